@@ -1,0 +1,4 @@
+export * from './dense';
+export * from './losses';
+export * from './sparse';
+export * from './vector';

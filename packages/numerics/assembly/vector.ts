@@ -1,0 +1,78 @@
+import { addProduct, at, get, set, sumLanes } from './access';
+
+export function dot(x: usize, y: usize, n: i32): f64 {
+  let a = f64x2.splat(0);
+  let b = a;
+  let c = a;
+  let d = a;
+  for (const end = at(x, n & ~7); x < end; x += 64, y += 64) {
+    a = addProduct(a, v128.load(x), v128.load(y));
+    b = addProduct(b, v128.load(x, 16), v128.load(y, 16));
+    c = addProduct(c, v128.load(x, 32), v128.load(y, 32));
+    d = addProduct(d, v128.load(x, 48), v128.load(y, 48));
+  }
+  let sum = sumLanes(f64x2.add(f64x2.add(a, b), f64x2.add(c, d)));
+  for (let i = 0; i < (n & 7); i++) sum += get(x, i) * get(y, i);
+  return sum;
+}
+
+/** y += a·x */
+export function addScaled(y: usize, a: f64, x: usize, n: i32): void {
+  const factor = f64x2.splat(a);
+  for (const end = at(x, n & ~3); x < end; x += 32, y += 32) {
+    v128.store(y, addProduct(v128.load(y), factor, v128.load(x)));
+    v128.store(y, addProduct(v128.load(y, 16), factor, v128.load(x, 16)), 16);
+  }
+  for (let i = 0; i < (n & 3); i++) set(y, i, get(y, i) + a * get(x, i));
+}
+
+/** out = a·x + b·y */
+export function combine(out: usize, a: f64, x: usize, b: f64, y: usize, n: i32): void {
+  const first = f64x2.splat(a);
+  const second = f64x2.splat(b);
+  for (const end = at(x, n & ~1); x < end; x += 16, y += 16, out += 16) {
+    v128.store(out, addProduct(f64x2.mul(first, v128.load(x)), second, v128.load(y)));
+  }
+  if (n & 1) set(out, 0, a * get(x, 0) + b * get(y, 0));
+}
+
+/** out = x ∘ y */
+export function multiply(out: usize, x: usize, y: usize, n: i32): void {
+  for (const end = at(x, n & ~1); x < end; x += 16, y += 16, out += 16) {
+    v128.store(out, f64x2.mul(v128.load(x), v128.load(y)));
+  }
+  if (n & 1) set(out, 0, get(x, 0) * get(y, 0));
+}
+
+/** Overwrites the lower triangle of a d × d matrix A with L, where LLᵀ = A. Returns 0 unless A is positive definite. */
+export function cholesky(matrix: usize, d: i32): i32 {
+  for (let i = 0; i < d; i++) {
+    const row = at(matrix, i * d);
+    for (let j = 0; j < i; j++) {
+      const above = at(matrix, j * d);
+      set(row, j, (get(row, j) - dot(row, above, j)) / get(above, j));
+    }
+    const pivot = get(row, i) - dot(row, row, i);
+    if (!(pivot > 0)) return 0;
+    set(row, i, Math.sqrt(pivot));
+  }
+  return 1;
+}
+
+/** x ← L⁻¹x */
+export function solveLower(factor: usize, d: i32, x: usize): void {
+  for (let i = 0; i < d; i++) {
+    const row = at(factor, i * d);
+    set(x, i, (get(x, i) - dot(row, x, i)) / get(row, i));
+  }
+}
+
+/** x ← L⁻ᵀx */
+export function solveUpper(factor: usize, d: i32, x: usize): void {
+  for (let i = d - 1; i >= 0; i--) {
+    const row = at(factor, i * d);
+    const value = get(x, i) / get(row, i);
+    set(x, i, value);
+    addScaled(x, -value, row, i);
+  }
+}

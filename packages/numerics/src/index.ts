@@ -1,0 +1,13 @@
+export { Heap, type Indices, slice, type Vector } from './heap.ts';
+export { loadKernels } from './kernels.ts';
+export { baseline } from './losses/baseline.ts';
+export { type Derivatives, Loss, type LossName, type Targets } from './losses/loss.ts';
+export { DenseMatrix } from './matrix/dense.ts';
+export type { DenseStorage, Matrix, SparseStorage } from './matrix/matrix.ts';
+export { openMatrix } from './matrix/open.ts';
+export { SparseMatrix } from './matrix/sparse.ts';
+export * from './measures/index.ts';
+export * from './penalties/index.ts';
+export { Random } from './random.ts';
+export { WorkerPool } from './threads/pool.ts';
+export { serve } from './threads/serve.ts';

@@ -1,0 +1,39 @@
+import fc from 'fast-check';
+import { expect } from 'vitest';
+import { DenseMatrix } from '../matrix/dense.ts';
+import { SparseMatrix } from '../matrix/sparse.ts';
+
+export const check = (property, numRuns = 100) => fc.assert(property, { seed: 20_210_814, numRuns });
+
+export const normals = (random, length) => Array.from({ length }, () => random.normal());
+
+export const plainDot = (x, y) => [...x].reduce((sum, value, i) => sum + value * y[i], 0);
+
+export function expectClose(actual, expected, tolerance = 1e-11) {
+  expect(actual.length).toBe(expected.length);
+  const far = [...expected].findIndex(
+    (value, i) => !(Math.abs(actual[i] - value) <= tolerance * (1 + Math.abs(value))),
+  );
+  expect(far, `got ${actual[far]}, not ${expected[far]}`).toBe(-1);
+}
+
+export function denseOf(heap, rows, columns = rows[0].length) {
+  const matrix = DenseMatrix.allocate(heap, rows.length, columns);
+  matrix.storage.values.set(rows.flat());
+  return matrix;
+}
+
+export function sparseOf(heap, rows, columns = rows[0].length) {
+  const matrix = SparseMatrix.allocate(heap, rows.length, columns, rows.flat().filter(Boolean).length);
+  const { offsets, indices, values } = matrix.storage;
+  let k = 0;
+  rows.forEach((row, i) => {
+    row.forEach((value, j) => {
+      if (value === 0) return;
+      indices[k] = j;
+      values[k++] = value;
+    });
+    offsets[i + 1] = k;
+  });
+  return matrix;
+}

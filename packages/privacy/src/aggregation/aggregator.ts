@@ -1,0 +1,21 @@
+/** One party's term of a sum, or the total. All parties give terms of the same lengths. */
+export interface Term {
+  /** Bulk values such as scores: 8 bytes each, in steps of 2^-36, below `VALUE_LIMIT` in size. */
+  values?: Float64Array;
+  /** Values of unknown scale such as dot products: several words each, in steps of 2^-112, below `WIDE_LIMIT`. */
+  wide?: Float64Array;
+}
+
+export const VALUE_LIMIT = 2 ** 21;
+export const WIDE_LIMIT = 2 ** 80;
+
+/** Sums in one series pair up by their order: a party's kth `give` to a requester answers its kth `ask`. */
+export type Series = 'job' | 'steps';
+
+/** "Sum everyone's vector for me." Both calls read their term before they return, and throw on one out of range. */
+export interface Aggregator {
+  /** Adds this party's term to a sum that only `requester` can open. */
+  give(series: Series, requester: number, term: Term): void;
+  /** The sum of `own` and what all the others give. */
+  ask(series: Series, own: Term): Promise<Required<Term>>;
+}

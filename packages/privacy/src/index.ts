@@ -1,0 +1,2 @@
+export * from './aggregation/aggregator.ts';
+export type { Link } from './channel/link.ts';

@@ -1,0 +1,2 @@
+export { ERRORS, type ErrorCode } from './catalogue.ts';
+export { ColonnadeError, type Failure } from './error.ts';

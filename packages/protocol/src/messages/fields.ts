@@ -1,0 +1,5 @@
+import * as z from 'zod';
+
+// Binary fields sit at the top level of a message, and travel beside its JSON.
+export const Bytes = z.custom<Uint8Array>((value) => value instanceof Uint8Array, 'must be bytes');
+export const Floats = z.custom<Float64Array>((value) => value instanceof Float64Array, 'must be 64-bit floats');

@@ -1,0 +1,41 @@
+import * as z from 'zod';
+
+/** Seconds, rounds and bytes add up from the start of training. */
+export const HistoryPoint = z.object({
+  epoch: z.int(),
+  seconds: z.number(),
+  objective: z.number(),
+  rounds: z.number(),
+  bytes: z.number(),
+});
+export type HistoryPoint = z.infer<typeof HistoryPoint>;
+
+/** Measures by name, as fractions: `auc`, `accuracy`, `rmse` and so on. */
+export const Measures = z.record(z.string(), z.number());
+export type Measures = z.infer<typeof Measures>;
+
+const Metrics = z.object({ train: Measures, test: Measures.optional() });
+
+export const PartyActivity = z.object({
+  name: z.string(),
+  features: z.int(),
+  updates: z.int(),
+  busy: z.number().describe('The share of training time spent computing'),
+});
+export type PartyActivity = z.infer<typeof PartyActivity>;
+
+export const Summary = z.object({
+  rows: z.int(),
+  features: z.int(),
+  objective: z.number(),
+  converged: z.boolean(),
+  epochs: z.int(),
+  seconds: z.object({ read: z.number(), align: z.number(), train: z.number() }),
+  metrics: Metrics,
+  alone: Metrics.optional().describe("The measures of a model on the label holder's own columns"),
+  history: z.array(HistoryPoint),
+  rounds: z.number(),
+  bytes: z.number(),
+  parties: z.array(PartyActivity),
+});
+export type Summary = z.infer<typeof Summary>;

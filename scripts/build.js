@@ -1,0 +1,36 @@
+// Bundles each packages/*/src/**/NAME.entry.ts to dist/NAME.js, with the kernels beside them.
+import { mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { build } from 'esbuild';
+import { buildKernels } from './build-kernels.js';
+import { root, sources } from './sources.js';
+
+const outdir = join(root, 'dist');
+const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+
+function bundle(entries, options) {
+  return build({
+    entryPoints: entries.map((path) => ({ in: join(root, 'packages', path), out: basename(path, '.entry.ts') })),
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    external: Object.keys(dependencies),
+    logLevel: 'warning',
+    ...options,
+  });
+}
+
+const entries = sources.filter((path) => path.endsWith('.entry.ts'));
+const benchmarks = entries.filter((path) => path.startsWith('bench/'));
+const shipped = entries.filter((path) => !benchmarks.includes(path));
+const benchdir = join(root, '.cache', 'bench');
+
+for (const folder of [outdir, benchdir]) rmSync(folder, { recursive: true, force: true });
+mkdirSync(outdir);
+await Promise.all([
+  buildKernels(outdir),
+  bundle(shipped, { outdir, define: { BUILT_FILES: '"./"' } }),
+  bundle(benchmarks, { outdir: benchdir, define: { BUILT_FILES: '"../../dist/"' } }),
+]);
