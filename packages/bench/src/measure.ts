@@ -1,0 +1,29 @@
+import { resolve } from 'node:path';
+
+export function dataPath(path: string): string {
+  const folder = process.env.COLONNADE_DATA;
+  if (!folder) throw new Error('Set COLONNADE_DATA to the folder of data sets.');
+  return resolve(folder, path);
+}
+
+export function quantile(values: number[], fraction: number): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const place = fraction * (sorted.length - 1);
+  const low = sorted[Math.floor(place)];
+  return low === sorted[Math.ceil(place)] ? low : low + (place % 1) * (sorted[Math.ceil(place)] - low);
+}
+
+export const median = (values: number[]): number => quantile(values, 0.5);
+
+/** Runs one after the other, so that no run disturbs another. */
+export async function repeat<T>(times: number, run: (index: number) => T | Promise<T>): Promise<T[]> {
+  const results: T[] = [];
+  for (let i = 0; i < times; i++) results.push(await run(i));
+  return results;
+}
+
+export async function secondsOf(run: () => unknown): Promise<number> {
+  const start = performance.now();
+  await run();
+  return (performance.now() - start) / 1000;
+}
