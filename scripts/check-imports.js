@@ -17,6 +17,7 @@ const MAY_IMPORT = {
 };
 
 function importedPackage(path, specifier) {
+  if (specifier === '../../../package.json') return undefined;
   if (specifier.startsWith('.')) return posix.join(posix.dirname(path), specifier).split('/')[0];
   const name = specifier.match(/^@colonnade\/([^/]+)/)?.[1];
   return name === 'main' || specifier === 'colonnade' ? 'colonnade' : name;
