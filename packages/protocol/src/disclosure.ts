@@ -1,0 +1,98 @@
+import * as z from 'zod';
+import { ColonnadeError } from './errors/index.ts';
+import { algorithmOf, type FederatedLoss, type JobSpec, LabelMode } from './job-spec.ts';
+
+/** Who learns what in one job, in sentences for whoever approves it. */
+export const Disclosure = z.object({
+  labels: LabelMode,
+  learns: z.array(z.object({ who: z.string(), what: z.array(z.string()) })),
+  leaks: z.array(z.string()).describe('What can be inferred from that'),
+});
+export type Disclosure = z.infer<typeof Disclosure>;
+
+/** The label modes that a job can come to, as far as one party can tell before the others say who has labels. */
+export function possibleLabelModes(spec: Pick<JobSpec, 'labels'>, hasLabels: boolean): LabelMode[] {
+  if (spec.labels) return [spec.labels];
+  return hasLabels ? ['shared', 'private'] : ['private'];
+}
+
+export function minSupportOf(spec: Pick<JobSpec, 'minSupport'>, labels: LabelMode): number {
+  return spec.minSupport ?? (labels === 'shared' ? 1 : 10);
+}
+
+/** `lead` names the label holder, or under shared labels the party that reports, where that is known yet. */
+export function disclose(spec: JobSpec, labels: LabelMode, lead?: string): Disclosure {
+  const names = Object.keys(spec.parties);
+  const shared = labels === 'shared';
+  const leader = lead ?? (shared ? names[0] : 'The label holder');
+  const others = lead ? names.filter((name) => name !== lead).join(', ') : 'The other parties';
+  const everyone = ['the IDs that all parties hold', "each party's number of rows and columns"];
+  if (names.length > 2) everyone.push('at most the sizes of the partial overlaps');
+  const learns = shared
+    ? [
+        { who: 'Every party', what: [...everyone, 'the joint score of each training row, at each step'] },
+        { who: leader, what: ['the joint score of each held-out row'] },
+      ]
+    : [
+        { who: 'Every party', what: [...everyone, 'the loss and the number of classes'] },
+        { who: leader, what: ['the joint score of each row, at each step'] },
+        { who: others, what: LEARNT_WITHOUT_LABELS[labels] },
+      ];
+  learns.push({ who: 'The coordinator', what: ['the settings, sizes and timing', 'the objective and the measures'] });
+  return { labels, learns, leaks: leaksOf(spec, labels, names.length) };
+}
+
+const LEARNT_WITHOUT_LABELS = {
+  private: ['the joint score of each training row, at each step', 'the sum of the labels over each own column (Xᵀy)'],
+  sealed: ["the gradient for their own columns, and the optimiser's scalars", 'no score and no label'],
+};
+
+function leaksOf(spec: JobSpec, labels: LabelMode, parties: number): string[] {
+  const leaks = [];
+  if (parties === 2) leaks.push("With two parties, whoever learns a joint score learns the other's part of it.");
+  else if (spec.aggregation === 'trees') leaks.push("Two parties that collude can learn the others' partial scores.");
+  else leaks.push(`A party's partial scores stay hidden unless all ${parties - 1} others collude.`);
+  if (labels === 'private') {
+    leaks.push('A score tells as much about a label as the model is accurate. Sealed labels hide the scores.');
+  }
+  leaks.push('Scores over many steps can reveal the values of a party with few or binary columns.');
+  const support = minSupportOf(spec, labels);
+  if (labels !== 'shared' && support < 10) {
+    leaks.push(
+      `With a minimum support of ${support}, a rare value can show its rows' labels to the party that has it.`,
+    );
+  }
+  return leaks;
+}
+
+/** What the parties' data settles. Before it is read, only the spec's own choices are checked. */
+interface Settled {
+  labels?: LabelMode;
+  loss?: FederatedLoss;
+  rowWeights?: boolean;
+}
+
+/** Refuses settings that would leak or cannot work, and names those that would. Its reasons quote no data. */
+export function checkCombination(spec: JobSpec, settled: Settled = {}): void {
+  const { labels = spec.labels, loss = spec.loss, rowWeights = false } = settled;
+  const algorithm = algorithmOf({ ...spec, labels });
+  const refuse = (reason: string, remedy: string) => {
+    throw new ColonnadeError('BAD_COMBINATION', reason, { remedy });
+  };
+  const useSealed = 'Use --labels sealed with --algorithm lbfgs, or give every party the labels.';
+  if (labels === 'sealed' && algorithm !== 'lbfgs') {
+    refuse(
+      `Under sealed labels, the mini-batches of ${algorithm} would give the labels away.`,
+      'Use --algorithm lbfgs, or --labels private.',
+    );
+  }
+  if (labels === 'private' && loss === 'smoothed-hinge') {
+    refuse('Private labels cannot train smoothed-hinge loss, whose gradient needs each label.', useSealed);
+  }
+  if (labels === 'private' && (rowWeights || spec.classWeight)) {
+    refuse(`Under private labels, every party would need the ${rowWeights ? 'row' : 'class'} weights.`, useSealed);
+  }
+  if (spec.classWeight && (loss === 'squared' || loss === 'poisson')) {
+    refuse(`Class weights need classes, and ${loss} loss has none.`, 'Leave out --class-weight, or use --weight.');
+  }
+}
