@@ -1,0 +1,45 @@
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import type * as z from 'zod';
+
+/** The flags that start with `--no-`, as the library also takes them. */
+export interface NegatedOptions {
+  /** The same as `intercept: false`. */
+  noIntercept?: boolean;
+  /** The same as `standardize: false`. */
+  noStandardize?: boolean;
+}
+
+const NEGATED = { noIntercept: 'intercept', noStandardize: 'standardize', noSearch: 'search' };
+
+/** Checks the options of a command or a library call, and names the first that is wrong. */
+export function parseOptions<Schema extends z.ZodType>(schema: Schema, given: unknown): z.output<Schema> {
+  if (typeof given !== 'object' || given === null) throw new ColonnadeError('BAD_OPTION', 'Options must be an object.');
+  const parsed = schema.safeParse(withoutNegations(given));
+  if (parsed.success) return parsed.data;
+  throw new ColonnadeError('BAD_OPTION', describe(parsed.error.issues[0]));
+}
+
+function withoutNegations(given: object): Record<string, unknown> {
+  const options = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  for (const [negated, name] of Object.entries(NEGATED)) {
+    const value = options[negated];
+    if (value === undefined) continue;
+    if (typeof value !== 'boolean') throw new ColonnadeError('BAD_OPTION', `${negated} must be true or false.`);
+    if (options[name] === value)
+      throw new ColonnadeError('BAD_OPTION', `${negated} and ${name} contradict each other.`);
+    options[name] = !value;
+    delete options[negated];
+  }
+  return options;
+}
+
+function describe(issue: z.core.$ZodIssue): string {
+  const [option, ...inside] = issue.path.map(String);
+  if (option === undefined) {
+    return issue.code === 'unrecognized_keys' ? `There is no option "${issue.keys[0]}".` : `${issue.message}.`;
+  }
+  const flag = `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  const { message } = issue.code === 'invalid_key' ? issue.issues[0] : issue;
+  const cause = message.replace(/^Invalid (input|option): /, '').replace(/^./, (first) => first.toLowerCase());
+  return `${[flag, ...inside].join(' ')}: ${cause}.`;
+}
