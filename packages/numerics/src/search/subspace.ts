@@ -1,0 +1,123 @@
+import { Cholesky } from '../curvature/cholesky.ts';
+import { slice, type Vector } from '../heap.ts';
+import type { Derivatives, Loss } from '../losses/loss.ts';
+import { Span } from './span.ts';
+
+const MAX_NEWTON_STEPS = 20;
+const MAX_HALVINGS = 50;
+/** Newton's method stops once a step promises less than this share of what it has gained. */
+const ENOUGH = 1e-3;
+
+/** The penalty's change at coefficients c: linear·c + cᵀQc / 2, with Q's lower triangle packed by rows. */
+export interface PenaltyModel {
+  linear: Float64Array;
+  quadratic: Float64Array;
+}
+
+const packed = (i: number, j: number) => (i < j ? (j * (j + 1)) / 2 + i : (i * (i + 1)) / 2 + j);
+
+export function penaltyChange({ linear, quadratic }: PenaltyModel, c: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < c.length; i++) {
+    sum += c[i] * linear[i];
+    for (let j = 0; j < c.length; j++) sum += (c[i] * c[j] * quadratic[packed(i, j)]) / 2;
+  }
+  return sum;
+}
+
+/** Minimises the objective over the span of recent steps, knowing only what each step does to the scores. */
+export class SubspaceSearch {
+  /** Each step's change to the scores. */
+  readonly span: Span;
+  readonly #loss: Loss;
+  readonly #scores: Vector;
+  readonly #trial: Vector;
+  readonly #derivatives: Derivatives;
+  readonly #hessian: Cholesky;
+  readonly #newton: Vector;
+
+  /** `scores` are those that the steps start from; `accept` moves them. */
+  constructor(loss: Loss, scores: Vector, memory: number) {
+    const { heap } = loss;
+    this.span = new Span(heap, scores.length, memory);
+    this.#loss = loss;
+    this.#scores = scores;
+    this.#trial = heap.vector(scores.length);
+    this.#derivatives = loss.allocate();
+    this.#hessian = new Cholesky(heap, heap.vector(memory * memory));
+    this.#newton = heap.vector(memory);
+  }
+
+  /** The mean loss after this combination of the steps. */
+  lossAt(coefficients: Float64Array): number {
+    this.#trial.set(this.#scores);
+    this.span.addCombination(coefficients, this.#trial);
+    return this.#loss.evaluate(this.#trial, this.#derivatives);
+  }
+
+  /** Damped Newton from zero, so the result is never worse than no step. */
+  minimise(penalty: PenaltyModel): Float64Array {
+    let c: Float64Array = new Float64Array(this.span.vectors.length);
+    const start = this.lossAt(c);
+    let value = start;
+    let stale = true;
+    for (let iteration = 0; iteration < MAX_NEWTON_STEPS; iteration++) {
+      if (stale && !this.#factorHessian(penalty)) break;
+      const gradient = this.#gradient(penalty, c);
+      const newton = slice(this.#newton, 0, c.length);
+      newton.set(gradient);
+      this.#hessian.solve(newton);
+      const promised = gradient.reduce((sum, slope, i) => sum + slope * newton[i], 0) / 2;
+      if (!(promised > ENOUGH * (start - value) && promised > Number.EPSILON * value)) break;
+
+      const found = this.#backtrack(penalty, c, newton, value, promised);
+      if (!found) break;
+      // The Hessian is the dearest part, and will do again while it predicts well.
+      stale = Math.abs((value - found.value) / promised - 1) > 0.1;
+      ({ c, value } = found);
+    }
+    return c;
+  }
+
+  accept(coefficients: Float64Array): void {
+    this.span.accept(coefficients, this.#scores);
+  }
+
+  #backtrack(penalty: PenaltyModel, from: Float64Array, newton: Vector, current: number, promised: number) {
+    for (
+      let halvings = 0, t = 1;
+      halvings < MAX_HALVINGS && t * promised > Number.EPSILON * current;
+      halvings++, t /= 2
+    ) {
+      const c = from.map((value, i) => value - t * newton[i]);
+      const value = this.lossAt(c) + penaltyChange(penalty, c);
+      if (value <= current - 0.01 * t * promised) return { c, value };
+    }
+    return undefined;
+  }
+
+  #gradient({ linear, quadratic }: PenaltyModel, c: Float64Array): number[] {
+    const { heap, rows } = this.#loss;
+    return this.span.vectors.map(
+      (vector, i) =>
+        heap.dot(vector, this.#derivatives.slope) / rows +
+        c.reduce((sum, value, j) => sum + value * quadratic[packed(i, j)], linear[i]),
+    );
+  }
+
+  #factorHessian({ quadratic }: PenaltyModel): boolean {
+    const loss = this.#loss;
+    const { vectors } = this.span;
+    const { lower } = this.#hessian;
+    const size = vectors.length;
+    for (const [i, vector] of vectors.entries()) {
+      loss.applyCurvature(this.#derivatives.curve, vector, this.#trial);
+      for (let j = 0; j <= i; j++) {
+        lower[i * size + j] = loss.heap.dot(this.#trial, vectors[j]) / loss.rows + quadratic[packed(i, j)];
+      }
+      // Steps may repeat each other, or be zero.
+      lower[i * size + i] = lower[i * size + i] * (1 + 1e-9) || 1;
+    }
+    return this.#hessian.factor(size);
+  }
+}
