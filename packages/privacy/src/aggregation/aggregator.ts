@@ -6,8 +6,17 @@ export interface Term {
   wide?: Float64Array;
 }
 
+export interface OwnTerm extends Term {
+  /**
+   * Lets a NaN in `wide` void that one total: the requester, which must set this too, gets NaN and learns neither
+   * who voided it nor what the others gave. The other values must be below `VOIDABLE_LIMIT`.
+   */
+  mayVoid?: boolean;
+}
+
 export const VALUE_LIMIT = 2 ** 21;
 export const WIDE_LIMIT = 2 ** 80;
+export const VOIDABLE_LIMIT = 2 ** 64;
 
 /** Sums in one series pair up by their order: a party's kth `give` to a requester answers its kth `ask`. */
 export type Series = 'job' | 'steps';
@@ -15,7 +24,7 @@ export type Series = 'job' | 'steps';
 /** "Sum everyone's vector for me." Both calls read their term before they return, and throw on one out of range. */
 export interface Aggregator {
   /** Adds this party's term to a sum that only `requester` can open. */
-  give(series: Series, requester: number, term: Term): void;
+  give(series: Series, requester: number, term: OwnTerm): void;
   /** The sum of `own` and what all the others give. */
-  ask(series: Series, own: Term): Promise<Required<Term>>;
+  ask(series: Series, own: OwnTerm): Promise<Required<Term>>;
 }

@@ -21,3 +21,7 @@ export interface Link {
    */
   listen<K extends MessageKind>(kind: K, handler: (message: Message<K>, from: number) => void): () => void;
 }
+
+export function othersOf({ self, parties }: Pick<Link, 'self' | 'parties'>): number[] {
+  return [...parties.keys()].filter((party) => party !== self);
+}

@@ -17,7 +17,7 @@ const Envelope = z.tuple([
 
 export interface Decoded {
   kind: MessageKind;
-  message: unknown;
+  message: Message<MessageKind>;
 }
 
 /** Everything starts on a multiple of 8 bytes, so that a receiver can read floats in place. */

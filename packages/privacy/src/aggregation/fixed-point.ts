@@ -1,0 +1,93 @@
+import { randomFillSync } from 'node:crypto';
+import { ColonnadeError, type Words } from '@colonnade/protocol';
+import { type OwnTerm, type Term, VALUE_LIMIT, VOIDABLE_LIMIT, WIDE_LIMIT } from './aggregator.ts';
+
+/** A term or a sum of terms, masked or not: one word for each of `values` values, then five for each of `wide`. */
+export interface Encoded {
+  values: number;
+  wide: number;
+  words: Words;
+}
+
+const HALF = 2 ** 32;
+const VALUE_SCALE = 2 ** 36;
+
+const DIGITS = 5;
+const BASE = 2 ** 40;
+const DIGIT_WEIGHTS = Float64Array.from({ length: DIGITS }, (_, k) => 2 ** (40 * k - 112));
+/** Carries are below 2^17 in size, so that those of 32 parties, at 2^40 each, still fit in a word. */
+const CARRY_BITS = 18;
+/** The most that 32 voidable terms can add up to. Five random words fall below it once in 2^42. */
+const VOID_THRESHOLD = 32 * VOIDABLE_LIMIT;
+
+const NONE = new Float64Array(0);
+
+export const encodedBytes = ({ values, wide }: Omit<Encoded, 'words'>): number => 8 * (values + DIGITS * wide);
+
+export function encodeTerm({ values = NONE, wide = NONE, mayVoid = false }: OwnTerm): Encoded {
+  const words = new Int32Array(2 * (values.length + DIGITS * wide.length));
+  encodeValues(values, words);
+  if (wide.length > 0) encodeWide(wide, words.subarray(2 * values.length), mayVoid);
+  return { values: values.length, wide: wide.length, words };
+}
+
+export function decodeTotal({ values, wide, words }: Encoded, mayVoid = false): Required<Term> {
+  const total = { values: new Float64Array(values), wide: new Float64Array(wide) };
+  for (let i = 0; i < values; i++) total.values[i] = (words[2 * i + 1] * HALF + (words[2 * i] >>> 0)) / VALUE_SCALE;
+  for (let i = 0; i < wide; i++) {
+    const sum = decodeWide(words, 2 * (values + DIGITS * i));
+    total.wide[i] = mayVoid && Math.abs(sum) > VOID_THRESHOLD ? Number.NaN : sum;
+  }
+  return total;
+}
+
+function encodeValues(values: Float64Array, words: Words): void {
+  for (let i = 0; i < values.length; i++) {
+    if (!(Math.abs(values[i]) < VALUE_LIMIT)) throw overflow(VALUE_LIMIT);
+    const steps = Math.floor(values[i] * VALUE_SCALE + 0.5);
+    const high = Math.floor(steps / HALF);
+    words[2 * i] = steps - high * HALF;
+    words[2 * i + 1] = high;
+  }
+}
+
+/** Plain digit sums would show where the terms carried. So each digit borrows a random amount from the next. */
+function encodeWide(wide: Float64Array, words: Words, mayVoid: boolean): void {
+  const limit = mayVoid ? VOIDABLE_LIMIT : WIDE_LIMIT;
+  // The words start out random: a void value keeps them, and any other draws its carries from them.
+  randomFillSync(words);
+  for (let i = 0; i < wide.length; i++) {
+    let rest = wide[i];
+    if (mayVoid && Number.isNaN(rest)) continue;
+    if (!(Math.abs(rest) < limit)) throw overflow(limit);
+    let borrowed = 0;
+    for (let k = DIGITS - 1, at = 2 * (DIGITS * i + k); k >= 0; k--, at -= 2) {
+      const digit = Math.round(rest / DIGIT_WEIGHTS[k]);
+      rest -= digit * DIGIT_WEIGHTS[k];
+      const lent = k > 0 ? words[at] >> (32 - CARRY_BITS) : 0;
+      const high = Math.floor((digit - lent) / HALF);
+      words[at] = digit - lent - high * HALF;
+      words[at + 1] = high + borrowed * (BASE / HALF);
+      borrowed = lent;
+    }
+  }
+}
+
+/** Carries into the one form whose digits lie in [−2^39, 2^39), so that the rounding depends on the total alone. */
+function decodeWide(words: Words, start: number): number {
+  let total = 0;
+  let carry = 0;
+  let at = start;
+  for (let k = 0; k < DIGITS - 1; k++, at += 2) {
+    const digit = (words[at + 1] & 0xff) * HALF + (words[at] >>> 0) + carry;
+    const over = Math.floor(digit / BASE + 0.5);
+    total += (digit - over * BASE) * DIGIT_WEIGHTS[k];
+    carry = (words[at + 1] >> 8) + over;
+  }
+  return total + (words[at + 1] * HALF + (words[at] >>> 0) + carry) * DIGIT_WEIGHTS[DIGITS - 1];
+}
+
+function overflow(limit: number): ColonnadeError {
+  const reason = `A value in a masked sum is not finite, or is 2^${Math.log2(limit)} or more in size.`;
+  return new ColonnadeError('SUM_OVERFLOW', reason);
+}

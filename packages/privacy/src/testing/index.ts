@@ -1,0 +1,1 @@
+export { makeSeats, Network, type NetworkOptions, openNetwork } from './network.ts';
