@@ -1,1 +1,5 @@
-export {};
+export * from './cause.ts';
+export * from './events.ts';
+export * from './heartbeat.ts';
+export * from './job.ts';
+export * from './socket-parser.ts';

@@ -1,0 +1,191 @@
+import { randomUUID } from 'node:crypto';
+import { EventEmitter } from 'node:events';
+import { ColonnadeError, causeOf, hasEnded, type Job, type JobSpec, type PartyEvent } from '@colonnade/protocol';
+import type { Member } from '../relay/gate.ts';
+import type { Store } from '../store.ts';
+import { type JobContext, OpenJob, statusOf, type Task } from './open-job.ts';
+
+export interface Submission {
+  /** By default `train`. Only a coordinator whose store ends with it takes `predict`. */
+  task?: Task;
+  id?: string;
+  submittedBy?: string;
+}
+
+/** All jobs: it opens them, passes on what the parties say, and starts those that are ready as room allows. */
+export class Jobs {
+  /** Emits `moved` with a job whose state has changed. */
+  readonly events = new EventEmitter<{ moved: [Job] }>();
+  readonly #watchers = new EventEmitter<Record<string, [Job]>>().setMaxListeners(0);
+  readonly #open = new Map<string, OpenJob>();
+  readonly #context: JobContext;
+
+  constructor(
+    private readonly store: Store,
+    context: Pick<JobContext, 'settings' | 'members' | 'relay'>,
+  ) {
+    this.#context = {
+      ...context,
+      save: (job) => store.saveJob(job),
+      publish: (job) => this.#watchers.emit(job.id, this.present(job)),
+      moved: (job) => this.#moved(job),
+    };
+  }
+
+  get open(): Job[] {
+    return [...this.#open.values()].map(({ job }) => job);
+  }
+
+  recover(): void {
+    for (const job of this.store.openJobs()) this.#take(job, 'train').recover();
+  }
+
+  submit(spec: JobSpec, { task = 'train', id = randomUUID(), submittedBy }: Submission = {}): Job {
+    return this.#begin(newJob(id, spec, submittedBy), task);
+  }
+
+  get(id: string): Job {
+    const job = this.#open.get(id)?.job ?? this.store.job(id);
+    if (!job) throw new ColonnadeError('UNKNOWN_JOB');
+    return this.present(job);
+  }
+
+  /** A stored job as it is at this moment. */
+  present(stored: Job): Job {
+    const job = this.#open.get(stored.id)?.job ?? stored;
+    const parties = job.parties.map((party) => ({ ...party, connected: this.#context.members.has(party.name) }));
+    return { ...job, parties };
+  }
+
+  /** Calls `listener` at each change, until the returned function is called. */
+  watch(id: string, listener: (job: Job) => void): () => void {
+    this.#watchers.on(id, listener);
+    return () => this.#watchers.off(id, listener);
+  }
+
+  /** Resolves with the job once it has succeeded, failed or been cancelled. */
+  ended(id: string): Promise<Job> {
+    return new Promise((resolve) => {
+      const check = (job: Job) => {
+        if (!hasEnded(job.state)) return;
+        this.#watchers.off(id, check);
+        resolve(job);
+      };
+      const job = this.get(id);
+      this.#watchers.on(id, check);
+      check(job);
+    });
+  }
+
+  /** A job that has ended is left as it is. */
+  cancel(id: string): Job {
+    this.#open.get(id)?.end('cancelled', new ColonnadeError('JOB_CANCELLED'));
+    return this.get(id);
+  }
+
+  /** Opens a failed or cancelled job again. An interrupted one gets a new wait. */
+  resume(id: string): Job {
+    const job = this.get(id);
+    if (job.state === 'succeeded') throw new ColonnadeError('WRONG_JOB_STATE', 'The job has already succeeded.');
+    if (hasEnded(job.state)) {
+      return this.#begin({ ...job, parties: job.parties.map((party) => ({ ...party, approval: 'pending' })) }, 'train');
+    }
+    this.#open.get(id)?.waitAgain();
+    return this.get(id);
+  }
+
+  /** Fails every open job that `party` is in. */
+  failAll(party: string, cause: ColonnadeError): void {
+    for (const open of this.#of(party)) open.end('failed', cause);
+  }
+
+  joined(member: Member, unsettled: string[]): void {
+    for (const id of unsettled) {
+      const job = this.#open.get(id)?.job ?? this.store.job(id);
+      if (!job || !Object.hasOwn(job.spec.parties, member.name)) {
+        const cause = causeOf(new ColonnadeError('UNKNOWN_JOB'));
+        member.peer.send({ type: 'status', job: id, state: 'failed', attempt: 0, cause });
+      } else if (hasEnded(job.state)) member.peer.send(statusOf(job));
+    }
+    for (const open of this.#of(member.name)) open.joined(member);
+  }
+
+  left(member: Member, cause: ColonnadeError): void {
+    for (const open of this.#of(member.name)) open.left(member, cause);
+  }
+
+  answer(member: Member, answer: PartyEvent<'answer'>): void {
+    this.#open.get(answer.job)?.answer(member.name, answer);
+    this.#schedule();
+  }
+
+  close(): void {
+    for (const open of this.#open.values()) open.suspend();
+    this.#open.clear();
+  }
+
+  #begin(job: Job, task: Task): Job {
+    try {
+      this.#take(job, task).begin();
+    } catch (error) {
+      // A job that could not be stored was never acknowledged, so it must not run.
+      this.#open.get(job.id)?.suspend();
+      this.#open.delete(job.id);
+      throw error;
+    }
+    return this.present(job);
+  }
+
+  #take(job: Job, task: Task): OpenJob {
+    const open = new OpenJob(job, task, this.#context);
+    this.#open.set(job.id, open);
+    return open;
+  }
+
+  #of(party: string): OpenJob[] {
+    return [...this.#open.values()].filter((open) => open.includes(party));
+  }
+
+  #moved(job: Job): void {
+    if (hasEnded(job.state)) this.#open.delete(job.id);
+    this.events.emit('moved', job);
+    this.#context.publish(job);
+    // Room may have come free. The step that changed the state finishes first.
+    if (hasEnded(job.state) || job.state === 'interrupted') queueMicrotask(() => this.#schedule());
+  }
+
+  /** Oldest first, though a job that waits for a busy party does not hold up those that do not. */
+  #schedule(): void {
+    for (const open of this.#open.values()) {
+      if (!open.ready) continue;
+      const running = [...this.#open.values()].filter(({ attempt }) => attempt);
+      const hasRoom = ({ name, capacity }: Member) => running.filter((other) => other.includes(name)).length < capacity;
+      if (running.length < this.#context.settings.maxRunningJobs && open.members.every(hasRoom)) open.start();
+      else open.queue();
+    }
+  }
+}
+
+function newJob(id: string, spec: JobSpec, submittedBy?: string): Job {
+  const now = new Date().toISOString();
+  return {
+    id,
+    state: 'awaiting-approval',
+    spec,
+    submittedBy,
+    createdAt: now,
+    updatedAt: now,
+    attempt: 0,
+    interruptions: [],
+    parties: Object.entries(spec.parties).map(([name, dataset]) => ({
+      name,
+      dataset,
+      approval: 'pending',
+      connected: false,
+      updates: 0,
+      busy: 0,
+      bytes: 0,
+    })),
+    history: [],
+  };
+}

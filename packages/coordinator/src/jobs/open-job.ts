@@ -1,0 +1,241 @@
+import {
+  ColonnadeError,
+  type CoordinatorEvent,
+  causeOf,
+  errorOf,
+  type Job,
+  type JobState,
+  type PartyEvent,
+  type Summary,
+} from '@colonnade/protocol';
+import type { Member } from '../relay/gate.ts';
+import type { Relay } from '../relay/relay.ts';
+import type { Settings } from '../settings.ts';
+import { Attempt } from './attempt.ts';
+
+/** Interruptions in a row, with no new checkpoint between them, that fail a job. */
+const MAX_FRUITLESS_ATTEMPTS = 10;
+const INTERRUPTIONS_SHOWN = 20;
+
+export type Task = CoordinatorEvent<'offer'>['task'];
+
+export interface JobContext {
+  settings: Settings;
+  members: ReadonlyMap<string, Member>;
+  relay: Relay;
+  save(job: Job): void;
+  /** Something that watchers see has changed. */
+  publish(job: Job): void;
+  /** The job's state has changed, and is saved. */
+  moved(job: Job): void;
+}
+
+export const statusOf = ({ id, state, attempt, cause }: Job): CoordinatorEvent<'status'> => ({
+  type: 'status',
+  job: id,
+  state,
+  attempt,
+  cause: cause && causeOf(cause),
+});
+
+/** The states of a job that has not ended. Every attempt starts from a fresh yes by every party. */
+export class OpenJob {
+  attempt: Attempt | undefined;
+  /** Parties that have said yes on their present connection, since the last attempt. */
+  readonly #willing = new Set<string>();
+  #deadline: NodeJS.Timeout | undefined;
+  #fruitless = 0;
+
+  constructor(
+    readonly job: Job,
+    private readonly task: Task,
+    private readonly context: JobContext,
+  ) {}
+
+  get ready(): boolean {
+    return !this.attempt && this.#willing.size === this.job.parties.length;
+  }
+
+  /** The job's parties that are connected, in the job's order. */
+  get members(): Member[] {
+    return this.job.parties.flatMap(({ name }) => this.context.members.get(name) ?? []);
+  }
+
+  includes(party: string): boolean {
+    return Object.hasOwn(this.job.spec.parties, party);
+  }
+
+  /** Asks the parties, for a job that is new or resumed by hand. */
+  begin(): void {
+    this.#awaitApproval();
+    for (const member of this.members) this.#offer(member);
+  }
+
+  /** Takes up a job that an earlier process left open. */
+  recover(): void {
+    const { state, failsAt } = this.job;
+    if (state === 'awaiting-approval' && failsAt) this.#awaitApproval((Date.parse(failsAt) - Date.now()) / 1000);
+    else this.#interrupt(new ColonnadeError('COORDINATOR_LOST'));
+  }
+
+  waitAgain(): void {
+    const { state, cause } = this.job;
+    if (state === 'interrupted' && cause) this.#awaitReturn(errorOf(cause));
+  }
+
+  joined(member: Member): void {
+    if (!this.attempt) this.#offer(member);
+    else member.peer.send(statusOf(this.job));
+    this.context.publish(this.job);
+  }
+
+  left(member: Member, cause: ColonnadeError): void {
+    this.#willing.delete(member.name);
+    const unharmed = this.attempt && !this.attempt.needs(member);
+    if (unharmed) this.context.publish(this.job);
+    else if (this.context.settings.resumeWaitSeconds === 0) this.end('failed', cause);
+    else if (this.attempt || this.job.state === 'queued') this.#interrupt(cause);
+    else this.context.publish(this.job);
+  }
+
+  answer(name: string, { approval, hasLabels, cause }: PartyEvent<'answer'>): void {
+    const party = this.job.parties.find((party) => party.name === name);
+    if (!party || (this.attempt && approval !== 'rejected')) return;
+    const knewHolders = this.#labelHolders() !== undefined;
+    Object.assign(party, { approval, hasLabels });
+    if (approval === 'rejected') {
+      this.end('failed', errorOf({ code: cause?.code ?? 'JOB_REJECTED', party: name }));
+      return;
+    }
+    if (approval === 'approved') this.#willing.add(name);
+    else this.#willing.delete(name);
+    if (this.ready) return;
+    if (!knewHolders && this.#labelHolders()) for (const member of this.members) this.#offer(member);
+    this.#wait();
+  }
+
+  /** For a job that is ready while others take up the room. */
+  queue(): void {
+    if (this.job.state !== 'queued') this.#move('queued');
+  }
+
+  start(): void {
+    const { job, context } = this;
+    const { members } = this;
+    job.attempt++;
+    for (const party of job.parties) Object.assign(party, { phase: undefined, fraction: undefined });
+    this.#willing.clear();
+    // Saved before any party starts, so that no two attempts ever share a number.
+    this.#move('aligning');
+    this.attempt = new Attempt(job, members, context.relay, context.settings.checkpointSeconds, {
+      progressed: () => {
+        const training = job.parties.some(({ phase }) => phase === 'training');
+        if (training && job.state === 'aligning') this.#move('training');
+        else context.publish(job);
+      },
+      checkpointed: () => {
+        this.#fruitless = 0;
+        context.save(job);
+      },
+      succeeded: (summary) => this.#succeed(summary),
+      failed: (cause) => this.end('failed', cause),
+    });
+  }
+
+  end(state: 'failed' | 'cancelled', cause: ColonnadeError): void {
+    this.#stop(cause);
+    this.#move(state, cause);
+  }
+
+  /** Lets go of the job without ending it, as the coordinator shuts down. */
+  suspend(): void {
+    if (this.attempt) this.#interrupt(new ColonnadeError('COORDINATOR_LOST'));
+    clearTimeout(this.#deadline);
+  }
+
+  #succeed(summary?: Summary): void {
+    this.#stop();
+    this.job.summary = summary;
+    for (const { name, updates, busy } of summary?.parties ?? []) {
+      Object.assign(this.job.parties.find((party) => party.name === name) ?? {}, { updates, busy });
+    }
+    this.#move('succeeded');
+  }
+
+  /** Settles on the state in which a job that is not ready waits. */
+  #wait(): void {
+    const { state, parties } = this.job;
+    const absent = this.#absent();
+    const unapproved = parties.some(({ approval }) => approval !== 'approved');
+    if (unapproved && state !== 'awaiting-approval') this.#awaitApproval();
+    else if (!unapproved && absent && state !== 'interrupted') {
+      this.#interrupt(new ColonnadeError('PARTY_LOST').at(absent));
+    } else {
+      this.context.save(this.job);
+      this.context.publish(this.job);
+    }
+  }
+
+  #awaitApproval(seconds = this.context.settings.approvalWaitSeconds): void {
+    this.#move('awaiting-approval', undefined, {
+      seconds,
+      cause: () => {
+        const party = this.job.parties.find(({ name }) => !this.#willing.has(name))?.name;
+        return new ColonnadeError('APPROVAL_TIMEOUT', undefined, { party });
+      },
+    });
+  }
+
+  #interrupt(cause: ColonnadeError): void {
+    const { job } = this;
+    if (this.attempt && ++this.#fruitless >= MAX_FRUITLESS_ATTEMPTS) {
+      this.end('failed', new ColonnadeError('TOO_MANY_INTERRUPTIONS', undefined, { party: cause.party }));
+      return;
+    }
+    this.#stop(cause);
+    const interruption = { at: new Date().toISOString(), cause: cause.toJSON() };
+    job.interruptions = [...job.interruptions, interruption].slice(-INTERRUPTIONS_SHOWN);
+    this.#awaitReturn(cause);
+    for (const member of this.members) this.#offer(member);
+  }
+
+  #awaitReturn(cause: ColonnadeError): void {
+    this.#move('interrupted', cause, {
+      seconds: this.context.settings.resumeWaitSeconds,
+      cause: () => new ColonnadeError('RESUME_TIMEOUT', undefined, { party: this.#absent() ?? cause.party }),
+    });
+  }
+
+  #stop(cause?: ColonnadeError): void {
+    this.attempt?.run.close(cause);
+    this.attempt = undefined;
+    this.#willing.clear();
+  }
+
+  #move(state: JobState, cause?: ColonnadeError, wait?: { seconds: number; cause(): ColonnadeError }): void {
+    const { job } = this;
+    clearTimeout(this.#deadline);
+    if (wait) this.#deadline = setTimeout(() => this.end('failed', wait.cause()), wait.seconds * 1000);
+    const failsAt = wait && new Date(Date.now() + wait.seconds * 1000).toISOString();
+    Object.assign(job, { state, cause: cause?.toJSON(), failsAt, updatedAt: new Date().toISOString() });
+    this.context.save(job);
+    for (const { peer } of this.members) peer.send(statusOf(job));
+    this.context.moved(job);
+  }
+
+  #offer({ peer }: Member): void {
+    const { id, spec, submittedBy } = this.job;
+    peer.send({ type: 'offer', job: id, task: this.task, spec, submittedBy, labelHolders: this.#labelHolders() });
+    peer.send(statusOf(this.job));
+  }
+
+  #labelHolders(): string[] | undefined {
+    const { parties } = this.job;
+    if (parties.some(({ hasLabels }) => hasLabels === undefined)) return undefined;
+    return parties.filter(({ hasLabels }) => hasLabels).map(({ name }) => name);
+  }
+
+  #absent(): string | undefined {
+    return this.job.parties.find(({ name }) => !this.context.members.has(name))?.name;
+  }
+}

@@ -1,0 +1,27 @@
+import { DEFAULT_PULSE, type Pulse } from '@colonnade/protocol';
+
+export interface Settings extends Pulse {
+  /** How long an interrupted job waits for a lost party. With 0, a lost party fails its jobs at once. */
+  resumeWaitSeconds: number;
+  approvalWaitSeconds: number;
+  maxRunningJobs: number;
+  /** Scoring sessions that one party may have open. */
+  maxSessions: number;
+  /** Once this much waits for one party, the others in its runs are held back. */
+  maxQueuedBytes: number;
+  /** The pause between the checkpoints that the parties store. */
+  checkpointSeconds: number;
+  /** A simulated one-way delay on each party's link, in milliseconds. */
+  latency: number;
+}
+
+export const DEFAULT_SETTINGS: Settings = {
+  ...DEFAULT_PULSE,
+  resumeWaitSeconds: 600,
+  approvalWaitSeconds: 7 * 86_400,
+  maxRunningJobs: 4,
+  maxSessions: 16,
+  maxQueuedBytes: 16 * 2 ** 20,
+  checkpointSeconds: 1,
+  latency: 0,
+};

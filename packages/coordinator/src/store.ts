@@ -1,0 +1,35 @@
+import { ColonnadeError, hasEnded, type Job } from '@colonnade/protocol';
+
+/** What the coordinator must remember. Each call is durable, as far as the store is, before it returns. */
+export interface Store {
+  /** Throws unless this key, which the caller has just proved, is admitted under this name or is now by `invitation`. */
+  admit(party: string, publicKey: string, invitation?: string): void;
+  saveJob(job: Job): void;
+  job(id: string): Job | undefined;
+  /** The jobs that have not ended, oldest first. */
+  openJobs(): Job[];
+}
+
+/** A store that ends with its process, for parties that are admitted in advance. */
+export class MemoryStore implements Store {
+  readonly #jobs = new Map<string, Job>();
+
+  /** Takes each party's public key, by name. It is read at each connection, so it may be filled later. */
+  constructor(private readonly keys: ReadonlyMap<string, string>) {}
+
+  admit(party: string, publicKey: string): void {
+    if (this.keys.get(party) !== publicKey) throw new ColonnadeError('NOT_ADMITTED');
+  }
+
+  saveJob(job: Job): void {
+    this.#jobs.set(job.id, job);
+  }
+
+  job(id: string): Job | undefined {
+    return this.#jobs.get(id);
+  }
+
+  openJobs(): Job[] {
+    return [...this.#jobs.values()].filter((job) => !hasEnded(job.state));
+  }
+}

@@ -1,0 +1,34 @@
+import type { Seat } from '@colonnade/privacy';
+import type { ColonnadeError, CoordinatorEvent, PartyEvent } from '@colonnade/protocol';
+import type { JobEvent, JobOrders, JobOutcome, JobThread } from '../job/index.ts';
+import type { Channel, RunHandler } from './channel.ts';
+
+export type Offer = CoordinatorEvent<'offer'>;
+export type Answer = Omit<PartyEvent<'answer'>, 'type' | 'job'>;
+export type Status = CoordinatorEvent<'status'>;
+
+/** What the runtime knows of a seat. The host adds the spec and the partners' keys from its own records. */
+export type Place = Pick<Seat, 'name' | 'identity' | 'job' | 'run' | 'trees'>;
+
+/** What a party decides and keeps. An error thrown for a job fails that job. */
+export interface PartyHost {
+  /** Asked at each offer, and again as each attempt starts. */
+  consider(offer: Offer): Answer;
+  /** The pinned public keys of the job's other parties, by name. */
+  partners(offer: Offer): Record<string, string>;
+  orders(offer: Offer): Omit<JobOrders, 'job' | 'spec' | 'seat'>;
+  /** Keeps this party's part. The job succeeds only after this has returned at every party. */
+  onOutcome(job: string, outcome: JobOutcome, attempt: number): Promise<void> | void;
+  /** The thread for the next attempt, where one was warmed up in advance. */
+  thread?(): JobThread;
+  onEvent?(job: string, event: JobEvent): void;
+  /** A failure at this party. Its reason may quote data. */
+  onError?(job: string, error: ColonnadeError): void;
+  onStatus?(status: Status): void;
+  /** Called for the few checkpoints that every party is asked to store. */
+  keepCheckpoint?(job: string, bytes: Uint8Array): void;
+  /** The jobs whose end this party has not heard of. */
+  unsettled?(): string[];
+  /** Takes part in a scoring session for the model `place.job`. */
+  joinSession?(place: Place, channel: Channel): RunHandler;
+}

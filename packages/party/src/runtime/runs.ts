@@ -1,0 +1,124 @@
+import { ColonnadeError, type CoordinatorEvent, errorOf, hasEnded, runOf } from '@colonnade/protocol';
+import { Attempt } from './attempt.ts';
+import { Channel, type RunHandler } from './channel.ts';
+import type { Connection, Dialling, Instruction } from './connection.ts';
+import type { Answer, Offer, PartyHost, Place } from './host.ts';
+
+/** The offers and runs of one connection. None outlives it. */
+export class Runs {
+  readonly #offers = new Map<string, Offer>();
+  readonly #runs = new Map<number, { channel: Channel; handler: RunHandler }>();
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly party: Pick<Dialling, 'name' | 'identity' | 'capacity'>,
+    private readonly host: PartyHost,
+  ) {}
+
+  get attempts(): Attempt[] {
+    return [...this.#runs.values()].flatMap(({ handler }) => (handler instanceof Attempt ? handler : []));
+  }
+
+  packet(packet: Uint8Array): void {
+    this.#runs.get(runOf(packet))?.handler.deliver(packet);
+  }
+
+  follow(event: Exclude<Instruction, { type: 'declined' }>): void {
+    switch (event.type) {
+      case 'offer':
+        if (!Object.hasOwn(event.spec.parties, this.party.name)) throw new ColonnadeError('BAD_EVENT');
+        this.#offers.set(event.job, event);
+        this.#answer(event);
+        break;
+      case 'status':
+        if (hasEnded(event.state)) this.#offers.delete(event.job);
+        this.host.onStatus?.(event);
+        break;
+      case 'start':
+        this.#open(event.run, (channel) => this.#attempt(event, channel));
+        break;
+      case 'session':
+        this.#open(event.run, (channel) => this.#session(event, channel));
+        break;
+      case 'credit':
+        this.#runs.get(event.run)?.channel.grant(event.bytes);
+        break;
+      case 'keep':
+        this.attempts.find((attempt) => attempt === this.#runs.get(event.run)?.handler)?.keep(event.epoch);
+        break;
+      case 'stop':
+        void this.#stop(event.run, event.cause && errorOf(event.cause));
+    }
+  }
+
+  /** Answers again, for one job or all, after the party's mind or circumstances have changed. */
+  reconsider(job?: string): void {
+    for (const offer of this.#offers.values()) if (job === undefined || offer.job === job) this.#answer(offer);
+  }
+
+  async stopAll(cause: ColonnadeError): Promise<void> {
+    await Promise.all([...this.#runs.keys()].map((run) => this.#stop(run, cause)));
+  }
+
+  #answer(offer: Offer): void {
+    const answer = this.#consider(offer);
+    this.connection.send({ type: 'answer', job: offer.job, ...answer });
+    if (answer.approval !== 'rejected') return;
+    // A party that withdraws does not wait for the coordinator to agree.
+    for (const [run, { handler }] of this.#runs) {
+      if (handler instanceof Attempt && handler.job === offer.job) void this.#stop(run);
+    }
+  }
+
+  #consider(offer: Offer): Answer {
+    try {
+      return this.host.consider(offer);
+    } catch (thrown) {
+      const error = ColonnadeError.from(thrown);
+      this.host.onError?.(offer.job, error);
+      return { approval: 'rejected', cause: { code: error.code } };
+    }
+  }
+
+  #open(run: number, begin: (channel: Channel) => RunHandler): void {
+    if (this.#runs.has(run)) throw new ColonnadeError('BAD_EVENT');
+    const channel = new Channel(run, this.connection);
+    try {
+      this.#runs.set(run, { channel, handler: begin(channel) });
+    } catch (error) {
+      channel.fail(ColonnadeError.from(error));
+    }
+  }
+
+  /** The coordinator's word that a job may start counts for nothing: the party checks its own consent. */
+  #attempt({ job, run, trees, attempt }: CoordinatorEvent<'start'>, channel: Channel): Attempt {
+    const offer = this.#offers.get(job);
+    const { attempts } = this;
+    const busy = attempts.length >= (this.party.capacity ?? 1) || attempts.some((other) => other.job === job);
+    if (!offer || busy) throw new ColonnadeError('BAD_EVENT');
+    const { approval, cause } = this.#consider(offer);
+    if (approval !== 'approved') throw errorOf(cause ?? { code: 'JOB_REJECTED' });
+    try {
+      const terms = { attempt, purpose: offer.task, spec: offer.spec, partners: this.host.partners(offer) };
+      return new Attempt(offer, { ...this.#place(job, run, trees), ...terms }, channel, this.host);
+    } catch (error) {
+      this.host.onError?.(job, ColonnadeError.from(error));
+      throw error;
+    }
+  }
+
+  #session({ model, run, trees }: CoordinatorEvent<'session'>, channel: Channel): RunHandler {
+    if (!this.host.joinSession) throw new ColonnadeError('UNKNOWN_MODEL');
+    return this.host.joinSession(this.#place(model, run, trees), channel);
+  }
+
+  #place(job: string, run: number, trees: Place['trees']): Place {
+    return { name: this.party.name, identity: this.party.identity.toJSON(), job, run, trees };
+  }
+
+  async #stop(run: number, cause?: ColonnadeError): Promise<void> {
+    const handler = this.#runs.get(run)?.handler;
+    this.#runs.delete(run);
+    await handler?.stop(cause);
+  }
+}
