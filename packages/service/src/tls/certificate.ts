@@ -17,7 +17,9 @@ export async function makeCertificate(hosts: string[] = []): Promise<TlsPair> {
   await import('reflect-metadata');
   const x509 = await import('@peculiar/x509');
   const keys = await crypto.subtle.generateKey(ALGORITHM, true, ['sign', 'verify']);
-  const names = [...new Set([...hosts, ...LOOPBACK])].map((value) => ({ type: isIP(value) ? x509.IP : x509.DNS, value }) as const);
+  const names = [...new Set([...hosts, ...LOOPBACK])].map(
+    (value) => ({ type: isIP(value) ? x509.IP : x509.DNS, value }) as const,
+  );
   const certificate = await x509.X509CertificateGenerator.createSelfSigned({
     name: [{ CN: [`Colonnade ${crypto.randomUUID()}`] }],
     // A day early, for a party whose clock is behind.
