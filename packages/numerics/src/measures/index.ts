@@ -1,1 +1,2 @@
-export {};
+export { type Assessment, assessBinary, assessClasses, assessCounts, assessValues } from './assess.ts';
+export { bestClass, logPartition, sigmoid } from './links.ts';

@@ -1,0 +1,47 @@
+import type { Command } from 'commander';
+
+/** A flag may repeat, so that each party can have its own as PARTY:VALUE. */
+const repeated = (value: string, before?: string | string[]) => (before === undefined ? value : [before, value].flat());
+
+const list = (value: string, before: string[] = []) => [
+  ...before,
+  ...value
+    .split(',')
+    .map((item) => item.trim())
+    .filter((item) => item !== ''),
+];
+
+/** The flags of a command that trains on tables or describes them. `inputOptionsOf` checks their values. */
+export function addInputOptions(command: Command): Command {
+  addIdOption(command)
+    .option('--label <column>', 'the column to predict', repeated)
+    .option('--positive <value>', "the label's positive class", repeated)
+    .option('--weight <column>', 'the column of row weights', repeated)
+    .option('--categorical <a,b>', 'columns to read as text, even if they hold numbers', list)
+    .option('--drop <a,b>', 'columns to leave out', list);
+  return addFileOptions(command);
+}
+
+/** The flags of a command whose model already says what the columns are. */
+export function addReadingOptions(command: Command): Command {
+  return addFileOptions(addIdOption(command));
+}
+
+function addIdOption(command: Command): Command {
+  return command.optionsGroup('Columns:').option('--id <column>', 'the column that identifies each row', repeated);
+}
+
+function addFileOptions(command: Command): Command {
+  return command
+    .optionsGroup('Reading, where a file does not show it:')
+    .option('--missing <a,b>', 'more words that stand for a gap', list)
+    .option('--encoding <name>', 'such as utf-8, windows-1252 or gbk', repeated)
+    .option('--separator <mark>', 'one character, or tab', repeated)
+    .option('--decimal <mark>', 'point or comma', repeated)
+    .option('--date-order <order>', 'dmy, mdy or ymd', repeated)
+    .option('--header', 'the first line holds the names of the columns')
+    .option('--no-header', 'it does not: name them column1, column2 and so on')
+    .option('--skip <lines>', 'lines to pass over at the top of the file', Number)
+    .option('--sheet <name>', 'the sheet of a workbook, by name or number', repeated)
+    .optionsGroup('Options:');
+}

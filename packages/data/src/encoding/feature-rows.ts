@@ -1,0 +1,160 @@
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { dateText } from '../read/cells/dates.ts';
+import { indexedFeatures, namedColumns } from '../table/cut.ts';
+import { type Column, GAP, type IndexedFeatures, placeOf, type Table } from '../table/table.ts';
+import { count, quote, quoteSome } from '../wording.ts';
+import { type IndexedEncoding, type NamedEncoding, type NumberEncoding, type TextEncoding, widthOf } from './encoding.ts';
+
+/** A tile of encoded rows: row i runs from i × `widest` to `ends[i]`, with rising indices. */
+export interface Entries {
+  ends: Int32Array;
+  indices: Int32Array;
+  values: Float64Array;
+}
+
+/** A table's rows as features. */
+export interface FeatureRows {
+  /** The most entries in one row. */
+  readonly widest: number;
+  mostEntries(rows: Int32Array): number;
+  write(rows: Int32Array, into: Entries): void;
+  warnings(): string[];
+}
+
+const NO_FEATURE = -1;
+
+export class IndexedRows implements FeatureRows {
+  readonly widest: number = 0;
+  readonly #features: IndexedFeatures;
+  readonly #dropped: Uint8Array;
+
+  constructor(
+    private readonly encoding: IndexedEncoding,
+    private readonly table: Table,
+  ) {
+    this.#features = indexedFeatures(table);
+    const { offsets } = this.#features;
+    for (let row = 0; row < table.rows; row++) this.widest = Math.max(this.widest, offsets[row + 1] - offsets[row]);
+    this.#dropped = new Uint8Array(encoding.end - encoding.first);
+    for (const index of encoding.dropped) this.#dropped[index - encoding.first] = 1;
+  }
+
+  mostEntries(rows: Int32Array): number {
+    const { offsets } = this.#features;
+    return rows.reduce((sum, row) => sum + offsets[row + 1] - offsets[row], 0);
+  }
+
+  write(rows: Int32Array, into: Entries): void {
+    const { offsets, indices, values } = this.#features;
+    const { first } = this.encoding;
+    const dropped = this.#dropped;
+    for (let i = 0; i < rows.length; i++) {
+      let next = i * this.widest;
+      for (let k = offsets[rows[i]]; k < offsets[rows[i] + 1]; k++) {
+        const feature = indices[k] - first;
+        if (feature < 0 || feature >= dropped.length || dropped[feature]) continue;
+        into.indices[next] = feature;
+        into.values[next++] = values[k];
+      }
+      into.ends[i] = next;
+    }
+  }
+
+  warnings(): string[] {
+    const { first, end } = this.encoding;
+    const outside = this.#features.indices.reduce((sum, index) => sum + Number(index < first || index >= end), 0);
+    if (outside === 0) return [];
+    return [`Left out ${count(outside, 'value')} in ${this.table.name} at indices outside ${first} to ${end - 1}.`];
+  }
+}
+
+type Bound =
+  | { kind: 'number'; feature: number; values: Float64Array; encoding: NumberEncoding }
+  /** `features` maps a code − GAP to its feature. */
+  | { kind: 'text'; codes: Int32Array; features: Int32Array; name: string; unknown: string[] };
+
+export class NamedRows implements FeatureRows {
+  readonly widest: number;
+  readonly #columns: Bound[];
+
+  constructor(
+    encoding: NamedEncoding,
+    private readonly table: Table,
+  ) {
+    const names = encoding.columns.map((column) => column.name);
+    const columns = namedColumns(table, names);
+    let next = 0;
+    this.widest = columns.length;
+    this.#columns = encoding.columns.map((one, place) => {
+      const feature = next;
+      next += widthOf(one);
+      if (one.kind === 'text') return bindText(one, columns[place], feature);
+      return { kind: 'number', feature, values: numbersOf(one, columns[place], table), encoding: one };
+    });
+  }
+
+  mostEntries(rows: Int32Array): number {
+    return rows.length * this.widest;
+  }
+
+  write(rows: Int32Array, { ends, indices, values }: Entries): void {
+    for (let i = 0; i < rows.length; i++) ends[i] = i * this.widest;
+    for (const column of this.#columns) {
+      if (column.kind === 'number') {
+        const { mean, centre, scale } = column.encoding;
+        for (let i = 0; i < rows.length; i++) {
+          const value = column.values[rows[i]];
+          indices[ends[i]] = column.feature;
+          values[ends[i]++] = ((Number.isNaN(value) ? mean : value) - centre) / scale;
+        }
+        continue;
+      }
+      for (let i = 0; i < rows.length; i++) {
+        const feature = column.features[column.codes[rows[i]] - GAP];
+        if (feature === NO_FEATURE) continue;
+        indices[ends[i]] = feature;
+        values[ends[i]++] = 1;
+      }
+    }
+  }
+
+  warnings(): string[] {
+    return this.#columns.flatMap((column) => {
+      if (column.kind === 'number' || column.unknown.length === 0) return [];
+      const where = `column ${quote(column.name)} of ${this.table.name}`;
+      return `The model has no weight for ${quoteSome(column.unknown, 3)} in ${where}.`;
+    });
+  }
+}
+
+function numbersOf({ kind }: NumberEncoding, column: Column, table: Table): Float64Array {
+  if (column.kind !== 'text' && column.kind === kind) return column.values;
+  const { codes, levels } = asText(column);
+  const row = codes.findIndex((code) => code !== GAP && (kind === 'date' || Number.isNaN(Number(levels[code]))));
+  if (row < 0) return Float64Array.from(codes, (code) => (code === GAP ? Number.NaN : Number(levels[code])));
+  const cell = `${placeOf(table, table.lines[row])} has ${quote(levels[codes[row]])}`;
+  throw new ColonnadeError('STRAY_VALUE', `Column ${quote(column.name)} held ${kind}s in training, but ${cell}.`, {
+    remedy: 'Correct the cell, or count its text as a gap with --missing.',
+  });
+}
+
+function bindText({ name, values, pooled }: TextEncoding, column: Column, first: number): Bound {
+  // A table read with no model at hand may have taken codes such as 007 for numbers.
+  const key = (value: string | null) =>
+    column.kind === 'number' && value !== null && !Number.isNaN(Number(value)) ? String(Number(value)) : value;
+  const known = new Map(pooled.map((value) => [key(value), first + values.length]));
+  for (const [place, value] of values.entries()) known.set(key(value), first + place);
+  const { codes, levels } = asText(column);
+  const features = Int32Array.from([null, ...levels], (level) => known.get(level) ?? NO_FEATURE);
+  return { kind: 'text', codes, features, name, unknown: levels.filter((level) => !known.has(level)) };
+}
+
+function asText(column: Column): { codes: Int32Array; levels: string[] } {
+  if (column.kind === 'text') return column;
+  const distinct = [...new Set(column.values)].filter((value) => !Number.isNaN(value));
+  const places = new Map(distinct.map((value, place) => [value, place]));
+  return {
+    codes: Int32Array.from(column.values, (value) => places.get(value) ?? GAP),
+    levels: distinct.map((value) => (column.kind === 'date' ? dateText(value) : String(value))),
+  };
+}

@@ -1,0 +1,78 @@
+import { GAP, type NumberColumn, type TextColumn } from '../table/table.ts';
+import { gather } from '../table/take.ts';
+import type { ColumnEncoding } from './encoding.ts';
+
+export interface Fitting {
+  rows: Int32Array;
+  minSupport: number;
+  standardize: boolean;
+  /** As long as `rows`. */
+  scratch: Float64Array<ArrayBuffer>;
+}
+
+/** Why a column, or the rare values in it, got no feature. */
+export type Omission = 'constant' | 'unsupported' | 'unique' | 'rare';
+
+interface Fitted {
+  encoding?: ColumnEncoding;
+  omission?: Omission;
+}
+
+export function fitNumbers(column: NumberColumn, { rows, minSupport, standardize, scratch }: Fitting): Fitted {
+  const values = gather(column.values, rows, scratch);
+  let [present, min, max] = [0, Infinity, -Infinity];
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isNaN(values[i])) present++;
+    if (values[i] < min) min = values[i];
+    if (values[i] > max) max = values[i];
+  }
+  // Sums run in units of the range, so that neither a huge offset nor a tiny scale costs digits.
+  const unit = max / 2 - min / 2;
+  if (!(unit > 0)) return { omission: 'constant' };
+  const middle = min + unit;
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) sum += (values[i] - middle) / unit;
+  const mean = middle + unit * (sum / present);
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) {
+    if (Number.isNaN(values[i])) values[i] = mean;
+    squares += ((values[i] - mean) / unit) ** 2;
+  }
+  if (!variesIn(values, 0, minSupport)) return { omission: 'unsupported' };
+  const [centre, scale] = standardize ? [mean, unit * Math.sqrt(squares / values.length)] : [0, 1];
+  return { encoding: { kind: column.kind, name: column.name, mean, centre, scale } };
+}
+
+/** Whether, of `values` and some further zeros, at least `least` differ from the commonest. */
+export function variesIn(values: Float64Array, zeros: number, least: number): boolean {
+  const counts = new Map([[0, zeros]]);
+  let commonest = zeros;
+  for (let i = 0; i < values.length; i++) {
+    const seen = (counts.get(values[i]) ?? 0) + 1;
+    counts.set(values[i], seen);
+    commonest = Math.max(commonest, seen);
+    if (zeros + i + 1 - commonest >= least) return true;
+  }
+  return false;
+}
+
+export function fitText({ name, codes, levels }: TextColumn, { rows, minSupport }: Fitting): Fitted {
+  const counts = new Int32Array(levels.length + 1);
+  for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] - GAP]++;
+  const commonest = counts.reduce((most, seen) => Math.max(most, seen));
+  if (commonest === rows.length) return { omission: 'constant' };
+  if (rows.length - counts[0] > 2 && counts.subarray(1).every((seen) => seen <= 1)) return { omission: 'unique' };
+  if (rows.length - commonest < minSupport) return { omission: 'unsupported' };
+
+  // Sorted, so that the features do not depend on the order of the rows.
+  const seen = [null, ...levels]
+    .map((value, slot) => ({ value, rows: counts[slot] }))
+    .filter((level) => level.rows > 0)
+    .sort((a, b) => (a.value === null || (b.value !== null && a.value > b.value) ? 1 : -1));
+  const values = seen.filter((level) => level.rows >= minSupport).map((level) => level.value);
+  if (values.length === 0) return { omission: 'unsupported' };
+  const rare = seen.filter((level) => level.rows < minSupport);
+  const tooRare = rare.length > 0 && rare.reduce((sum, level) => sum + level.rows, 0) < minSupport;
+  const pooled = tooRare ? [] : rare.map((level) => level.value);
+  return { encoding: { kind: 'text', name, values, pooled }, omission: tooRare ? 'rare' : undefined };
+}

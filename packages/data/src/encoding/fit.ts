@@ -1,0 +1,49 @@
+import type { Table } from '../table/table.ts';
+import { count, quote, quoteSome } from '../wording.ts';
+import type { ColumnEncoding, Encoding } from './encoding.ts';
+import { fitIndices } from './fit-indices.ts';
+import { type Fitting, fitNumbers, fitText, type Omission } from './fit-column.ts';
+
+/** Learns how to turn a table into features, from its training rows alone. */
+export function fitEncoding(
+  table: Table,
+  rows: Int32Array,
+  { minSupport = 1, standardize = true }: { minSupport?: number; standardize?: boolean } = {},
+): { encoding: Encoding; warnings: string[] } {
+  const { features, source } = table;
+  const omitted: Record<Omission, string[]> = { constant: [], unsupported: [], unique: [], rare: [] };
+  if (features.kind === 'indexed') {
+    const encoding = fitIndices(features, rows, minSupport);
+    omitted[minSupport > 1 ? 'unsupported' : 'constant'] = encoding.dropped.map(String);
+    return { encoding, warnings: warningsOf(omitted, minSupport) };
+  }
+  const fitting: Fitting = { rows, minSupport, standardize, scratch: new Float64Array(rows.length) };
+  const columns: ColumnEncoding[] = [];
+  for (const column of features.columns) {
+    const { encoding, omission } = column.kind === 'text' ? fitText(column, fitting) : fitNumbers(column, fitting);
+    if (encoding) columns.push(encoding);
+    if (omission) omitted[omission].push(column.name);
+  }
+  return {
+    encoding: { kind: 'named', columns, decimal: source.decimal, dateOrder: source.dateOrder },
+    warnings: [...warningsOf(omitted, minSupport), ...columns.flatMap((column) => crowding(column, rows.length))],
+  };
+}
+
+function warningsOf(omitted: Record<Omission, string[]>, minSupport: number): string[] {
+  const reasons: [Omission, string][] = [
+    ['constant', 'Dropped for being constant in the training rows'],
+    ['unique', 'Dropped for holding different text in every row, as an ID does'],
+    ['unsupported', `Dropped for differing from the commonest value in fewer than ${minSupport} rows (--min-support)`],
+    ['rare', `Rare values get no weight, as even together they fill fewer than ${minSupport} rows (--min-support)`],
+  ];
+  return reasons
+    .filter(([omission]) => omitted[omission].length > 0)
+    .map(([omission, reason]) => `${reason}: column ${quoteSome(omitted[omission])}.`);
+}
+
+function crowding(column: ColumnEncoding, rows: number): string[] {
+  if (column.kind !== 'text' || column.values.length <= Math.min(1000, Math.max(50, rows / 2))) return [];
+  const features = count(column.values.length, 'feature');
+  return [`The text column ${quote(column.name)} becomes ${features}. Consider --drop or --min-support.`];
+}

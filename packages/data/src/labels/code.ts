@@ -1,0 +1,75 @@
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { placeOf, type Table } from '../table/table.ts';
+import { gather } from '../table/take.ts';
+import { quote, quoteSome } from '../wording.ts';
+import { type ClassKey, keyOf, labelCells, labelOf, spellingOf, truthOf } from './classes.ts';
+import type { LabelCoding } from './coding.ts';
+
+/** The given rows' labels, as numerics' `Targets` holds them. */
+export function codeLabels({ loss, classes }: LabelCoding, table: Table, rows: Int32Array): Float64Array {
+  const label = labelOf(table);
+  const cells = labelCells(table, rows);
+  const refuse = (i: number, why: string) => {
+    const cell = `${quote(spellingOf(label, cells[i]))} on ${placeOf(table, table.lines[rows[i]])}`;
+    return new ColonnadeError('LABEL_INVALID', `The label ${cell} ${why}.`);
+  };
+  if (!classes) {
+    if (label.kind === 'text' && rows.length > 0) throw refuse(0, 'is not a number');
+    const negative = loss === 'poisson' ? cells.findIndex((cell) => cell < 0) : -1;
+    if (negative >= 0) throw refuse(negative, 'is negative, which a count under Poisson loss cannot be');
+    return cells;
+  }
+  const keys = classes.map(keyOf);
+  const places = new Map<number, number>();
+  return cells.map((cell, i) => {
+    const place = places.get(cell) ?? classOf(label.kind === 'text' ? keyOf(label.levels[cell]) : cell, keys);
+    if (place < 0) throw refuse(i, `is none of the training rows' classes, ${quoteSome(classes)}`);
+    places.set(cell, place);
+    return loss === 'softmax' ? place : 2 * place - 1;
+  });
+}
+
+/** A test file may say 0/1 or true/false where the training file said ±1 or yes/no. */
+function classOf(key: ClassKey, keys: ClassKey[]): number {
+  if (keys.includes(key)) return keys.indexOf(key);
+  const truths = keys.map(truthOf);
+  return keys.length === 2 && truths.includes(true) && truths.includes(false) ? truths.indexOf(truthOf(key)) : -1;
+}
+
+/** The table's row weights, rescaled for classes to weigh alike if asked, with a mean of 1. Undefined for none. */
+export function rowWeights(
+  coding: LabelCoding,
+  table: Table,
+  rows: Int32Array,
+  classWeight?: 'balanced',
+): Float64Array | undefined {
+  if (!table.weight && !classWeight) return undefined;
+  const weights = givenWeights(table, rows);
+  if (classWeight && !coding.classes) {
+    throw new ColonnadeError('BAD_OPTION', `Balanced class weights need classes, and ${coding.loss} loss has none here.`);
+  }
+  const labels = coding.classes ? codeLabels(coding, table, rows) : new Float64Array(rows.length);
+  const totals = new Map<number, number>();
+  for (let i = 0; i < rows.length; i++) totals.set(labels[i], (totals.get(labels[i]) ?? 0) + weights[i]);
+  for (const total of totals.values()) {
+    if (total > 0 && total < Infinity) continue;
+    const whose = totals.size > 1 ? 'of one class ' : '';
+    throw new ColonnadeError('WEIGHT_INVALID', `The row weights ${whose}in ${table.name} add up to ${total}.`);
+  }
+  const total = [...totals.values()].reduce((sum, part) => sum + part, 0);
+  const divisor = (i: number) => (classWeight ? (totals.get(labels[i]) ?? 0) * totals.size : total);
+  return weights.map((weight, i) => (weight / divisor(i)) * rows.length);
+}
+
+function givenWeights(table: Table, rows: Int32Array): Float64Array {
+  const { weight } = table;
+  if (!weight) return new Float64Array(rows.length).fill(1);
+  if (weight.kind !== 'number') {
+    throw new ColonnadeError('WEIGHT_INVALID', `The weight column ${quote(weight.name)} does not hold numbers.`);
+  }
+  const weights = gather(weight.values, rows);
+  const bad = weights.findIndex((value) => !(value >= 0));
+  if (bad < 0) return weights;
+  const fault = weights[bad] < 0 ? 'negative' : 'missing';
+  throw new ColonnadeError('WEIGHT_INVALID', `The weight on ${placeOf(table, table.lines[rows[bad]])} is ${fault}.`);
+}

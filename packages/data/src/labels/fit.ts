@@ -1,0 +1,82 @@
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { MAX_CLASSES } from '../read/limits.ts';
+import type { Column, Table } from '../table/table.ts';
+import { count, quote, quoteSome } from '../wording.ts';
+import { classesOf, keyOf, labelCells, labelOf, truthOf } from './classes.ts';
+import type { LabelCoding, ModelLoss } from './coding.ts';
+
+type Classes = ReturnType<typeof classesOf>;
+
+export interface FittedLabels {
+  coding: LabelCoding;
+  /** Scores for each row: the number of classes for softmax, else 1. */
+  outputs: number;
+  warnings: string[];
+}
+
+/** Settles the loss and the classes, from the training rows alone. */
+export function fitLabels(
+  table: Table,
+  rows: Int32Array,
+  options: { loss?: ModelLoss; positive?: string } = {},
+): FittedLabels {
+  const label = labelOf(table);
+  const { name } = label;
+  const classes = classesOf(label, labelCells(table, rows), MAX_CLASSES);
+  if (classes.length < 2) {
+    const reason = `The label ${quote(name)} has only one class, ${listOf(classes)}, in the training rows.`;
+    throw new ColonnadeError('LABEL_ONE_CLASS', reason);
+  }
+  const loss = options.loss ?? (classes.length === 2 ? 'logistic' : label.kind === 'text' ? 'softmax' : 'squared');
+  if (isBinary(loss, label, classes)) return fitBinary(name, loss, classes, options.positive);
+  if (options.positive !== undefined) {
+    const reason = `--positive needs a label of two classes, but ${quote(name)} has ${listOf(classes)} under ${loss} loss.`;
+    throw new ColonnadeError('LABEL_INVALID', reason, { remedy: 'Leave out --positive, or correct the label.' });
+  }
+  if (loss === 'softmax') return fitSoftmax(name, classes);
+  if (label.kind !== 'text') return { coding: { name, loss }, outputs: 1, warnings: [] };
+  throw new ColonnadeError('LABEL_INVALID', `The ${loss} loss needs numbers, but ${quote(name)} has ${listOf(classes)}.`);
+}
+
+const listOf = (classes: Classes) =>
+  classes.length > MAX_CLASSES ? `over ${count(MAX_CLASSES)} values` : quoteSome(classes.map((one) => one.spelling));
+
+/** Squared loss on two words, or on ±1, is the least-squares classifier. */
+function isBinary(loss: ModelLoss, label: Column, classes: Classes): boolean {
+  if (loss !== 'squared') return loss === 'logistic' || loss === 'smoothed-hinge' || loss === 'auc';
+  return classes.length === 2 && (label.kind === 'text' || (classes[0].key === -1 && classes[1].key === 1));
+}
+
+function fitBinary(name: string, loss: ModelLoss, classes: Classes, positive?: string): FittedLabels {
+  if (classes.length > 2) {
+    const reason = `The ${loss} loss needs two classes, but ${quote(name)} has ${listOf(classes)}.`;
+    throw new ColonnadeError('LABEL_INVALID', reason);
+  }
+  const [first, second] = classes.map((one) => one.key);
+  const plain = typeof second === 'number' ? 1 : plainPositive(truthOf(first), truthOf(second));
+  const place = positive === undefined ? (plain ?? 1) : [first, second].indexOf(keyOf(positive));
+  if (place < 0) {
+    const reason = `--positive is ${quote(String(positive))}, but ${quote(name)} has ${listOf(classes)}.`;
+    throw new ColonnadeError('LABEL_INVALID', reason, { remedy: 'Give one of those values.' });
+  }
+  const spellings = [classes[1 - place].spelling, classes[place].spelling];
+  const guess = `Taking ${quote(spellings[1])} as the positive class of ${quote(name)}; --positive chooses the other.`;
+  const warnings = positive === undefined && plain === undefined ? [guess] : [];
+  return { coding: { name, loss, classes: spellings }, outputs: 1, warnings };
+}
+
+function plainPositive(first?: boolean, second?: boolean): number | undefined {
+  if (first === second) return undefined;
+  return first === true || second === false ? 0 : 1;
+}
+
+function fitSoftmax(name: string, classes: Classes): FittedLabels {
+  if (classes.length > MAX_CLASSES) {
+    throw new ColonnadeError('LABEL_INVALID', `The label ${quote(name)} has ${listOf(classes)}: too many for softmax.`);
+  }
+  const coding = { name, loss: 'softmax' as const, classes: classes.map((one) => one.spelling) };
+  const binary = classes.filter((one) => truthOf(one.key) !== undefined).length >= 2;
+  const mixed = binary && classes.some((one) => typeof one.key === 'string');
+  const doubt = `The label ${quote(name)} looks like yes or no, but has ${classes.length} classes: ${listOf(classes)}.`;
+  return { coding, outputs: classes.length, warnings: mixed ? [doubt] : [] };
+}

@@ -1,0 +1,25 @@
+export type CsvRow = readonly (string | number)[];
+
+const CHUNK_LENGTH = 1 << 16;
+
+/** CSV text in chunks, so that a million rows never make one string. */
+export function* csvChunks(header: CsvRow, rows: number, rowAt: (row: number) => CsvRow): Generator<string> {
+  let chunk = lineOf(header);
+  for (let row = 0; row < rows; row++) {
+    if (chunk.length >= CHUNK_LENGTH) {
+      yield chunk;
+      chunk = '';
+    }
+    chunk += lineOf(rowAt(row));
+  }
+  yield chunk;
+}
+
+const lineOf = (row: CsvRow) => `${row.map(cellOf).join(',')}\n`;
+
+/** An apostrophe keeps a spreadsheet from running text as a formula. A label such as +1 is no formula. */
+function cellOf(value: string | number): string {
+  if (typeof value === 'number') return String(value);
+  const text = /^[\s]*[=+\-@＝＋－＠]|^[\t\r]/.test(value) && !/^[+-]\d+(\.\d+)?$/.test(value) ? `'${value}` : value;
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}

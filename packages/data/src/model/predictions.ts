@@ -1,0 +1,49 @@
+import { bestClass, logPartition, sigmoid } from '@colonnade/numerics';
+import { csvChunks } from './csv.ts';
+import type { Model } from './model.ts';
+
+export interface Prediction {
+  id: string;
+  /** For every loss but softmax. */
+  score?: number;
+  /** A class as the training file spells it, or the estimated value. */
+  prediction: string | number;
+  /** Of the positive class, for logistic loss. */
+  probability?: number;
+  /** Of each class, for softmax. */
+  probabilities?: Record<string, number>;
+}
+
+type Outcome = Pick<Model, 'loss' | 'label'>;
+
+/** `scores` are whole, not one party's part, and output-major. */
+export function predictions(model: Outcome, ids: readonly string[], scores: Float64Array): Prediction[] {
+  return ids.map((_, row) => predictionAt(model, ids, scores, row));
+}
+
+export function predictionsCsv(model: Outcome, ids: readonly string[], scores: Float64Array): Iterable<string> {
+  const classes = model.label?.classes ?? [];
+  const header =
+    model.loss === 'softmax'
+      ? ['id', 'prediction', ...classes.map((name) => `probability_${name}`)]
+      : ['id', 'score', 'prediction', ...(model.loss === 'logistic' ? ['probability'] : [])];
+  return csvChunks(header, ids.length, (row) => {
+    const { id, score, prediction, probability, probabilities } = predictionAt(model, ids, scores, row);
+    if (probabilities) return [id, prediction, ...classes.map((name) => probabilities[name])];
+    return [id, score, prediction, probability].filter((cell) => cell !== undefined);
+  });
+}
+
+function predictionAt({ loss, label }: Outcome, ids: readonly string[], scores: Float64Array, row: number): Prediction {
+  const id = ids[row];
+  const score = scores[row];
+  const classes = label?.classes;
+  if (!classes) return { id, score, prediction: loss === 'poisson' ? Math.exp(score) : score };
+  if (loss !== 'softmax') {
+    const prediction = classes[Number(score > 0)];
+    return loss === 'logistic' ? { id, score, prediction, probability: sigmoid(score) } : { id, score, prediction };
+  }
+  const total = logPartition(scores, ids.length, row);
+  const entries = classes.map((name, k) => [name, Math.exp(scores[k * ids.length + row] - total)] as const);
+  return { id, prediction: classes[bestClass(scores, ids.length, row)], probabilities: Object.fromEntries(entries) };
+}

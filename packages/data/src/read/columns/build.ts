@@ -1,0 +1,105 @@
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import type { Column, Source, Table } from '../../table/table.ts';
+import { gapWords } from '../cells/text.ts';
+import { checkLimit } from '../limits.ts';
+import { isBlank, type Request } from '../request.ts';
+import { ColumnSink, type Reading } from './column-sink.ts';
+import { DATE_ORDER, DECIMAL, settle } from './conventions.ts';
+import { convertCompactDates, doubtsAbout, finishColumn, holdsCompactDates } from './finish.ts';
+import { IdSink } from './id-sink.ts';
+import { kindOf } from './kind.ts';
+import { assignRoles, type Slot } from './roles.ts';
+import type { CellSink, Sheet } from './sink.ts';
+
+/** Named columns in any format. */
+export interface Grid {
+  source: Source;
+  /** An empty name is a column that has none. */
+  names: string[];
+  /** Whether the first column is the unnamed index that data frames write. */
+  indexed?: boolean;
+  /** At least the number of rows. */
+  capacity: number;
+  warnings: string[];
+  /** Gives every cell to its column's sink, if it has one, after noting its row's line. Returns the number of rows. */
+  pour(sinks: (CellSink | undefined)[], lines: Int32Array): number | Promise<number>;
+}
+
+export async function buildTable(grid: Grid, request: Request): Promise<Table> {
+  const { name } = request;
+  const { source, capacity } = grid;
+  checkLimit('rows', capacity, name);
+  checkLimit('columns', grid.names.length, name);
+  const { slots, absent, warnings } = assignRoles(grid, request);
+  checkLimit('cells', capacity * slots.filter((slot) => slot.role !== 'ignored').length, name);
+
+  const gaps = gapWords(request.options.missing);
+  const sheet: Sheet = { name, source, capacity, lines: new Int32Array(capacity), gaps, texts: 0 };
+  const sinks = slots.map((slot) => sinkFor(slot, sheet, request));
+  const rows = await grid.pour(sinks, sheet.lines);
+  if (rows === 0) throw new ColonnadeError('TABLE_EMPTY', `${name} has no rows.`);
+
+  const columnSinks = sinks.filter((sink) => sink instanceof ColumnSink);
+  const { readings, conventions } = settleReadings(columnSinks, request, warnings);
+  const again = sinks.map((sink) => (sink instanceof ColumnSink ? sinkAgain(sink, readings.get(sink)) : undefined));
+  if (again.some((sink) => sink !== undefined)) await grid.pour(again, sheet.lines);
+
+  const features: Column[] = [];
+  const table: Table = {
+    name,
+    source: { ...source, ...conventions },
+    rows,
+    lines: sheet.lines.subarray(0, rows),
+    features: { kind: 'named', columns: features },
+    ignored: slots.filter((slot) => slot.role === 'ignored').map((slot) => slot.name),
+    absent,
+    warnings: [...grid.warnings, ...warnings],
+  };
+  for (const [place, sink] of sinks.entries()) {
+    if (sink instanceof IdSink) table.ids = sink.finish();
+    if (!(sink instanceof ColumnSink)) continue;
+    const column = finishColumn(again[place] ?? sink, readings.get(sink)?.kind ?? 'number', rows);
+    const { role } = slots[place];
+    if (role === 'label' || role === 'weight') table[role] = column;
+    // A trailing separator makes a column with no name and nothing in it.
+    else if (grid.names[place] !== '' || request.like || !isBlank(column)) features.push(column);
+    if (role === 'feature' && !request.like) table.warnings.push(...doubtsAbout(column, sink));
+  }
+  return table;
+}
+
+function sinkFor({ name, role, kind }: Slot, sheet: Sheet, { options }: Request): ColumnSink | IdSink | undefined {
+  if (role === 'ignored') return undefined;
+  if (role === 'id') return new IdSink(name, sheet);
+  const decimal = options.decimal ?? (sheet.source.separator === ';' ? 'comma' : 'point');
+  return new ColumnSink(name, { kind, decimal, dateOrder: options.dateOrder ?? 'dmy' }, sheet, role === 'label');
+}
+
+function settleReadings(sinks: ColumnSink[], { options, like }: Request, warnings: string[]) {
+  for (const sink of sinks) {
+    if (sink.reading.kind !== 'number' && !sink.spellings && holdsCompactDates(sink)) convertCompactDates(sink);
+  }
+  const kinds = new Map(sinks.map((sink) => [sink, kindOf(sink, warnings)]));
+  const holding = (kind: Column['kind']) => sinks.filter((sink) => kinds.get(sink) === kind);
+  const decimal = settle(DECIMAL, holding('number'), { given: options.decimal, trained: like?.decimal }, warnings);
+  const order = settle(DATE_ORDER, holding('date'), { given: options.dateOrder, trained: like?.dateOrder }, warnings);
+  const readingOf = (sink: ColumnSink): Reading => ({
+    kind: kinds.get(sink),
+    decimal: decimal.answers.get(sink) ?? sink.reading.decimal,
+    dateOrder: order.answers.get(sink) ?? sink.reading.dateOrder,
+  });
+  return {
+    readings: new Map(sinks.map((sink) => [sink, readingOf(sink)])),
+    conventions: { decimal: decimal.overall, dateOrder: order.overall },
+  };
+}
+
+/** A fresh sink for a column that the first pass read wrongly. Reading twice is rare, and spares keeping all the text. */
+function sinkAgain(sink: ColumnSink, reading = sink.reading): ColumnSink | undefined {
+  const lostText = reading.kind === 'text' && sink.values !== undefined;
+  if (!lostText && reading.decimal === sink.reading.decimal && reading.dateOrder === sink.reading.dateOrder) {
+    return undefined;
+  }
+  sink.sheet.texts -= sink.levels.size;
+  return new ColumnSink(sink.name, reading, sink.sheet, sink.spellings !== undefined);
+}

@@ -1,0 +1,63 @@
+import { checkLimit } from '../limits.ts';
+
+/** Numbers runs of bytes in the order that they come, with no string made. */
+export class ByteSet {
+  size = 0;
+  /** Member i runs from `offsets[i]` to `offsets[i + 1]`. */
+  bytes = new Uint8Array(64);
+  offsets = new Int32Array(9);
+  /** Open addressing, at most half full: each member's number + 1, or 0. */
+  #slots = new Int32Array(16);
+
+  /** `owner` names the table in an error. */
+  constructor(private readonly owner: string) {}
+
+  /** The member's number, or −1. */
+  find(source: Uint8Array, start: number, end: number): number {
+    return this.#slots[this.#slotOf(source, start, end)] - 1;
+  }
+
+  /** The member's number, which is the former `size` if it is new. */
+  add(source: Uint8Array, start: number, end: number): number {
+    if (this.size + 1 === this.offsets.length) this.#grow();
+    const slot = this.#slotOf(source, start, end);
+    if (this.#slots[slot] > 0) return this.#slots[slot] - 1;
+    let next = this.offsets[this.size];
+    if (next + end - start > this.bytes.length) {
+      checkLimit('bytes of text or IDs', next + end - start, this.owner);
+      const larger = new Uint8Array(2 * (next + end - start));
+      larger.set(this.bytes.subarray(0, next));
+      this.bytes = larger;
+    }
+    for (let at = start; at < end; at++) this.bytes[next++] = source[at];
+    this.offsets[++this.size] = next;
+    this.#slots[slot] = this.size;
+    return this.size - 1;
+  }
+
+  #slotOf(source: Uint8Array, start: number, end: number): number {
+    const { bytes, offsets } = this;
+    const mask = this.#slots.length - 1;
+    let hash = SEED;
+    for (let at = start; at < end; at++) hash = Math.imul(hash ^ source[at], 0x01000193);
+    for (let slot = (hash ^ (hash >>> 15)) & mask; ; slot = (slot + 1) & mask) {
+      const member = this.#slots[slot];
+      if (member === 0) return slot;
+      if (offsets[member] - offsets[member - 1] !== end - start) continue;
+      let at = start;
+      for (let own = offsets[member - 1]; at < end && bytes[own] === source[at]; own++) at++;
+      if (at === end) return slot;
+    }
+  }
+
+  #grow(): void {
+    const offsets = new Int32Array(2 * this.size + 1);
+    offsets.set(this.offsets);
+    this.offsets = offsets;
+    this.#slots = new Int32Array(4 * this.size);
+    for (let i = 0; i < this.size; i++) this.#slots[this.#slotOf(this.bytes, offsets[i], offsets[i + 1])] = i + 1;
+  }
+}
+
+/** FNV-1a from a random start, so that no file can be made to collide. No result depends on it. */
+const SEED = (Math.random() * 2 ** 32) | 0;

@@ -1,0 +1,67 @@
+import { fold } from '../../table/names.ts';
+import { type Column, GAP } from '../../table/table.ts';
+import { quote, quoteSome } from '../../wording.ts';
+import { daysOf } from '../cells/dates.ts';
+import type { ColumnSink } from './column-sink.ts';
+
+export function finishColumn(sink: ColumnSink, kind: Column['kind'], rows: number): Column {
+  const { name, spellings, sheet } = sink;
+  if (kind === 'text') {
+    const codes = sink.codes?.subarray(0, rows) ?? new Int32Array(rows).fill(GAP);
+    return { kind, name, codes, levels: [...sink.levels.keys()] };
+  }
+  const values = sink.values?.subarray(0, rows) ?? new Float64Array(rows).fill(Number.NaN);
+  // A number that stands for a gap, such as -999, passes the sink as a number.
+  for (const gap of [...sheet.gaps].filter((word) => word !== '').map(Number)) {
+    if (Number.isNaN(gap)) continue;
+    for (let i = 0; i < rows; i++) if (values[i] === gap) values[i] = Number.NaN;
+  }
+  return spellings ? { kind, name, values, spellings } : { kind, name, values };
+}
+
+const compactDays = (value: number) =>
+  Number.isInteger(value) && value >= 1900_00_00 && value < 2100_00_00
+    ? daysOf(Math.floor(value / 10_000), Math.floor(value / 100) % 100, value % 100)
+    : Number.NaN;
+
+/** Whether every number is a date such as 20250403. */
+export function holdsCompactDates({ counts, values }: ColumnSink): boolean {
+  if (counts.number === 0 || counts.date > 0 || !values) return false;
+  return values.every((value) => Number.isNaN(value) || !Number.isNaN(compactDays(value)));
+}
+
+export function convertCompactDates(sink: ColumnSink): void {
+  sink.values = sink.values?.map(compactDays);
+  sink.counts.date = sink.counts.number;
+  sink.counts.number = 0;
+  sink.clues.date = sink.clues.number;
+  delete sink.clues.number;
+}
+
+/** What was read as written, but may not be what its owner means. */
+export function doubtsAbout(column: Column, sink: ColumnSink): string[] {
+  const doubts: string[] = [];
+  const { clues, units } = sink;
+  if (column.kind === 'text') {
+    const twins = caseTwins(column.levels);
+    if (twins) doubts.push(`has values that differ only in letter case, and stay apart: ${quoteSome(twins)}`);
+  } else if (column.kind === 'date') {
+    if (clues['short year']) doubts.push('has two-digit years, which were read as 1950 to 2049');
+  } else if (/(^|[ _.-])(id|idx|index)$/i.test(column.name)) {
+    doubts.push('is named like an ID, but is used as a number; see --id, --drop and --categorical');
+  } else if (clues['leading zero']) {
+    doubts.push(`has ${quote(clues['leading zero'].text)}, which was read as a number; for codes, use --categorical`);
+  }
+  if (units.size > 1) doubts.push(`mixes the units ${quoteSome([...units])}, which were not converted`);
+  return doubts.map((doubt) => `Column ${quote(column.name)} ${doubt}.`);
+}
+
+function caseTwins(levels: string[]): string[] | undefined {
+  const seen = new Map<string, string>();
+  for (const level of levels.slice(0, 10_000)) {
+    const twin = seen.get(fold(level));
+    if (twin !== undefined) return [twin, level];
+    seen.set(fold(level), level);
+  }
+  return undefined;
+}

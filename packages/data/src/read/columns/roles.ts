@@ -1,0 +1,75 @@
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { nameFinder } from '../../table/names.ts';
+import type { Column } from '../../table/table.ts';
+import { quote, quoteSome } from '../../wording.ts';
+import type { Request, Role } from '../request.ts';
+
+export interface Slot {
+  name: string;
+  role: 'id' | 'label' | 'weight' | 'feature' | 'ignored';
+  kind?: Column['kind'];
+}
+
+const OPTIONS = ['id', 'label', 'weight', 'drop', 'categorical'] as const;
+
+/** What the options make of each column. A column with no name is called after its place. */
+export function assignRoles(
+  header: { names: string[]; indexed?: boolean },
+  { name: table, options, optional, like }: Request,
+): { slots: Slot[]; absent: string[]; warnings: string[] } {
+  const names = header.names.map((name, place) => name || `column${place + 1}`);
+  const slots = names.map((name): Slot => ({ name, role: 'feature' }));
+  const find = nameFinder(names);
+  const absent: string[] = [];
+  const warnings: string[] = [];
+  for (const option of OPTIONS) {
+    for (const name of [options[option] ?? []].flat()) {
+      const slot: Slot | undefined = slots[find(name)];
+      if (slot) assign(slot, option);
+      else if (optional.includes(option)) absent.push(name);
+      else throw missingColumn(table, option, name, names);
+      if (slot && option === 'drop') for (const twin of slots) if (twin.name === slot.name) twin.role = 'ignored';
+    }
+  }
+  if (like) keepOnly(slots, like.kinds, find);
+  else if (header.indexed && slots[0].role === 'feature' && !slots[0].kind) {
+    slots[0].role = 'ignored';
+    warnings.push(`The first column of ${table} has no name, and was left out as an index.`);
+  }
+  refuseRepeats(slots, table);
+  return { slots, absent, warnings };
+}
+
+function assign(slot: Slot, option: Role): void {
+  if (option === 'categorical') slot.kind = 'text';
+  else if (slot.role === 'feature') slot.role = option === 'drop' ? 'ignored' : option;
+  else if (slot.role !== 'ignored') {
+    throw new ColonnadeError('BAD_OPTION', `Column ${quote(slot.name)} is named by both --${slot.role} and --${option}.`);
+  }
+  if (option === 'weight') slot.kind = 'number';
+}
+
+/** Columns that the model does not use are not read, so nothing in them can stop a prediction. */
+function keepOnly(slots: Slot[], kinds: Map<string, Column['kind'] | undefined>, find: (name: string) => number): void {
+  const wanted = new Map([...kinds].map(([name, kind]) => [slots[find(name)], kind]));
+  const names = new Set([...wanted.keys()].map((slot) => slot?.name));
+  for (const slot of slots) {
+    if (slot.role !== 'feature') continue;
+    if (names.has(slot.name)) slot.kind = wanted.get(slot) ?? slot.kind;
+    else slot.role = 'ignored';
+  }
+}
+
+function refuseRepeats(slots: Slot[], table: string): void {
+  const seen = new Set<string>();
+  for (const { name, role } of slots) {
+    if (role === 'ignored') continue;
+    if (seen.has(name)) throw new ColonnadeError('COLUMN_REPEATED', `${table} has two columns named ${quote(name)}.`);
+    seen.add(name);
+  }
+}
+
+function missingColumn(table: string, option: Role, name: string, names: string[]): ColonnadeError {
+  const reason = `${table} has no column ${quote(name)} for --${option}; its columns are ${quoteSome(names, 12)}.`;
+  return new ColonnadeError('COLUMN_MISSING', reason);
+}

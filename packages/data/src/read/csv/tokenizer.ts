@@ -1,0 +1,150 @@
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { checkLimit, LIMITS } from '../limits.ts';
+import { CR, LF } from '../text/text.ts';
+
+const QUOTE = 0x22;
+const SPACE = 0x20;
+const LONGEST_CELL = LIMITS['bytes in a cell'];
+const UNFINISHED = -1;
+
+/**
+ * Splits blocks of whole lines into records of trimmed cells, as ranges of bytes. csv-parse makes a string of every
+ * cell, which alone takes longer than this and all the conversion that follows.
+ */
+export class Tokenizer {
+  /** The current record. */
+  bytes: Buffer = Buffer.alloc(0);
+  line = 0;
+  cells = 0;
+  starts = new Int32Array(64);
+  ends = new Int32Array(64);
+  /** 1 for a cell that must be taken through `text`. */
+  awkward = new Uint8Array(64);
+  #at = 0;
+  #nextLine = 1;
+
+  /** Lines before `firstLine` are passed over unparsed. */
+  constructor(
+    private readonly name: string,
+    private readonly separator: number,
+    private readonly firstLine: number,
+  ) {}
+
+  feed(block: Buffer): void {
+    this.bytes = this.#at < this.bytes.length ? Buffer.concat([this.bytes.subarray(this.#at), block]) : block;
+    this.#at = 0;
+  }
+
+  /** Moves to the next record that is not blank. False when it needs another block. */
+  next(): boolean {
+    while (this.#at < this.bytes.length) {
+      this.line = this.#nextLine;
+      const end = this.line < this.firstLine ? this.#skipLine() : this.#readRecord();
+      if (end === UNFINISHED) {
+        this.#nextLine = this.line;
+        checkLimit('bytes in a line', this.bytes.length - this.#at, `line ${this.line} of ${this.name}`);
+        return false;
+      }
+      this.#at = this.bytes[end] === CR && this.bytes[end + 1] === LF ? end + 2 : end + 1;
+      this.#nextLine++;
+      if (this.filledFrom(0)) return true;
+    }
+    return false;
+  }
+
+  finish(): void {
+    if (this.#at < this.bytes.length) throw this.#malformed('opens a quote that is never closed');
+  }
+
+  text(cell: number): string {
+    const text = this.bytes.toString('utf8', this.starts[cell], this.ends[cell]);
+    return this.awkward[cell] ? text.replaceAll('""', '"') : text;
+  }
+
+  filledFrom(first: number): boolean {
+    for (let cell = first; cell < this.cells; cell++) if (this.ends[cell] > this.starts[cell]) return true;
+    return false;
+  }
+
+  #skipLine(): number {
+    let at = this.#at;
+    while (this.bytes[at] !== LF && this.bytes[at] !== CR) at++;
+    this.cells = 0;
+    return at;
+  }
+
+  /** Returns where the record's line end stands. */
+  #readRecord(): number {
+    const { bytes, separator } = this;
+    this.cells = 0;
+    for (let at = this.#at; ; at++) {
+      if (bytes[at] <= SPACE) at = this.#skipPadding(at);
+      if (bytes[at] === QUOTE) {
+        at = this.#readQuoted(at + 1);
+        if (at === UNFINISHED) return at;
+      } else {
+        const start = at;
+        for (let byte = bytes[at]; byte !== separator && byte !== LF && byte !== CR; ) byte = bytes[++at];
+        this.#addCell(start, at, 0);
+      }
+      if (bytes[at] !== separator) return at;
+    }
+  }
+
+  #skipPadding(from: number): number {
+    const { bytes, separator } = this;
+    let at = from;
+    // Where spaces separate, a run of them counts as one.
+    while (bytes[at] <= SPACE && bytes[at] !== LF && bytes[at] !== CR && (bytes[at] !== separator || separator === SPACE)) at++;
+    return at;
+  }
+
+  #readQuoted(start: number): number {
+    const { bytes, separator } = this;
+    let awkward = 0;
+    let at = start;
+    for (; at < bytes.length; at++) {
+      const byte = bytes[at];
+      if (byte === QUOTE) {
+        if (bytes[at + 1] !== QUOTE) break;
+        awkward = 1;
+        at++;
+      } else if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) this.#nextLine++;
+    }
+    if (at - start > LONGEST_CELL && this.#nextLine > this.line) {
+      throw this.#malformed(`opens a quote that is not closed within ${LONGEST_CELL} bytes`);
+    }
+    if (at === bytes.length) return UNFINISHED;
+    let first = start;
+    while (first < at && bytes[first] <= SPACE) first++;
+    this.#addCell(first, at, awkward);
+    const end = bytes[at + 1] === separator ? at + 1 : this.#skipPadding(at + 1);
+    if (bytes[end] === separator || bytes[end] === LF || bytes[end] === CR) return end;
+    throw this.#malformed('has text after a closing quote; a quote within a quoted cell must be doubled');
+  }
+
+  #addCell(start: number, untrimmed: number, awkward: number): void {
+    let end = untrimmed;
+    while (end > start && this.bytes[end - 1] <= SPACE) end--;
+    if (end - start > LONGEST_CELL) checkLimit('bytes in a cell', end - start, `line ${this.line} of ${this.name}`);
+    if (this.cells === this.starts.length) this.#widen();
+    this.starts[this.cells] = start;
+    this.ends[this.cells] = end;
+    this.awkward[this.cells++] = awkward;
+  }
+
+  #widen(): void {
+    checkLimit('columns', this.cells, this.name);
+    const { starts, ends, awkward } = this;
+    this.starts = new Int32Array(2 * this.cells);
+    this.ends = new Int32Array(2 * this.cells);
+    this.awkward = new Uint8Array(2 * this.cells);
+    this.starts.set(starts);
+    this.ends.set(ends);
+    this.awkward.set(awkward);
+  }
+
+  #malformed(fault: string): ColonnadeError {
+    return new ColonnadeError('LINE_MALFORMED', `Line ${this.line} of ${this.name} ${fault}.`);
+  }
+}

@@ -1,0 +1,99 @@
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { nameFinder } from '../table/names.ts';
+import { placeOf, type Source } from '../table/table.ts';
+import { count, quoteSome } from '../wording.ts';
+import { readDate } from './cells/dates.ts';
+import { readNumber } from './cells/numbers.ts';
+import { gapWords } from './cells/text.ts';
+import type { Request } from './request.ts';
+
+/** A row near the top of a file or sheet that is not blank. */
+export interface PreviewRow {
+  line: number;
+  cells: string[];
+}
+
+export const PREVIEW_ROWS = 200;
+const MOST_TITLE_ROWS = 30;
+
+export interface Header {
+  names: string[];
+  indexed: boolean;
+  /** Undefined where the file has no header. */
+  line?: number;
+  /** The place in the preview of the first row of data. */
+  dataFrom: number;
+  warnings: string[];
+}
+
+/** Finds the names of the columns, below any title. */
+export function findHeader(preview: PreviewRow[], source: Source, request: Request): Header {
+  const { name, options } = request;
+  if (preview.length === 0) throw new ColonnadeError('TABLE_EMPTY', `${name} is empty.`);
+  if (options.header === false) {
+    return { names: preview[0].cells.map(() => ''), indexed: false, dataFrom: 0, warnings: [] };
+  }
+  const { place, named } = locate(preview, request);
+  const { line, cells } = preview[place];
+  const body = preview.slice(place + 1);
+  const where = placeOf({ name, source }, line);
+  if (!named && !options.header && looksLikeData(cells, body)) {
+    throw new ColonnadeError('HEADER_UNCLEAR', `There seems to be no header: ${where} holds ${quoteSome(cells, 4)}.`);
+  }
+  // R writes no cell at all above its row names.
+  const rowNames = cells.length > 1 && body.length > 1 && body.every((row) => extent(row.cells) === cells.length + 1);
+  const names = rowNames && isIndex(body) ? ['', ...cells] : cells;
+  const indexed = names.length > 1 && /^(Unnamed: 0|\.\.\.1|)$/.test(names[0]) && isIndex(body);
+  const warnings = place > 0 ? [`The header is on ${where}: ${count(place, 'row')} above it passed over as a title.`] : [];
+  return { names, indexed, line, dataFrom: place + 1, warnings };
+}
+
+const filled = (cells: string[]) => cells.filter((cell) => cell !== '').length;
+const extent = (cells: string[]) => cells.findLastIndex((cell) => cell !== '') + 1;
+const isValue = (cell: string) => Boolean(readNumber(cell, 'point') ?? readDate(cell, 'dmy'));
+
+export function commonest(values: number[]): { value: number; times: number } {
+  const times = new Map<number, number>();
+  for (const value of values) times.set(value, (times.get(value) ?? 0) + 1);
+  const [best = [0, 0]] = [...times].sort((a, b) => b[1] - a[1] || b[0] - a[0]);
+  return { value: best[0], times: best[1] };
+}
+
+/** The first row that holds the most of the columns asked for, or else the first that is as wide as the data. */
+function locate(preview: PreviewRow[], { options, like }: Request): { place: number; named: boolean } {
+  const { id, label, weight, categorical = [], drop = [] } = options;
+  const asked = [id, label, weight, ...categorical, ...drop, ...(like?.kinds.keys() ?? [])].filter((name) => name !== undefined);
+  const settled = options.skip !== undefined || options.header;
+  const candidates = preview.slice(0, settled ? 1 : MOST_TITLE_ROWS);
+  const width = commonest(preview.map((row) => extent(row.cells))).value;
+  const isWide = ({ cells }: PreviewRow) => filled(cells) > width / 2 || (cells[0] === '' && extent(cells) >= width);
+  const hits = candidates.map((row) => {
+    const find = nameFinder(row.cells);
+    return isWide(row) ? asked.filter((name) => find(name) >= 0 && (row === preview[0] || !isValue(name))).length : 0;
+  });
+  if (Math.max(...hits) > 0) return { place: hits.indexOf(Math.max(...hits)), named: true };
+
+  let place = Math.max(0, candidates.findIndex(isWide));
+  // A title may be wide too, as is "Exported, 3 May" over three columns. Then a wider row of names follows it.
+  const isNames = (row?: PreviewRow) => row && extent(row.cells) >= width && !row.cells.some(isValue);
+  const next = candidates.findIndex((row, k) => k > place && extent(row.cells) >= width);
+  if (extent(preview[place].cells) < width && isNames(candidates[next])) {
+    if (preview[next + 1]?.cells.some(isValue)) place = next;
+  }
+  return { place, named: false };
+}
+
+/** Names are words that their columns do not repeat. Some may be numbers, as years are, beside others over numbers. */
+function looksLikeData(cells: string[], body: PreviewRow[]): boolean {
+  const gaps = gapWords();
+  const below = (place: number) => body.map((row) => row.cells[place] ?? '').filter((cell) => !gaps.has(cell.toLowerCase()));
+  const isWord = (cell: string) => !gaps.has(cell.toLowerCase()) && !isValue(cell);
+  const overValues = (place: number) => below(place).length > 0 && below(place).every(isValue);
+  if (cells.some((cell, place) => isWord(cell) && overValues(place))) return false;
+  return cells.some(isValue) || cells.filter((cell, place) => below(place).includes(cell)).length > cells.length / 2;
+}
+
+function isIndex(body: PreviewRow[]): boolean {
+  const cells = body.map((row) => row.cells[0]);
+  return new Set(cells).size === cells.length && cells.every((cell) => cell !== '' && !/^-?\d*[.,]\d+$/.test(cell));
+}

@@ -1,0 +1,37 @@
+import type { Encoding } from '../encoding/encoding.ts';
+import type { InputOptions } from '../options.ts';
+import type { Column, Source, Table } from '../table/table.ts';
+
+/** The options that name columns. */
+export type Role = 'id' | 'label' | 'weight' | 'categorical' | 'drop';
+
+export interface ReadContext {
+  /** What messages call the table. By default, its path. */
+  name?: string;
+  /** Options whose columns the table need not have. */
+  optional?: readonly Role[];
+  /** For a test file, or one to score: read only the columns used in training, each as it was read then. */
+  like?: Encoding | Table;
+}
+
+/** All that a reader is told. */
+export interface Request {
+  name: string;
+  options: InputOptions;
+  optional: readonly Role[];
+  like?: Pick<Source, 'decimal' | 'dateOrder'> & { kinds: Map<string, Column['kind'] | undefined> };
+}
+
+export function requestOf(name: string, options: InputOptions, { optional = [], like }: ReadContext): Request {
+  if (!like) return { name, options, optional };
+  const [features, conventions] = 'features' in like ? [like.features, like.source] : [like, like];
+  const columns = features.kind === 'named' ? features.columns : [];
+  const { decimal, dateOrder }: Pick<Source, 'decimal' | 'dateOrder'> = 'first' in conventions ? {} : conventions;
+  // A training column with nothing in it says nothing about its kind.
+  const kinds = new Map(columns.map((column) => [column.name, isBlank(column) ? undefined : column.kind]));
+  return { name, options, optional: [...optional, 'categorical', 'drop'], like: { decimal, dateOrder, kinds } };
+}
+
+export function isBlank(column: object): boolean {
+  return 'values' in column && column.values instanceof Float64Array && column.values.every(Number.isNaN);
+}

@@ -1,0 +1,48 @@
+import type { TableDescription } from '@colonnade/protocol';
+import { featureCount, widthOf } from '../encoding/encoding.ts';
+import { fitEncoding } from '../encoding/fit.ts';
+import { dateText } from '../read/cells/dates.ts';
+import { allRows, type Column, GAP, type Table } from './table.ts';
+
+type ColumnDescription = TableDescription['columns'][number];
+
+/** How a table was read, and what training on all its rows would make of it. */
+export function describeTable(table: Table): TableDescription {
+  const { ids, label, weight, features, rows } = table;
+  const { encoding, warnings } = fitEncoding(table, allRows(table));
+  const widths = new Map(encoding.kind === 'named' ? encoding.columns.map((one) => [one.name, widthOf(one)]) : []);
+  const columns: ColumnDescription[] = [];
+  if (ids) columns.push({ name: ids.name, role: 'id', kind: 'text', missing: 0, distinct: rows });
+  if (label) columns.push(describeColumn(label, 'label'));
+  if (weight) columns.push(describeColumn(weight, 'weight'));
+  for (const column of features.kind === 'named' ? features.columns : []) {
+    columns.push({ ...describeColumn(column, 'feature'), features: widths.get(column.name) ?? 0 });
+  }
+  for (const name of table.ignored) columns.push({ name, role: 'ignored' });
+  return {
+    ...table.source,
+    rows,
+    features: featureCount(encoding),
+    columns,
+    ...(features.kind === 'indexed' && {
+      sparse: { firstIndex: features.first, lastIndex: features.end - 1, entries: features.values.length },
+    }),
+    warnings: [...table.warnings, ...warnings],
+  };
+}
+
+function describeColumn(column: Column, role: ColumnDescription['role']): ColumnDescription {
+  const { name, kind } = column;
+  if (column.kind === 'text') {
+    const missing = column.codes.reduce((sum, code) => sum + Number(code === GAP), 0);
+    return { name, role, kind, missing, distinct: column.levels.length };
+  }
+  let [missing, min, max] = [0, Infinity, -Infinity];
+  for (const value of column.values) {
+    if (Number.isNaN(value)) missing++;
+    if (value < min) min = value;
+    if (value > max) max = value;
+  }
+  const show = (value: number) => (kind === 'date' ? dateText(value) : value);
+  return { name, role, kind, missing, ...(min <= max && { min: show(min), max: show(max) }) };
+}

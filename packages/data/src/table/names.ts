@@ -1,0 +1,12 @@
+/** The form in which names and labels are compared where they do not match exactly. */
+export const fold = (text: string): string => text.normalize('NFKC').replace(/\s+/g, ' ').trim().toLowerCase();
+
+const loosen = (name: string) => fold(name).replace(/[ _.-]+/g, '_');
+
+/** Finds a name's place, or −1. Where none is exact, it takes the only one that differs in letter case or spacing. */
+export function nameFinder(names: readonly string[]): (name: string) => number {
+  const exact = new Map(names.map((name, place) => [name, place]));
+  const loose = new Map<string, number>();
+  for (const [place, key] of names.map(loosen).entries()) loose.set(key, loose.has(key) ? -1 : place);
+  return (name) => exact.get(name) ?? loose.get(loosen(name)) ?? -1;
+}

@@ -1,0 +1,79 @@
+import type { TableDescription } from '@colonnade/protocol';
+
+/** NaN is a gap. Dates are days since 1970. */
+export interface NumberColumn {
+  kind: 'number' | 'date';
+  name: string;
+  values: Float64Array;
+  /** For a label with few values: each one as the file first spells it. */
+  spellings?: Map<number, string>;
+}
+
+/** Each row holds a place in `levels`, or `GAP`. */
+export interface TextColumn {
+  kind: 'text';
+  name: string;
+  codes: Int32Array;
+  levels: string[];
+}
+
+export const GAP = -1;
+
+export type Column = NumberColumn | TextColumn;
+
+/** Row i's ID is the UTF-8 text from `offsets[i]` to `offsets[i + 1]`. */
+export interface Ids {
+  name: string;
+  bytes: Uint8Array;
+  offsets: Int32Array;
+}
+
+export interface NamedFeatures {
+  kind: 'named';
+  columns: Column[];
+}
+
+/** LIBSVM's compressed rows. Indices are as the file writes them, rise in each row, and lie in [first, end). */
+export interface IndexedFeatures {
+  kind: 'indexed';
+  first: number;
+  end: number;
+  offsets: Int32Array;
+  indices: Int32Array;
+  values: Float64Array;
+}
+
+export type Source = Omit<TableDescription, 'rows' | 'features' | 'columns' | 'sparse' | 'warnings'>;
+
+/** A file as it was read. It is plain data, so it can be sent to a thread or a process. */
+export interface Table {
+  /** What messages call it. */
+  name: string;
+  source: Source;
+  rows: number;
+  /** Where each row stands in its source, from 1. */
+  lines: Int32Array;
+  ids?: Ids;
+  label?: Column;
+  weight?: Column;
+  features: NamedFeatures | IndexedFeatures;
+  /** Columns that were left out unread. */
+  ignored: string[];
+  /** Optional columns that were asked for and not found. */
+  absent: string[];
+  warnings: string[];
+}
+
+export const allRows = ({ rows }: Pick<Table, 'rows'>): Int32Array => new Int32Array(rows).map((_, row) => row);
+
+/** Each row's ID, or its number from 1 where the table has no ID column. */
+export function idsOf({ ids, rows }: Table): string[] {
+  if (!ids) return Array.from({ length: rows }, (_, row) => String(row + 1));
+  const bytes = Buffer.from(ids.bytes.buffer, ids.bytes.byteOffset, ids.bytes.length);
+  return Array.from({ length: rows }, (_, row) => bytes.toString('utf8', ids.offsets[row], ids.offsets[row + 1]));
+}
+
+/** Such as "line 12 of bank.csv". */
+export function placeOf({ name, source }: Pick<Table, 'name' | 'source'>, line: number): string {
+  return `${source.format === 'csv' || source.format === 'libsvm' ? 'line' : 'row'} ${line} of ${name}`;
+}

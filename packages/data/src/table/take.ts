@@ -1,0 +1,57 @@
+import type { Column, Table } from './table.ts';
+
+/** A copy of the given rows, in their order. To encode some rows, pass them to the encoder instead. */
+export function takeRows(table: Table, rows: Int32Array): Table {
+  const { ids, label, weight } = table;
+  return {
+    ...table,
+    rows: rows.length,
+    lines: rows.map((row) => table.lines[row]),
+    ids: ids && {
+      name: ids.name,
+      offsets: takeOffsets(ids.offsets, rows),
+      bytes: takeRuns(ids.bytes, ids.offsets, rows, Uint8Array),
+    },
+    label: label && takeColumn(label, rows),
+    weight: weight && takeColumn(weight, rows),
+    features: takeFeatures(table.features, rows),
+  };
+}
+
+export function gather(values: Float64Array, rows: Int32Array, into = new Float64Array(rows.length)): Float64Array {
+  for (let i = 0; i < rows.length; i++) into[i] = values[rows[i]];
+  return into;
+}
+
+function takeColumn(column: Column, rows: Int32Array): Column {
+  if (column.kind === 'text') return { ...column, codes: rows.map((row) => column.codes[row]) };
+  return { ...column, values: gather(column.values, rows) };
+}
+
+function takeFeatures(features: Table['features'], rows: Int32Array): Table['features'] {
+  if (features.kind === 'named') return { ...features, columns: features.columns.map((one) => takeColumn(one, rows)) };
+  return {
+    ...features,
+    offsets: takeOffsets(features.offsets, rows),
+    indices: takeRuns(features.indices, features.offsets, rows, Int32Array),
+    values: takeRuns(features.values, features.offsets, rows, Float64Array),
+  };
+}
+
+function takeOffsets(offsets: Int32Array, rows: Int32Array): Int32Array {
+  const taken = new Int32Array(rows.length + 1);
+  for (let i = 0; i < rows.length; i++) taken[i + 1] = taken[i] + offsets[rows[i] + 1] - offsets[rows[i]];
+  return taken;
+}
+
+function takeRuns<Items extends Uint8Array | Int32Array | Float64Array>(
+  items: ArrayLike<number>,
+  offsets: Int32Array,
+  rows: Int32Array,
+  Type: new (length: number) => Items,
+): Items {
+  const taken = new Type(rows.reduce((sum, row) => sum + offsets[row + 1] - offsets[row], 0));
+  let next = 0;
+  for (const row of rows) for (let k = offsets[row]; k < offsets[row + 1]; k++) taken[next++] = items[k];
+  return taken;
+}

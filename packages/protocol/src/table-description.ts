@@ -1,0 +1,30 @@
+import * as z from 'zod';
+
+const ColumnDescription = z.object({
+  name: z.string(),
+  role: z.enum(['id', 'label', 'weight', 'feature', 'ignored']),
+  kind: z.enum(['number', 'date', 'text']).optional(),
+  missing: z.int().optional().describe('Cells with no value'),
+  distinct: z.int().optional().describe('Different values, of a text column'),
+  features: z.int().optional().describe('Columns of the model that it becomes, when training on every row'),
+  min: z.union([z.number(), z.string()]).optional(),
+  max: z.union([z.number(), z.string()]).optional(),
+});
+
+/** How a table was read. It quotes the data, so it is for the table's owner only. */
+export const TableDescription = z.object({
+  format: z.enum(['csv', 'libsvm', 'parquet', 'xlsx', 'memory']),
+  gzip: z.boolean().optional(),
+  encoding: z.string().optional(),
+  separator: z.string().optional(),
+  sheet: z.string().optional(),
+  headerLine: z.int().optional(),
+  decimal: z.enum(['point', 'comma']).optional(),
+  dateOrder: z.enum(['dmy', 'mdy', 'ymd']).optional(),
+  rows: z.int(),
+  features: z.int(),
+  columns: z.array(ColumnDescription),
+  sparse: z.object({ firstIndex: z.int(), lastIndex: z.int(), entries: z.int() }).optional(),
+  warnings: z.array(z.string()),
+});
+export type TableDescription = z.infer<typeof TableDescription>;
