@@ -42,22 +42,27 @@ const LISTS = new Set(['categorical', 'drop', 'missing']);
 
 /** Picks and checks one table's options. A value addressed to `party` wins over one for all `parties`. */
 export function inputOptionsOf(flags: InputFlags, party?: string, parties: readonly string[] = []): InputOptions {
-  const picked = InputOptions.keyof().options.flatMap((key) => {
-    const given = key === 'positive' && flags[key] !== undefined ? [flags[key]].flat().map(String) : flags[key];
-    if (typeof given !== 'string' && !Array.isArray(given)) return given === undefined ? [] : [[key, given]];
-    const values = [given].flat();
+  const pick = (key: keyof InputOptions): unknown => {
+    if (flags[key] === undefined) return undefined;
+    // A caller in JavaScript may well give a class or a sheet as a number.
+    const values = [flags[key]].flat().map((value) => (key === 'positive' || key === 'sheet' ? String(value) : value));
     const addressee = (value: unknown) => parties.find((name) => String(value).startsWith(`${name}:`));
     const common = values.filter((value) => addressee(value) === undefined);
     const own = values
       .filter((value) => party !== undefined && addressee(value) === party)
-      .map((value) => value.slice(value.indexOf(':') + 1));
-    if (LISTS.has(key)) return [[key, [...common, ...own]]];
+      .map((value) => String(value).replace(`${party}:`, ''));
+    if (LISTS.has(key)) return [...common, ...own];
     const chosen = own.length > 0 ? own : common;
-    if (new Set(chosen).size > 1) throw new ColonnadeError('BAD_OPTION', `The option ${key} is given two values.`);
-    return chosen.slice(0, 1).map((value) => [key, value]);
-  });
-  const parsed = InputOptions.safeParse(Object.fromEntries(picked));
+    if (new Set(chosen).size > 1) throw badOption(key, 'is given two values');
+    return chosen[0];
+  };
+  const picked = InputOptions.keyof().options.map((key) => [key, pick(key)]);
+  const parsed = InputOptions.safeParse(Object.fromEntries(picked.filter(([, value]) => value !== undefined)));
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
-  throw new ColonnadeError('BAD_OPTION', `The option ${String(path[0])} is wrong (${message}).`);
+  throw badOption(String(path[0]), `is wrong (${message})`);
+}
+
+function badOption(key: string, fault: string): ColonnadeError {
+  return new ColonnadeError('BAD_OPTION', `--${key.replace(/[A-Z]/, '-$&').toLowerCase()} ${fault}.`);
 }

@@ -33,7 +33,10 @@ const NamedEncoding = z.object({
 });
 export type NamedEncoding = z.infer<typeof NamedEncoding>;
 
-const Index = z.int().min(0).max(MAX_FEATURES + 1);
+const Index = z
+  .int()
+  .min(0)
+  .max(MAX_FEATURES + 1);
 
 /** A feature for each LIBSVM index in [first, end). Those in `dropped` are always 0. */
 const IndexedEncoding = z.object({ kind: z.literal('indexed'), first: Index, end: Index, dropped: z.array(Index) });

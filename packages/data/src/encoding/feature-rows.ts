@@ -3,7 +3,13 @@ import { dateText } from '../read/cells/dates.ts';
 import { indexedFeatures, namedColumns } from '../table/cut.ts';
 import { type Column, GAP, type IndexedFeatures, placeOf, type Table } from '../table/table.ts';
 import { count, quote, quoteSome } from '../wording.ts';
-import { type IndexedEncoding, type NamedEncoding, type NumberEncoding, type TextEncoding, widthOf } from './encoding.ts';
+import {
+  type IndexedEncoding,
+  type NamedEncoding,
+  type NumberEncoding,
+  type TextEncoding,
+  widthOf,
+} from './encoding.ts';
 
 /** A tile of encoded rows: row i runs from i × `widest` to `ends[i]`, with rising indices. */
 export interface Entries {

@@ -1,8 +1,8 @@
 import type { Table } from '../table/table.ts';
 import { count, quote, quoteSome } from '../wording.ts';
 import type { ColumnEncoding, Encoding } from './encoding.ts';
-import { fitIndices } from './fit-indices.ts';
 import { type Fitting, fitNumbers, fitText, type Omission } from './fit-column.ts';
+import { fitIndices } from './fit-indices.ts';
 
 /** Learns how to turn a table into features, from its training rows alone. */
 export function fitEncoding(

@@ -46,7 +46,10 @@ export function rowWeights(
   if (!table.weight && !classWeight) return undefined;
   const weights = givenWeights(table, rows);
   if (classWeight && !coding.classes) {
-    throw new ColonnadeError('BAD_OPTION', `Balanced class weights need classes, and ${coding.loss} loss has none here.`);
+    throw new ColonnadeError(
+      'BAD_OPTION',
+      `Balanced class weights need classes, and ${coding.loss} loss has none here.`,
+    );
   }
   const labels = coding.classes ? codeLabels(coding, table, rows) : new Float64Array(rows.length);
   const totals = new Map<number, number>();

@@ -35,7 +35,10 @@ export function fitLabels(
   }
   if (loss === 'softmax') return fitSoftmax(name, classes);
   if (label.kind !== 'text') return { coding: { name, loss }, outputs: 1, warnings: [] };
-  throw new ColonnadeError('LABEL_INVALID', `The ${loss} loss needs numbers, but ${quote(name)} has ${listOf(classes)}.`);
+  throw new ColonnadeError(
+    'LABEL_INVALID',
+    `The ${loss} loss needs numbers, but ${quote(name)} has ${listOf(classes)}.`,
+  );
 }
 
 const listOf = (classes: Classes) =>

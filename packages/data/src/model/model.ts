@@ -83,7 +83,10 @@ export function parseModel(content: unknown, name = 'The model'): Model {
   const parsed = Model.safeParse(json);
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
-  throw new ColonnadeError('MODEL_INVALID', `${name} is damaged: ${message}${path.length ? ` at ${path.join('.')}` : ''}.`);
+  throw new ColonnadeError(
+    'MODEL_INVALID',
+    `${name} is damaged: ${message}${path.length ? ` at ${path.join('.')}` : ''}.`,
+  );
 }
 
 function parseJson(text: string, name: string): unknown {

@@ -44,7 +44,8 @@ export function findHeader(preview: PreviewRow[], source: Source, request: Reque
   const rowNames = cells.length > 1 && body.length > 1 && body.every((row) => extent(row.cells) === cells.length + 1);
   const names = rowNames && isIndex(body) ? ['', ...cells] : cells;
   const indexed = names.length > 1 && /^(Unnamed: 0|\.\.\.1|)$/.test(names[0]) && isIndex(body);
-  const warnings = place > 0 ? [`The header is on ${where}: ${count(place, 'row')} above it passed over as a title.`] : [];
+  const warnings =
+    place > 0 ? [`The header is on ${where}: ${count(place, 'row')} above it passed over as a title.`] : [];
   return { names, indexed, line, dataFrom: place + 1, warnings };
 }
 
@@ -62,7 +63,9 @@ export function commonest(values: number[]): { value: number; times: number } {
 /** The first row that holds the most of the columns asked for, or else the first that is as wide as the data. */
 function locate(preview: PreviewRow[], { options, like }: Request): { place: number; named: boolean } {
   const { id, label, weight, categorical = [], drop = [] } = options;
-  const asked = [id, label, weight, ...categorical, ...drop, ...(like?.kinds.keys() ?? [])].filter((name) => name !== undefined);
+  const asked = [id, label, weight, ...categorical, ...drop, ...(like?.kinds.keys() ?? [])].filter(
+    (name) => name !== undefined,
+  );
   const settled = options.skip !== undefined || options.header;
   const candidates = preview.slice(0, settled ? 1 : MOST_TITLE_ROWS);
   const width = commonest(preview.map((row) => extent(row.cells))).value;
@@ -86,7 +89,8 @@ function locate(preview: PreviewRow[], { options, like }: Request): { place: num
 /** Names are words that their columns do not repeat. Some may be numbers, as years are, beside others over numbers. */
 function looksLikeData(cells: string[], body: PreviewRow[]): boolean {
   const gaps = gapWords();
-  const below = (place: number) => body.map((row) => row.cells[place] ?? '').filter((cell) => !gaps.has(cell.toLowerCase()));
+  const below = (place: number) =>
+    body.map((row) => row.cells[place] ?? '').filter((cell) => !gaps.has(cell.toLowerCase()));
   const isWord = (cell: string) => !gaps.has(cell.toLowerCase()) && !isValue(cell);
   const overValues = (place: number) => below(place).length > 0 && below(place).every(isValue);
   if (cells.some((cell, place) => isWord(cell) && overValues(place))) return false;

@@ -15,7 +15,9 @@ export function isLibsvm({ head }: Text): boolean {
     .split(/[\r\n]+/, 1000)
     .map((line) => line.replace(/#.*/, '').trim())
     .filter((line) => line !== '');
-  const paired = lines.filter((line) => /^(\S+\s+)?(qid:\S+\s+)?-?\d+:[^\s,;:]+(\s|$)/.test(line) && !/[;"]/.test(line));
+  const paired = lines.filter(
+    (line) => /^(\S+\s+)?(qid:\S+\s+)?-?\d+:[^\s,;:]+(\s|$)/.test(line) && !/[;"]/.test(line),
+  );
   if (paired.length > 0 && /^[+-]?[\d.][\d.,eE+-]*(\s|:|$)/.test(lines[0])) return true;
   return paired.filter((line) => /\s\d+:[\d.eE+-]+\s+\d+:[\d.eE+-]+$/.test(line.slice(-200))).length > lines.length / 2;
 }
@@ -124,7 +126,8 @@ class Parser {
     for (; !endsRow(block[at]); at = skipSpace(block, at)) {
       const start = at;
       let index = 0;
-      for (let digit = block[at] - ZERO; digit >= 0 && digit <= 9; digit = block[++at] - ZERO) index = index * 10 + digit;
+      for (let digit = block[at] - ZERO; digit >= 0 && digit <= 9; digit = block[++at] - ZERO)
+        index = index * 10 + digit;
       if (at === start && block.toString('latin1', at, at + 4) === 'qid:') {
         at = tokenEnd(block, at);
         continue;
@@ -157,7 +160,10 @@ class Parser {
     const order = indices.map((_, place) => place).sort((a, b) => indices[a] - indices[b]);
     for (const [k, place] of order.entries()) {
       if (k > 0 && indices[place] === indices[order[k - 1]]) {
-        throw new ColonnadeError('LINE_MALFORMED', `Line ${this.#line} of ${this.name} has index ${indices[place]} twice.`);
+        throw new ColonnadeError(
+          'LINE_MALFORMED',
+          `Line ${this.#line} of ${this.name} has index ${indices[place]} twice.`,
+        );
       }
       this.indices[start + k] = indices[place];
       this.values[start + k] = values[place];

@@ -64,7 +64,8 @@ function objectCells(objects: Record<string, unknown>[]): Cells {
   const keys = new Set<string>();
   for (const object of objects) for (const key of Object.keys(object)) keys.add(key);
   const names = [...keys];
-  const at = (row: number, column: number) => (Object.hasOwn(objects[row], names[column]) ? objects[row][names[column]] : null);
+  const at = (row: number, column: number) =>
+    Object.hasOwn(objects[row], names[column]) ? objects[row][names[column]] : null;
   return { names, rows: objects.length, at };
 }
 
@@ -72,16 +73,24 @@ function columnCells(byName: Record<string, ArrayLike<Cell>>, name: string): Cel
   const names = Object.keys(byName);
   const columns = Object.values(byName);
   const rows = Math.max(0, lengthOf(columns[0]));
-  for (const [place, column] of columns.entries()) checkLength(column, rows, `Column ${quote(names[place])} of ${name}`);
+  for (const [place, column] of columns.entries())
+    checkLength(column, rows, `Column ${quote(names[place])} of ${name}`);
   return { names, rows, at: (row, column) => columns[column][row] };
 }
 
-function matrixCells({ matrix, labels, names }: Extract<InMemory, { matrix: unknown }>, name: string, label: string): Cells {
+function matrixCells(
+  { matrix, labels, names }: Extract<InMemory, { matrix: unknown }>,
+  name: string,
+  label: string,
+): Cells {
   const width = names?.length ?? Math.max(0, lengthOf(matrix[0]));
   for (const [row, cells] of matrix.entries()) checkLength(cells, width, `Row ${row + 1} of ${name}`);
   if (labels !== undefined) checkLength(labels, matrix.length, `The list of labels of ${name}`);
   return {
-    names: [...(names ?? Array.from({ length: width }, (_, place) => `column${place + 1}`)), ...(labels ? [label] : [])],
+    names: [
+      ...(names ?? Array.from({ length: width }, (_, place) => `column${place + 1}`)),
+      ...(labels ? [label] : []),
+    ],
     rows: matrix.length,
     at: (row, column) => (column < width ? matrix[row][column] : labels?.[row]),
   };

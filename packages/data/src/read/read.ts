@@ -11,7 +11,11 @@ import { type ReadContext, type Request, requestOf } from './request.ts';
 import { openText } from './text/text.ts';
 
 /** Reads a file in any format, which its content shows, or arrays in memory. */
-export async function readTable(input: TableInput, options: InputOptions = {}, context: ReadContext = {}): Promise<Table> {
+export async function readTable(
+  input: TableInput,
+  options: InputOptions = {},
+  context: ReadContext = {},
+): Promise<Table> {
   if (typeof input !== 'string') {
     const { grid, request } = openMemory(input, requestOf(context.name ?? 'the table', options, context));
     return buildTable(grid, request);
@@ -28,7 +32,7 @@ export async function readTable(input: TableInput, options: InputOptions = {}, c
 
 /** Formats that users bring and Colonnade does not read, by their first bytes. */
 const FOREIGN: [RegExp, string][] = [
-  [/^\xd0\xcf\x11\xe0/, 'an old .xls workbook, or one with a password'],
+  [/^\xd0\xcf.\xe0\xa1\xb1/, 'an old .xls workbook, or one with a password'],
   [/^(BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf)/, 'compressed, but not with gzip'],
   [/^%PDF-/, 'a PDF'],
   [/^ARROW1/, 'in Arrow or Feather format'],

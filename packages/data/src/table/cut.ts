@@ -23,7 +23,13 @@ export function planCut({ name, features }: Table, parts: number): Cut[] {
 /** Row weights go with the label. Warnings stay with the whole table, since they may quote any column. */
 export function cutTable(table: Table, cut: Cut, keep: { label: boolean }): Table {
   const { label, weight, ...rest } = table;
-  return { ...rest, ...(keep.label && { label, weight }), features: cutFeatures(table, cut), ignored: [], warnings: [] };
+  return {
+    ...rest,
+    ...(keep.label && { label, weight }),
+    features: cutFeatures(table, cut),
+    ignored: [],
+    warnings: [],
+  };
 }
 
 function cutFeatures(table: Table, cut: Cut): Table['features'] {

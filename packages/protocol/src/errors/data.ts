@@ -53,7 +53,10 @@ export const dataErrors = {
     'Export the file again from its source, with the ID column as text.',
   ),
   LABEL_MISSING: badInput('There is no label column.', 'Name it with --label.'),
-  LABEL_INVALID: badInput('A label is missing or does not fit the loss.', 'Correct the label, or choose another --loss.'),
+  LABEL_INVALID: badInput(
+    'A label is missing or does not fit the loss.',
+    'Correct the label, or choose another --loss.',
+  ),
   LABEL_ONE_CLASS: badInput(
     'The label has only one value in the training rows.',
     'Train on rows that hold at least two values of the label.',

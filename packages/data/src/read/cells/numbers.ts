@@ -19,7 +19,9 @@ const DRESSED = new RegExp(
 
 /** Digits in threes, or in India's twos and a three, then perhaps a fraction. */
 const bodyOf = (mark: string, group: string) =>
-  new RegExp(`^(\\d*|[1-9]\\d{0,2}([${group}' ])\\d{3}(?:\\2\\d{3})*|[1-9]\\d?(?:,\\d\\d)+,\\d{3})(?:[${mark}](\\d*))?$`);
+  new RegExp(
+    `^(\\d*|[1-9]\\d{0,2}([${group}' ])\\d{3}(?:\\2\\d{3})*|[1-9]\\d?(?:,\\d\\d)+,\\d{3})(?:[${mark}](\\d*))?$`,
+  );
 const BODIES = { point: bodyOf('.', ','), comma: bodyOf(',', '.') };
 
 const LONGEST = 400;

@@ -19,7 +19,8 @@ export class NumberScanner {
     const first = negative || bytes[start] === PLUS ? start + 1 : start;
     let at = first;
     let digits = 0;
-    for (let digit = bytes[at] - ZERO; digit >= 0 && digit <= 9; digit = bytes[++at] - ZERO) digits = digits * 10 + digit;
+    for (let digit = bytes[at] - ZERO; digit >= 0 && digit <= 9; digit = bytes[++at] - ZERO)
+      digits = digits * 10 + digit;
     const whole = at - first;
     let decimals = -1;
     if (bytes[at] === this.mark) {

@@ -51,7 +51,10 @@ export class IdSink implements CellSink {
     const first = this.#ids.add(bytes, start, end);
     if (first === row) return;
     const id = quote(bytes.toString('utf8', start, end));
-    throw new ColonnadeError('ID_REPEATED', `The ID ${id} is repeated: on ${this.#place(first)} and ${this.#place(row)}.`);
+    throw new ColonnadeError(
+      'ID_REPEATED',
+      `The ID ${id} is repeated: on ${this.#place(first)} and ${this.#place(row)}.`,
+    );
   }
 
   #damaged(row: number, text: string): ColonnadeError {

@@ -14,7 +14,8 @@ export function kindOf(sink: ColumnSink, warnings: string[]): Column['kind'] {
   const { name, counts, clues, levels, reading } = sink;
   const main = reading.kind === 'date' || counts.date > counts.number ? 'date' : 'number';
   const minor = main === 'date' ? 'number' : 'date';
-  if (reading.kind === 'text' || (!reading.kind && counts.word > 0 && counts[main] + counts[minor] === 0)) return 'text';
+  if (reading.kind === 'text' || (!reading.kind && counts.word > 0 && counts[main] + counts[minor] === 0))
+    return 'text';
   const words = [...levels.keys()];
   const stray = counts[minor] > 0 && counts[minor] >= counts.word ? clues[minor] : (clues.word ?? clues[minor]);
   if (!stray) return main;
@@ -32,7 +33,8 @@ export function kindOf(sink: ColumnSink, warnings: string[]): Column['kind'] {
     const more = others > 1 ? `, and ${count(others - 1, 'more such cell')}` : '';
     throw new ColonnadeError('STRAY_VALUE', `Column ${quote(name)} holds ${main}s, but has ${found}${more}.`);
   }
-  if (counts[main] > others) warnings.push(`Column ${quote(name)} is read as text: among its ${main}s it has ${found}.`);
+  if (counts[main] > others)
+    warnings.push(`Column ${quote(name)} is read as text: among its ${main}s it has ${found}.`);
   return 'text';
 }
 

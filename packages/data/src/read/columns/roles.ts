@@ -44,7 +44,10 @@ function assign(slot: Slot, option: Role): void {
   if (option === 'categorical') slot.kind = 'text';
   else if (slot.role === 'feature') slot.role = option === 'drop' ? 'ignored' : option;
   else if (slot.role !== 'ignored') {
-    throw new ColonnadeError('BAD_OPTION', `Column ${quote(slot.name)} is named by both --${slot.role} and --${option}.`);
+    throw new ColonnadeError(
+      'BAD_OPTION',
+      `Column ${quote(slot.name)} is named by both --${slot.role} and --${option}.`,
+    );
   }
   if (option === 'weight') slot.kind = 'number';
 }

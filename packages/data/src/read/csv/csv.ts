@@ -29,7 +29,8 @@ export async function openCsv(text: Text, request: Request): Promise<Grid> {
       for await (const block of text.blocks()) {
         for (record.feed(block); record.next(); rows++) {
           if (record.cells < needed || record.filledFrom(names.length)) throw ragged(record, text.name, needed);
-          if (rows === lines.length) throw new ColonnadeError('FILE_DAMAGED', `${text.name} changed while it was read.`);
+          if (rows === lines.length)
+            throw new ColonnadeError('FILE_DAMAGED', `${text.name} changed while it was read.`);
           lines[rows] = record.line;
           pourRecord(record, rows, sinks);
         }
@@ -53,6 +54,7 @@ function pourRecord(record: Tokenizer, row: number, sinks: (CellSink | undefined
 
 function ragged({ line, cells }: Tokenizer, name: string, columns: number): ColonnadeError {
   const reason = `Line ${line} of ${name} has ${count(cells, 'cell')}, but the table has ${count(columns, 'column')}.`;
-  const remedy = cells > columns ? 'Put quotes around any cell that holds the separator, or correct the line.' : undefined;
+  const remedy =
+    cells > columns ? 'Put quotes around any cell that holds the separator, or correct the line.' : undefined;
   return new ColonnadeError('LINE_MALFORMED', reason, { remedy });
 }

@@ -95,7 +95,13 @@ export class Tokenizer {
     const { bytes, separator } = this;
     let at = from;
     // Where spaces separate, a run of them counts as one.
-    while (bytes[at] <= SPACE && bytes[at] !== LF && bytes[at] !== CR && (bytes[at] !== separator || separator === SPACE)) at++;
+    while (
+      bytes[at] <= SPACE &&
+      bytes[at] !== LF &&
+      bytes[at] !== CR &&
+      (bytes[at] !== separator || separator === SPACE)
+    )
+      at++;
     return at;
   }
 

@@ -40,12 +40,16 @@ export async function guessLegacyEncoding(bytes: Bytes, badLine: number): Promis
   const { analyse } = await import('chardet');
   const guesses = analyse(Buffer.from(words.join(' '), 'latin1'));
   const asian = guesses.find(({ name, confidence }) => EAST_ASIAN.has(name) && confidence > 10);
-  const paired = share((word) => /^([^\x80-\xff]|[\xa1-\xf7][\xa1-\xfe])+$/.test(word) && !/[a-z][\x80-\xff]/.test(word));
+  const paired = share(
+    (word) => /^([^\x80-\xff]|[\xa1-\xf7][\xa1-\xfe])+$/.test(word) && !/[a-z][\x80-\xff]/.test(word),
+  );
   const chinese = guesses.find(({ name }) => name === 'GB18030')?.confidence ?? 0;
   if (paired >= 0.8 && chinese >= (asian?.confidence ?? 0)) return 'gbk';
   const accented = share((word) => !/[\x80-\xff]{3}|[\x81-\x83\x8d\x8f\x90\x9d]/.test(word));
   if (paired < 0.8 && accented >= 0.9) return 'windows-1252';
-  throw unclear(`and seems to be neither Windows-1252 nor GBK (it may be ${(asian ?? guesses[0])?.name ?? 'any other'})`);
+  throw unclear(
+    `and seems to be neither Windows-1252 nor GBK (it may be ${(asian ?? guesses[0])?.name ?? 'any other'})`,
+  );
 }
 
 /** The distinct words with a byte outside ASCII, one character for each byte. */
