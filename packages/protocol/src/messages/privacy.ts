@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { Bytes } from './fields.ts';
+import { Bytes, Floats } from './fields.ts';
 
 const Count = z.int().min(0);
 
@@ -16,4 +16,31 @@ export const privacyMessages = {
       words: Bytes,
     })
     .describe("A party to its parent in the requester's value tree: the masked sum of its subtree"),
+
+  'align.size': z.strictObject({ size: Count }).describe('Each party to each other, first: how many IDs it holds'),
+  'align.points': z
+    .strictObject({ points: Bytes })
+    .describe('To the next party in the ring, and at last to party 0: a list that the sender blinded and shuffled'),
+  'align.matches': z
+    .strictObject({ flags: Bytes })
+    .describe("Back to a list's sender: for each of its points, 1 if all lists hold it, else 0"),
+
+  'product.columns': z
+    .strictObject({ columns: Count })
+    .describe('Each other party to the label holder, once: the width of its block'),
+  'product.key': z
+    .strictObject({ publicKey: Bytes, pack: z.int().min(1).max(8192) })
+    .describe('The label holder to each other party, once: its BFV key, and how many columns share a polynomial'),
+  'product.scales': z
+    .strictObject({ scales: z.array(z.int().min(-500).max(500)).min(1) })
+    .describe('The label holder to each other party, opening a product: each vector is in units of 4^scale'),
+  'product.chunk': z
+    .strictObject({ ciphertext: Bytes })
+    .describe('The label holder to each party with columns: the next run of rows of a vector, encrypted'),
+  'product.masked': z
+    .strictObject({ ciphertext: Bytes })
+    .describe("A party to the label holder: the next group of columns' products, masked and encrypted"),
+  'product.opened': z
+    .strictObject({ values: Floats })
+    .describe("The label holder to a party, for each vector: its columns' products, decrypted and still masked"),
 };

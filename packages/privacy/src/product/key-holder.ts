@@ -1,0 +1,39 @@
+import type { CipherText } from 'node-seal/implementation/cipher-text.js';
+import type { Decryptor } from 'node-seal/implementation/decryptor.js';
+import type { Encryptor } from 'node-seal/implementation/encryptor.js';
+import type { PlainText } from 'node-seal/implementation/plain-text.js';
+import type { Bfv } from './bfv.ts';
+
+/** A fresh BFV key pair, whose secret half never leaves this object. */
+export class KeyHolder {
+  readonly publicKey: Uint8Array;
+  readonly #bfv: Bfv;
+  readonly #encryptor: Encryptor;
+  readonly #decryptor: Decryptor;
+  readonly #cipher: CipherText;
+  readonly #plain: PlainText;
+
+  constructor(bfv: Bfv) {
+    const { seal, context } = bfv;
+    const generator = seal.KeyGenerator(context);
+    this.#bfv = bfv;
+    this.publicKey = bfv.save(generator.createPublicKeySerializable());
+    this.#encryptor = seal.Encryptor(context, bfv.load(seal.PublicKey(), this.publicKey), generator.secretKey());
+    this.#decryptor = seal.Decryptor(context, generator.secretKey());
+    this.#cipher = seal.CipherText();
+    this.#plain = seal.PlainText();
+  }
+
+  /** Under the secret key, which gives the least noise, and a second polynomial that travels as a seed. */
+  encrypt(coefficients: Int32Array): Uint8Array {
+    const cipher = this.#encryptor.encryptSymmetricSerializable(this.#bfv.encode(coefficients));
+    const bytes = this.#bfv.save(cipher);
+    cipher.delete();
+    return bytes;
+  }
+
+  decrypt(ciphertext: Uint8Array): Float64Array {
+    this.#decryptor.decrypt(this.#bfv.load(this.#cipher, ciphertext), this.#plain);
+    return this.#bfv.decode(this.#plain);
+  }
+}

@@ -1,0 +1,83 @@
+import { Random } from '@colonnade/numerics';
+import { type Link, othersOf } from '../channel/link.ts';
+import { inOrder } from '../in-order.ts';
+import { LinkPool } from '../link-pool.ts';
+import { Packing } from './packing.ts';
+import type { HolderTasks } from './product-holder.entry.ts';
+import { roundVector } from './rounding.ts';
+
+/** Vectors go out together, which saves round trips, until this many ciphertexts of 128 KiB are on their way. */
+const CHUNKS_IN_FLIGHT = 128;
+
+interface Partner {
+  party: number;
+  columns: number;
+}
+
+/** The side of the encrypted product Xᵀv that has v. It learns only how many columns each other party has. */
+export class ProductHolder {
+  readonly #random = new Random(0);
+
+  private constructor(
+    private readonly link: Link,
+    private readonly pool: LinkPool<HolderTasks>,
+    private readonly packing: Packing,
+    private readonly partners: Partner[],
+  ) {}
+
+  /** Every other party calls `ProductColumns.open`. The thread ends with `close`, or with the link. */
+  static async open(link: Link, rows: number): Promise<ProductHolder> {
+    const pool = new LinkPool<HolderTasks>(link, 'product-holder', 1);
+    const blocks = othersOf(link).map(async (party) => ({ party, ...(await link.receive(party, 'product.columns')) }));
+    const partners = (await Promise.all(blocks)).filter(({ columns }) => columns > 0);
+    const packing = Packing.cheapest(
+      rows,
+      partners.map(({ columns }) => columns),
+    );
+    link.broadcast('product.key', { publicKey: await pool.run(0, 'publicKey'), pack: packing.pack });
+    return new ProductHolder(link, pool, packing, partners);
+  }
+
+  /**
+   * Gives every other party, in its `next`, its Xᵀv for each of the vectors that lie one after the other in
+   * `vectors`. Reads them before it returns. Wait for one call to finish before the next.
+   */
+  async offer(vectors: Float64Array): Promise<void> {
+    const { rows, chunks } = this.packing;
+    const rounded = Array.from({ length: vectors.length / rows }, (_, k) =>
+      roundVector(vectors.subarray(k * rows, (k + 1) * rows), this.#random),
+    );
+    this.link.broadcast('product.scales', { scales: rounded.map(({ scale }) => scale) });
+    while (rounded.length > 0) {
+      const batch = rounded.splice(0, Math.ceil(CHUNKS_IN_FLIGHT / chunks));
+      for (const { integers } of batch) await this.#send(integers);
+      await Promise.all(this.partners.map((partner) => this.#answer(partner, batch.length)));
+    }
+  }
+
+  close(): Promise<void> {
+    return this.pool.close();
+  }
+
+  async #send(integers: Int32Array): Promise<void> {
+    const encryptions = Array.from({ length: this.packing.chunks }, (_, chunk) =>
+      this.pool.run(0, 'encrypt', this.packing.chunkOf(integers, chunk).slice()),
+    );
+    for await (const ciphertext of inOrder(encryptions)) {
+      for (const { party } of this.partners) this.link.send(party, 'product.chunk', { ciphertext });
+    }
+  }
+
+  async #answer({ party, columns }: Partner, vectors: number): Promise<void> {
+    const { link, packing } = this;
+    const values = new Float64Array(columns);
+    for (let vector = 0; vector < vectors; vector++) {
+      for (let group = 0; group < packing.groups(columns); group++) {
+        const { ciphertext } = await link.receive(party, 'product.masked');
+        const targets = Array.from({ length: packing.width(group, columns) }, (_, place) => packing.target(place));
+        values.set(await this.pool.run(0, 'open', ciphertext, targets), group * packing.pack);
+      }
+      link.send(party, 'product.opened', { values });
+    }
+  }
+}

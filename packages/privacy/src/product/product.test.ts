@@ -1,0 +1,109 @@
+import { DenseMatrix, Heap, Random, SparseMatrix } from '@colonnade/numerics';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { openProducts } from '../testing/index.ts';
+
+const heap = new Heap();
+const random = new Random(1);
+const vector = (rows, value = () => random.normal()) => Float64Array.from({ length: rows }, (_, i) => value(i));
+
+function dense(rows, columns) {
+  const matrix = DenseMatrix.allocate(heap, rows, columns.length);
+  for (const [j, column] of columns.entries())
+    for (const [i, x] of column.entries()) matrix.storage.values[i * columns.length + j] = x;
+  return matrix;
+}
+
+function sparse(rows, columns) {
+  const matrix = SparseMatrix.allocate(heap, rows, columns.length, rows * columns.length);
+  const { offsets, indices, values } = matrix.storage;
+  for (let i = 0, entry = 0; i < rows; offsets[++i] = entry) {
+    for (const [j, column] of columns.entries())
+      if (column[i] !== 0) [indices[entry], values[entry++]] = [j, column[i]];
+  }
+  return matrix;
+}
+
+const norm = (values) => values.reduce((sum, x) => Math.hypot(sum, x), 0);
+
+/** Each product must be right to 3e-7 of ‖x‖‖v‖: five deviations of the rounding where the scale is least lucky. */
+function expectProducts(products, columns, vectors) {
+  expect(products).toHaveLength(columns.length * vectors.length);
+  for (const [k, v] of vectors.entries()) {
+    for (const [j, x] of columns.entries()) {
+      const plain = x.reduce((sum, value, i) => sum + value * v[i], 0);
+      expect(Math.abs(products[k * columns.length + j] - plain)).toBeLessThanOrEqual(3e-7 * norm(x) * norm(v));
+    }
+  }
+}
+
+describe('three blocks of 20,000 rows', () => {
+  const rows = 20_000;
+  const labels = vector(rows, () => Number(random.uniform() < 0.3));
+  const blocks = [
+    [
+      ...[1, 1e-150, 1e150, 0].map((scale) => vector(rows, () => scale * random.normal())),
+      labels.map((y) => (y - 0.3) / 0.458),
+      labels.map((y) => -y),
+      vector(rows, () => 1e6 + random.normal()),
+    ],
+    [vector(rows, (i) => Number(i === rows - 1)), vector(rows, () => 0), vector(rows, (i) => Number(i % 97 === 0))],
+    [],
+  ];
+  let products: Awaited<ReturnType<typeof openProducts>>;
+  beforeAll(async () => {
+    const matrices = [dense(rows, blocks[0]), sparse(rows, blocks[1]), dense(rows, blocks[2])];
+    // Room for some groups but not all, so that kept and fresh encodings are both used.
+    products = await openProducts(matrices, { cacheBytes: 1.5 * 2 ** 20 });
+  });
+  afterAll(() => products.network.close());
+
+  test.each([
+    [
+      'labels that a column repeats, the largest product there can be',
+      [labels.map((y) => y * 0.98 * (2 ** 25 / norm(labels)))],
+    ],
+    [
+      'several vectors of any scale at once',
+      [1, 1e-14, 1e12, 0].map((scale) => vector(rows, () => scale * random.normal())),
+    ],
+    ['a vector of two values, whose roundings must not add up', [labels.map((y) => y - 0.3)]],
+  ])('multiplies %s', async (_, vectors) => {
+    const results = await products.multiply(Float64Array.from(vectors.flatMap((v) => [...v])));
+    for (const [party, columns] of blocks.entries()) expectProducts(results[party], columns, vectors);
+  });
+
+  test('refuses a vector that is not finite before it sends anything', async () => {
+    const before = products.network.links[0].bytesSent;
+    await expect(products.multiply(vector(rows, (i) => 1 / i))).rejects.toMatchObject({ code: 'DIVERGED' });
+    expect(products.network.links[0].bytesSent).toBe(before);
+  });
+});
+
+test('the traffic shows neither the vector, nor its norm, nor the products', async () => {
+  const columns = Array.from({ length: 40 }, () => vector(569));
+  const { network, multiply } = await openProducts([dense(569, columns)], { record: true });
+  onTestFinished(() => network.close());
+  const v = vector(569);
+  const shorter = v.map((x) => x * 0.9);
+  for (const each of [v, shorter]) expectProducts((await multiply(each))[0], columns, [each]);
+
+  const received = network.received(1);
+  const of = (kind) => received.filter((entry) => entry.kind === kind).map(({ message }) => message);
+  expect(new Set(received.map(({ kind }) => kind))).toEqual(
+    new Set(['product.key', 'product.scales', 'product.chunk', 'product.opened']),
+  );
+  expect(of('product.scales')[0]).toEqual(of('product.scales')[1]);
+  // The holder decrypts these. Products this small would lie within 2^47 of 0 or of the modulus.
+  const opened = of('product.opened').flatMap(({ values }) => [...values]);
+  expect(opened.filter((value) => Math.abs(value / 2 ** 50 - 0.5) < 0.375).length).toBeGreaterThan(30);
+  for (const { ciphertext } of of('product.chunk')) {
+    expect(ciphertext.filter((byte) => byte === 0).length / ciphertext.length).toBeLessThan(0.02);
+  }
+});
+
+test('a link that closes in the middle of a product ends it with its cause', async () => {
+  const { network, multiply } = await openProducts([dense(100, [vector(100)])]);
+  const product = multiply(vector(100));
+  network.close();
+  await expect(product).rejects.toMatchObject({ code: 'LINK_CLOSED' });
+});
