@@ -24,6 +24,10 @@ export const TableDescription = z.object({
   rows: z.int(),
   features: z.int(),
   columns: z.array(ColumnDescription),
+  label: z
+    .object({ loss: z.string(), classes: z.array(z.string()).optional() })
+    .optional()
+    .describe('The default loss and its classes. Of two classes, the second is the positive one'),
   sparse: z.object({ firstIndex: z.int(), lastIndex: z.int(), entries: z.int() }).optional(),
   warnings: z.array(z.string()),
 });

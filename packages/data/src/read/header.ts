@@ -5,7 +5,7 @@ import { count, quoteSome } from '../wording.ts';
 import { readDate } from './cells/dates.ts';
 import { readNumber } from './cells/numbers.ts';
 import { gapWords } from './cells/text.ts';
-import type { Request } from './request.ts';
+import { namesAskedFor, type Request } from './request.ts';
 
 /** A row near the top of a file or sheet that is not blank. */
 export interface PreviewRow {
@@ -61,11 +61,9 @@ export function commonest(values: number[]): { value: number; times: number } {
 }
 
 /** The first row that holds the most of the columns asked for, or else the first that is as wide as the data. */
-function locate(preview: PreviewRow[], { options, like }: Request): { place: number; named: boolean } {
-  const { id, label, weight, categorical = [], drop = [] } = options;
-  const asked = [id, label, weight, ...categorical, ...drop, ...(like?.kinds.keys() ?? [])].filter(
-    (name) => name !== undefined,
-  );
+function locate(preview: PreviewRow[], request: Request): { place: number; named: boolean } {
+  const { options } = request;
+  const asked = namesAskedFor(request);
   const settled = options.skip !== undefined || options.header;
   const candidates = preview.slice(0, settled ? 1 : MOST_TITLE_ROWS);
   const width = commonest(preview.map((row) => extent(row.cells))).value;

@@ -3,7 +3,7 @@ import type { Table } from '../table/table.ts';
 import { count, quote } from '../wording.ts';
 import { NumberScanner } from './cells/scanner.ts';
 import { checkLimit, MAX_CLASSES, MAX_FEATURES } from './limits.ts';
-import type { Request } from './request.ts';
+import { type Request, ROLES } from './request.ts';
 import { CR, LF, type Text } from './text/text.ts';
 
 const [SPACE, HASH, COLON, ZERO] = [0x20, 0x23, 0x3a, 0x30];
@@ -51,7 +51,7 @@ export async function readLibsvm(text: Text, request: Request): Promise<Table> {
 }
 
 function absentColumns({ name, options, optional }: Request): string[] {
-  return (['id', 'label', 'weight', 'categorical', 'drop'] as const).flatMap((option) => {
+  return ROLES.flatMap((option) => {
     const names = [options[option] ?? []].flat().filter((column) => option !== 'label' || column !== 'label');
     if (names.length === 0 || optional.includes(option)) return names;
     const reason = `${name} is in LIBSVM format, which has no named columns for --${option}.`;

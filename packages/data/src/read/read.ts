@@ -43,6 +43,11 @@ const FOREIGN: [RegExp, string][] = [
 
 async function readBytes(bytes: Bytes, request: Request): Promise<Table> {
   const start = bytes.head.toString('latin1', 0, 64);
+  // Each library loads only for a file that needs it.
+  if (/^PAR[1E][^\w,;\t "]/.test(start))
+    return buildTable(await (await import('./parquet.ts')).openParquet(bytes), request);
+  if (start.startsWith('PK\x03\x04'))
+    return buildTable(await (await import('./xlsx/xlsx.ts')).openXlsx(bytes, request), request);
   const foreign = FOREIGN.find(([pattern]) => pattern.test(start));
   if (foreign) throw new ColonnadeError('FORMAT_UNKNOWN', `${bytes.name} is ${foreign[1]}.`);
   const text = await openText(bytes, request.options.encoding);

@@ -3,7 +3,8 @@ import type { InputOptions } from '../options.ts';
 import type { Column, Source, Table } from '../table/table.ts';
 
 /** The options that name columns. */
-export type Role = 'id' | 'label' | 'weight' | 'categorical' | 'drop';
+export const ROLES = ['id', 'label', 'weight', 'drop', 'categorical'] as const;
+export type Role = (typeof ROLES)[number];
 
 export interface ReadContext {
   /** What messages call the table. By default, its path. */
@@ -34,4 +35,8 @@ export function requestOf(name: string, options: InputOptions, { optional = [], 
 
 export function isBlank(column: object): boolean {
   return 'values' in column && column.values instanceof Float64Array && column.values.every(Number.isNaN);
+}
+
+export function namesAskedFor({ options, like }: Request): string[] {
+  return [...ROLES.flatMap((role) => options[role] ?? []), ...(like?.kinds.keys() ?? [])];
 }

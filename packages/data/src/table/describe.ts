@@ -1,15 +1,19 @@
 import type { TableDescription } from '@colonnade/protocol';
+import { ColonnadeError } from '@colonnade/protocol/errors';
 import { featureCount, widthOf } from '../encoding/encoding.ts';
 import { fitEncoding } from '../encoding/fit.ts';
+import type { LabelCoding } from '../labels/coding.ts';
+import { fitLabels } from '../labels/fit.ts';
 import { dateText } from '../read/cells/dates.ts';
 import { allRows, type Column, GAP, type Table } from './table.ts';
 
 type ColumnDescription = TableDescription['columns'][number];
 
 /** How a table was read, and what training on all its rows would make of it. */
-export function describeTable(table: Table): TableDescription {
+export function describeTable(table: Table, options: { positive?: string } = {}): TableDescription {
   const { ids, label, weight, features, rows } = table;
   const { encoding, warnings } = fitEncoding(table, allRows(table));
+  const fitted = label && tryLabels(table, options.positive);
   const widths = new Map(encoding.kind === 'named' ? encoding.columns.map((one) => [one.name, widthOf(one)]) : []);
   const columns: ColumnDescription[] = [];
   if (ids) columns.push({ name: ids.name, role: 'id', kind: 'text', missing: 0, distinct: rows });
@@ -24,11 +28,22 @@ export function describeTable(table: Table): TableDescription {
     rows,
     features: featureCount(encoding),
     columns,
+    label: fitted?.coding && { loss: fitted.coding.loss, classes: fitted.coding.classes },
     ...(features.kind === 'indexed' && {
       sparse: { firstIndex: features.first, lastIndex: features.end - 1, entries: features.values.length },
     }),
-    warnings: [...table.warnings, ...warnings],
+    warnings: [...table.warnings, ...(fitted?.warnings ?? []), ...warnings],
   };
+}
+
+/** A label that cannot be trained on is no reason not to describe the table. */
+function tryLabels(table: Table, positive?: string): { coding?: LabelCoding; warnings: string[] } {
+  try {
+    return fitLabels(table, allRows(table), { positive });
+  } catch (error) {
+    if (error instanceof ColonnadeError) return { warnings: [error.message] };
+    throw error;
+  }
 }
 
 function describeColumn(column: Column, role: ColumnDescription['role']): ColumnDescription {

@@ -43,7 +43,7 @@ export interface IndexedFeatures {
   values: Float64Array;
 }
 
-export type Source = Omit<TableDescription, 'rows' | 'features' | 'columns' | 'sparse' | 'warnings'>;
+export type Source = Omit<TableDescription, 'rows' | 'features' | 'columns' | 'label' | 'sparse' | 'warnings'>;
 
 /** A file as it was read. It is plain data, so it can be sent to a thread or a process. */
 export interface Table {

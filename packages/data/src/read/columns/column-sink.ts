@@ -84,7 +84,8 @@ export class ColumnSink implements CellSink {
     if (code !== undefined) this.#seenCodes[this.#seen.add(bytes, start, end)] = code;
   }
 
-  value(row: number, value: unknown): void {
+  value(row: number, given: unknown): void {
+    const value = typeof given === 'bigint' && Number.isSafeInteger(Number(given)) ? Number(given) : given;
     if (this.reading.kind !== 'text' && (typeof value === 'number' || value instanceof Date)) {
       const kind = typeof value === 'number' ? 'number' : 'date';
       const stored = typeof value === 'number' ? value : value.getTime() / DAY_MS;

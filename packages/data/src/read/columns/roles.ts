@@ -2,7 +2,7 @@ import { ColonnadeError } from '@colonnade/protocol/errors';
 import { nameFinder } from '../../table/names.ts';
 import type { Column } from '../../table/table.ts';
 import { quote, quoteSome } from '../../wording.ts';
-import type { Request, Role } from '../request.ts';
+import { type Request, ROLES, type Role } from '../request.ts';
 
 export interface Slot {
   name: string;
@@ -10,7 +10,8 @@ export interface Slot {
   kind?: Column['kind'];
 }
 
-const OPTIONS = ['id', 'label', 'weight', 'drop', 'categorical'] as const;
+/** What pandas calls an index with no name, in a Parquet file. */
+const STORED_INDEX = /^__index_level_\d+__$/;
 
 /** What the options make of each column. A column with no name is called after its place. */
 export function assignRoles(
@@ -22,7 +23,7 @@ export function assignRoles(
   const find = nameFinder(names);
   const absent: string[] = [];
   const warnings: string[] = [];
-  for (const option of OPTIONS) {
+  for (const option of ROLES) {
     for (const name of [options[option] ?? []].flat()) {
       const slot: Slot | undefined = slots[find(name)];
       if (slot) assign(slot, option);
@@ -32,9 +33,11 @@ export function assignRoles(
     }
   }
   if (like) keepOnly(slots, like.kinds, find);
-  else if (header.indexed && slots[0].role === 'feature' && !slots[0].kind) {
-    slots[0].role = 'ignored';
-    warnings.push(`The first column of ${table} has no name, and was left out as an index.`);
+  for (const [place, slot] of slots.entries()) {
+    const isIndex = (place === 0 && header.indexed) || STORED_INDEX.test(slot.name);
+    if (like || !isIndex || slot.role !== 'feature' || slot.kind) continue;
+    slot.role = 'ignored';
+    warnings.push(`Column ${place + 1} of ${table} has no name, and was left out as an index.`);
   }
   refuseRepeats(slots, table);
   return { slots, absent, warnings };

@@ -1,0 +1,69 @@
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import {
+  type AsyncBuffer,
+  asyncBufferFromFile,
+  type FileMetaData,
+  parquetMetadataAsync,
+  parquetScan,
+  parquetSchema,
+} from 'hyparquet';
+import { compressors } from 'hyparquet-compressors';
+import { type Bytes, wholeOf } from './bytes.ts';
+import { cleanText } from './cells/text.ts';
+import type { Grid } from './columns/build.ts';
+import { asDamage } from './damage.ts';
+import { checkLimit } from './limits.ts';
+
+/** Reads one column of one row group at a time, and only the columns that are used. */
+export async function openParquet(bytes: Bytes): Promise<Grid> {
+  const { name } = bytes;
+  const guarded = <T>(run: () => T | Promise<T>) => asDamage(name, 'Parquet file', run);
+  const file = bytes.path ? await asyncBufferFromFile(bytes.path) : inMemory(await wholeOf(bytes));
+  const metadata = await guarded(() => parquetMetadataAsync(file));
+  const columns = await guarded(() => parquetSchema(metadata).children.map((child) => String(child.element.name)));
+  const rows = await guarded(() => checkSizes(metadata, file, name));
+  return {
+    source: { format: 'parquet' },
+    names: columns.map(cleanText),
+    capacity: rows,
+    warnings: [],
+    async pour(sinks, lines) {
+      for (let row = 0; row < rows; row++) lines[row] = row + 1;
+      for (const [place, sink] of sinks.entries()) {
+        if (!sink) continue;
+        // A scan keeps what it last read of each column, so each column has its own.
+        const scan = await guarded(() => parquetScan({ file, metadata, compressors, useOffsetIndex: false }));
+        for (const { rowStart, rowEnd } of scan.ranges) {
+          const cells = await guarded(() => scan.readColumn({ column: columns[place], rowStart, rowEnd }));
+          if (cells.length !== rowEnd - rowStart) throw inconsistent(name);
+          for (let i = 0; i < cells.length; i++) sink.value(rowStart + i, cells[i]);
+        }
+      }
+      return rows;
+    },
+  };
+}
+
+function inMemory(whole: Buffer): AsyncBuffer {
+  return { byteLength: whole.length, slice: (start, end) => new Uint8Array(whole.subarray(start, end)).buffer };
+}
+
+/** Returns the number of rows. */
+function checkSizes({ num_rows, row_groups }: FileMetaData, file: AsyncBuffer, name: string): number {
+  const rows = Number(num_rows);
+  checkLimit('rows', rows, name);
+  const groupRows = row_groups.map((group) => Number(group.num_rows));
+  if (groupRows.some((size) => size < 0) || groupRows.reduce((sum, size) => sum + size, 0) !== rows)
+    throw inconsistent(name);
+  let unpacked = 0;
+  for (const { meta_data: chunk } of row_groups.flatMap((group) => group.columns)) {
+    if (!chunk || chunk.total_compressed_size > file.byteLength) throw inconsistent(name);
+    checkLimit('bytes held at once', Number(chunk.total_uncompressed_size), `a column of ${name}`);
+    unpacked += Number(chunk.total_uncompressed_size);
+  }
+  checkLimit('bytes unpacked', unpacked, name);
+  return rows;
+}
+
+const inconsistent = (name: string) =>
+  new ColonnadeError('FILE_DAMAGED', `The sizes that ${name} states do not add up.`);
