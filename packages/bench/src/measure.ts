@@ -27,3 +27,11 @@ export async function secondsOf(run: () => unknown): Promise<number> {
   await run();
   return (performance.now() - start) / 1000;
 }
+
+/** CPU time counts all threads of this process, and no other process. */
+export async function costOf<T>(run: () => Promise<T>): Promise<{ result: T; seconds: number; cpuSeconds: number }> {
+  const [start, usage] = [performance.now(), process.cpuUsage()];
+  const result = await run();
+  const { user, system } = process.cpuUsage(usage);
+  return { result, seconds: (performance.now() - start) / 1000, cpuSeconds: (user + system) / 1e6 };
+}
