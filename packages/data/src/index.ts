@@ -1,3 +1,4 @@
+export type { Prediction } from '@colonnade/protocol';
 export { Encoder } from './encoding/encoder.ts';
 export { type Encoding, featureCount, featureNames, featuresOf } from './encoding/encoding.ts';
 export { fitEncoding } from './encoding/fit.ts';
@@ -8,7 +9,7 @@ export { evaluateScores } from './labels/evaluate.ts';
 export { type FittedLabels, fitLabels } from './labels/fit.ts';
 export { type Coefficient, coefficients } from './model/coefficients.ts';
 export { createModel, type Model, parseModel } from './model/model.ts';
-export { type Prediction, predictions, predictionsCsv } from './model/predictions.ts';
+export { predictions, predictionsCsv } from './model/predictions.ts';
 export { readModel, writeModel } from './model/store.ts';
 export { type InputFlags, InputOptions, inputOptionsOf } from './options.ts';
 export type { TableInput } from './read/memory.ts';

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { DateOrder, Decimal } from './input-options.ts';
 
 const ColumnDescription = z.object({
   name: z.string(),
@@ -19,8 +20,8 @@ export const TableDescription = z.object({
   separator: z.string().optional(),
   sheet: z.string().optional(),
   headerLine: z.int().optional(),
-  decimal: z.enum(['point', 'comma']).optional(),
-  dateOrder: z.enum(['dmy', 'mdy', 'ymd']).optional(),
+  decimal: Decimal.optional(),
+  dateOrder: DateOrder.optional(),
   rows: z.int(),
   features: z.int(),
   columns: z.array(ColumnDescription),

@@ -1,5 +1,5 @@
+import { DateOrder, Decimal } from '@colonnade/protocol';
 import * as z from 'zod';
-import { DateOrder, Decimal } from '../options.ts';
 import { MAX_FEATURES } from '../read/limits.ts';
 import { nameFinder } from '../table/names.ts';
 

@@ -1,18 +1,7 @@
 import { bestClass, logPartition, sigmoid } from '@colonnade/numerics';
+import type { Prediction } from '@colonnade/protocol';
 import { csvChunks } from './csv.ts';
 import type { Model } from './model.ts';
-
-export interface Prediction {
-  id: string;
-  /** For every loss but softmax. */
-  score?: number;
-  /** A class as the training file spells it, or the estimated value. */
-  prediction: string | number;
-  /** Of the positive class, for logistic loss. */
-  probability?: number;
-  /** Of each class, for softmax. */
-  probabilities?: Record<string, number>;
-}
 
 type Outcome = Pick<Model, 'loss' | 'label'>;
 

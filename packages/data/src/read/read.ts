@@ -1,6 +1,6 @@
+import type { InputOptions } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { fileError } from '../files.ts';
-import type { InputOptions } from '../options.ts';
 import type { Table } from '../table/table.ts';
 import { type Bytes, openBytes } from './bytes.ts';
 import { buildTable } from './columns/build.ts';

@@ -1,5 +1,5 @@
+import type { InputOptions } from '@colonnade/protocol';
 import type { Encoding } from '../encoding/encoding.ts';
-import type { InputOptions } from '../options.ts';
 import type { Column, Source, Table } from '../table/table.ts';
 
 /** The options that name columns. */

@@ -1,4 +1,4 @@
-import type { DateOrder } from '../../options.ts';
+import type { DateOrder } from '@colonnade/protocol';
 
 export const DAY_MS = 86_400_000;
 

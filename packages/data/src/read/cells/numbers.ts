@@ -1,4 +1,4 @@
-import type { Decimal } from '../../options.ts';
+import type { Decimal } from '@colonnade/protocol';
 
 export interface NumberReading {
   value: number;

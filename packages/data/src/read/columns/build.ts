@@ -10,6 +10,7 @@ import { IdSink } from './id-sink.ts';
 import { kindOf } from './kind.ts';
 import { assignRoles, type Slot } from './roles.ts';
 import type { CellSink, Sheet } from './sink.ts';
+import { refuseTotalsRow } from './totals.ts';
 
 /** Named columns in any format. */
 export interface Grid {
@@ -65,6 +66,7 @@ export async function buildTable(grid: Grid, request: Request): Promise<Table> {
     else if (grid.names[place] !== '' || request.like || !isBlank(column)) features.push(column);
     if (role === 'feature' && !request.like) table.warnings.push(...doubtsAbout(column, sink));
   }
+  refuseTotalsRow(table);
   return table;
 }
 

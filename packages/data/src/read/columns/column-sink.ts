@@ -1,5 +1,5 @@
+import type { DateOrder, Decimal } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import type { DateOrder, Decimal } from '../../options.ts';
 import { type Column, GAP, placeOf } from '../../table/table.ts';
 import { quote } from '../../wording.ts';
 import { DAY_MS, readDate } from '../cells/dates.ts';

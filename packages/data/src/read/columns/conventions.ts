@@ -1,5 +1,5 @@
+import type { DateOrder, Decimal } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import type { DateOrder, Decimal } from '../../options.ts';
 import { quote } from '../../wording.ts';
 import type { Cell, ColumnSink } from './column-sink.ts';
 

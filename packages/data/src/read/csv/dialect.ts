@@ -1,5 +1,5 @@
+import type { InputOptions } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import type { InputOptions } from '../../options.ts';
 import { cleanText } from '../cells/text.ts';
 import { commonest, PREVIEW_ROWS, type PreviewRow } from '../header.ts';
 import type { Text } from '../text/text.ts';
