@@ -2,11 +2,14 @@ import { Cholesky } from '../curvature/cholesky.ts';
 import { slice, type Vector } from '../heap.ts';
 import type { Derivatives, Loss } from '../losses/loss.ts';
 import { Span } from './span.ts';
+import { SpanHessian } from './span-hessian.ts';
 
 const MAX_NEWTON_STEPS = 20;
 const MAX_HALVINGS = 50;
 /** Newton's method stops once a step promises less than this share of what it has gained. */
 const ENOUGH = 1e-3;
+/** The Hessian is worked out again once a step's gain is off its promise by this share. */
+const STALE = 0.1;
 
 /** The penalty's change at coefficients c: linear·c + cᵀQc / 2, with Q's lower triangle packed by rows. */
 export interface PenaltyModel {
@@ -33,7 +36,8 @@ export class SubspaceSearch {
   readonly #scores: Vector;
   readonly #trial: Vector;
   readonly #derivatives: Derivatives;
-  readonly #hessian: Cholesky;
+  readonly #hessian: SpanHessian;
+  readonly #factor: Cholesky;
   readonly #newton: Vector;
 
   /** `scores` are those that the steps start from; `accept` moves them. */
@@ -44,7 +48,8 @@ export class SubspaceSearch {
     this.#scores = scores;
     this.#trial = heap.vector(scores.length);
     this.#derivatives = loss.allocate();
-    this.#hessian = new Cholesky(heap, heap.vector(memory * memory));
+    this.#hessian = new SpanHessian(loss, this.span, this.#trial);
+    this.#factor = new Cholesky(heap, heap.vector(memory * memory));
     this.#newton = heap.vector(memory);
   }
 
@@ -56,31 +61,36 @@ export class SubspaceSearch {
   }
 
   /** Damped Newton from zero, so the result is never worse than no step. */
-  minimise(penalty: PenaltyModel): Float64Array {
+  minimise(penalty: PenaltyModel): { coefficients: Float64Array; loss: number } {
     let c: Float64Array = new Float64Array(this.span.vectors.length);
     const start = this.lossAt(c);
     let value = start;
-    let stale = true;
+    let ready = this.#hessian.proposed() && this.#factorHessian(penalty);
     for (let iteration = 0; iteration < MAX_NEWTON_STEPS; iteration++) {
-      if (stale && !this.#factorHessian(penalty)) break;
+      if (!ready) {
+        this.#hessian.refresh(this.#derivatives.curve);
+        if (!this.#factorHessian(penalty)) break;
+      }
       const gradient = this.#gradient(penalty, c);
       const newton = slice(this.#newton, 0, c.length);
       newton.set(gradient);
-      this.#hessian.solve(newton);
+      this.#factor.solve(newton);
       const promised = gradient.reduce((sum, slope, i) => sum + slope * newton[i], 0) / 2;
       if (!(promised > ENOUGH * (start - value) && promised > Number.EPSILON * value)) break;
 
       const found = this.#backtrack(penalty, c, newton, value, promised);
       if (!found) break;
       // The Hessian is the dearest part, and will do again while it predicts well.
-      stale = Math.abs((value - found.value) / promised - 1) > 0.1;
+      const surprise = Math.abs((value - found.value) / promised - 1);
+      ready = surprise < STALE;
       ({ c, value } = found);
     }
-    return c;
+    return { coefficients: c, loss: value - penaltyChange(penalty, c) };
   }
 
   accept(coefficients: Float64Array): void {
     this.span.accept(coefficients, this.#scores);
+    this.#hessian.accepted(coefficients);
   }
 
   #backtrack(penalty: PenaltyModel, from: Float64Array, newton: Vector, current: number, promised: number) {
@@ -106,18 +116,14 @@ export class SubspaceSearch {
   }
 
   #factorHessian({ quadratic }: PenaltyModel): boolean {
-    const loss = this.#loss;
-    const { vectors } = this.span;
-    const { lower } = this.#hessian;
-    const size = vectors.length;
-    for (const [i, vector] of vectors.entries()) {
-      loss.applyCurvature(this.#derivatives.curve, vector, this.#trial);
-      for (let j = 0; j <= i; j++) {
-        lower[i * size + j] = loss.heap.dot(this.#trial, vectors[j]) / loss.rows + quadratic[packed(i, j)];
-      }
+    const { entries } = this.#hessian;
+    const { lower } = this.#factor;
+    const size = entries.length;
+    for (const [i, row] of entries.entries()) {
+      for (let j = 0; j <= i; j++) lower[i * size + j] = row[j] + quadratic[packed(i, j)];
       // Steps may repeat each other, or be zero.
       lower[i * size + i] = lower[i * size + i] * (1 + 1e-9) || 1;
     }
-    return this.#hessian.factor(size);
+    return this.#factor.factor(size);
   }
 }

@@ -16,6 +16,11 @@ export const generalErrors = {
     summary: 'Training diverged.',
     remedy: 'Leave out --step to use the default, or give a smaller one.',
   },
+  BAD_TRAINING_MESSAGE: {
+    exit: 1,
+    summary: 'A party sent a training message that does not fit the job.',
+    remedy: 'Check that all parties run the same version of Colonnade.',
+  },
   CANCELLED: { exit: 1, summary: 'The run was cancelled.', remedy: 'Start it again when you want its result.' },
   INTERNAL: {
     exit: 1,

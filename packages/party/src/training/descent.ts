@@ -1,0 +1,122 @@
+import { Span, type Vector } from '@colonnade/numerics';
+import type { Message } from '@colonnade/protocol';
+import type { BlockState } from './block-state.ts';
+import type { Clock } from './clock.ts';
+import { type Exchange, ofLength } from './exchange.ts';
+import type { Decision, Lead, Point } from './lead.ts';
+import type { Proposer } from './proposers/proposer.ts';
+import { packReport, type Report, unpackReport } from './report.ts';
+import type { Settings } from './settings.ts';
+
+/** A penalty too large to sum is sent as this, which rules its candidate out just as well. */
+const VAST_PENALTY = 2 ** 70;
+
+export interface DescentParts {
+  state: BlockState;
+  proposer: Proposer;
+  exchange: Exchange;
+  clock: Clock;
+  settings: Settings;
+  /** Present at the lead. */
+  lead?: Lead;
+}
+
+/**
+ * One party's side of the outer loop that every algorithm shares. In each epoch the parties propose a step, each
+ * for its own block; at the checkpoint, the lead picks the best combination of it and the steps before.
+ */
+export class Descent {
+  /** At the lead: the rounds and bytes of all parties, as of the last sum. */
+  traffic = { rounds: 0, bytes: 0 };
+  readonly #parts: DescentParts;
+  readonly #span: Span;
+  readonly #scratch: Vector;
+  readonly #scores: Vector;
+  #stepScale = 1;
+  #news: Message<'training.start'> = {};
+
+  constructor(parts: DescentParts) {
+    const { heap, size, matrix, outputs } = parts.state.design;
+    this.#parts = parts;
+    this.#span = new Span(heap, size, Math.max(1, parts.settings.searchMemory));
+    this.#scratch = heap.vector(size);
+    this.#scores = heap.vector(matrix.rows * outputs);
+  }
+
+  async start(): Promise<void> {
+    await this.settle();
+    this.#hear(await this.#parts.exchange.announce('training.start', this.#newsToShare()));
+  }
+
+  /** Gives the lead the scores and objective of the weights themselves, free of the rounding that steps gather. */
+  async settle(): Promise<void> {
+    const { state, lead } = this.#parts;
+    const total = await this.#report(state.weights, state.weights, new Float64Array());
+    if (total) lead?.settle(total);
+  }
+
+  async runEpoch(epoch: number): Promise<Decision['verdict']> {
+    const { state, proposer, settings, lead, exchange } = this.#parts;
+    const { weights, penalty, design } = state;
+    const span = this.#span;
+    await state.moveTo(this.#news);
+    const end = await proposer.propose(epoch, this.#stepScale);
+    design.heap.combine(this.#scratch, 1, end, -1, weights);
+    span.propose(this.#scratch);
+
+    const searches = settings.searchMemory > 0;
+    const model = searches ? penalty.model(weights, end, span.vectors) : new Float64Array();
+    const total = await this.#report(span.vectors[0], end, model);
+    const choices = total && lead?.review(total);
+    if (searches && settings.sparse) await this.#pricePenalties(choices?.candidates);
+    const decision = choices && lead?.decide(choices, epoch >= settings.maxEpochs);
+    const news = decision?.verdict === 'continue' ? this.#newsToShare() : {};
+
+    const checkpoint = await exchange.announce('training.checkpoint', decision && { ...decision, ...news });
+    span.accept(ofLength(checkpoint.coefficients, span.vectors.length), weights);
+    this.#stepScale = checkpoint.stepScale;
+    this.#hear(checkpoint);
+    return checkpoint.verdict;
+  }
+
+  /** Sums the scores of `vector`, with the penalty at `point`. */
+  async #report(vector: Vector, point: Vector, model: Float64Array): Promise<Report | undefined> {
+    const { state, exchange, clock } = this.#parts;
+    const { bound, decrement } = state;
+    state.design.times(vector, this.#scores);
+    const traffic = { rounds: clock.rounds + 1, bytes: exchange.bytesSent };
+    const own = { ...traffic, scores: this.#scores, penalty: state.penalty.value(point), bound, decrement, model };
+    const sum = await exchange.sum(packReport(own));
+    const total = sum && unpackReport(sum);
+    if (total) this.traffic = { rounds: total.rounds / exchange.parties, bytes: total.bytes };
+    return total;
+  }
+
+  /** Fills in the exact penalty of each of the lead's candidates. */
+  async #pricePenalties(candidates: Point[] | undefined): Promise<void> {
+    const { state, exchange } = this.#parts;
+    const asked = candidates && { coefficients: Float64Array.from(candidates.flatMap((p) => [...p.coefficients])) };
+    const { coefficients } = await exchange.announce('training.candidates', asked);
+    const steps = this.#span.vectors.length;
+    const wide = Float64Array.from({ length: Math.floor(coefficients.length / steps) }, (_, i) => {
+      this.#scratch.set(state.weights);
+      this.#span.addCombination(coefficients.subarray(i * steps, (i + 1) * steps), this.#scratch);
+      const value = state.penalty.value(this.#scratch);
+      return value < VAST_PENALTY ? value : VAST_PENALTY;
+    });
+    const total = await exchange.sum({ wide });
+    for (const [i, candidate] of candidates?.entries() ?? []) candidate.penalty = total?.wide[i] ?? Number.NaN;
+  }
+
+  /** At the lead: what the others may know of the new point. */
+  #newsToShare(): Message<'training.start'> | undefined {
+    const { lead, state } = this.#parts;
+    if (!lead) return undefined;
+    return state.labels.sharesScores ? { scores: lead.scores } : { curvature: state.coarseCurvature(lead.scores) };
+  }
+
+  #hear(news: Message<'training.start'>): void {
+    const { lead } = this.#parts;
+    this.#news = lead ? { scores: lead.scores } : news;
+  }
+}

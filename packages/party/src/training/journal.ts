@@ -1,0 +1,43 @@
+import type { HistoryPoint } from '@colonnade/protocol';
+import type { Clock } from './clock.ts';
+import type { Training } from './training.ts';
+
+type Listeners = Pick<Training, 'resume' | 'onCheckpoint' | 'onProgress'>;
+
+/** What the lead knows at an epoch's end, counted from the start of this attempt. */
+export type Standing = Pick<HistoryPoint, 'objective' | 'rounds' | 'bytes'>;
+
+/** Keeps the history across attempts, and tells the job of progress and checkpoints. */
+export class Journal {
+  readonly history: HistoryPoint[];
+  readonly #listeners: Listeners;
+  readonly #clock: Clock;
+  readonly #before: Pick<HistoryPoint, 'seconds' | 'rounds' | 'bytes'>;
+
+  constructor(listeners: Listeners, clock: Clock) {
+    this.history = [...(listeners.resume?.history ?? [])];
+    this.#listeners = listeners;
+    this.#clock = clock;
+    this.#before = this.history.at(-1) ?? { seconds: 0, rounds: 0, bytes: 0 };
+    clock.updates = listeners.resume?.updates ?? 0;
+  }
+
+  record(epoch: number, standing: Standing | undefined): HistoryPoint | undefined {
+    const { seconds, updates, busy } = this.#clock;
+    const point = standing && {
+      epoch,
+      seconds: this.#before.seconds + seconds,
+      objective: standing.objective,
+      rounds: this.#before.rounds + standing.rounds,
+      bytes: this.#before.bytes + standing.bytes,
+    };
+    if (point) this.history.push(point);
+    this.#listeners.onProgress?.({ epoch, updates, busy, point });
+    return point;
+  }
+
+  checkpoint(epoch: number, weights: Float64Array): void {
+    const { updates } = this.#clock;
+    this.#listeners.onCheckpoint?.({ epoch, weights: Float64Array.from(weights), updates, history: [...this.history] });
+  }
+}

@@ -1,0 +1,124 @@
+import { GapEstimate, type Loss, penaltyChange, SubspaceSearch, type Vector } from '@colonnade/numerics';
+import { ColonnadeError, type Message } from '@colonnade/protocol';
+import type { Report } from './report.ts';
+import type { Settings } from './settings.ts';
+
+/** Training stops short after this many epochs in a row that gain nothing. */
+const PATIENCE = 25;
+/** Where to look on the lines from the proposed step to the search's minimum, and from no step to the proposed one. */
+const TOWARD_MINIMUM = [4, 2, 1, 0.5, 0.2];
+const SHORT_OF_END = [0.5, 0.2, 0.05];
+
+export type Decision = Pick<Message<'training.checkpoint'>, 'coefficients' | 'stepScale' | 'verdict'>;
+
+/** A combination of the recent steps, and the objective's two parts there. */
+export interface Point {
+  coefficients: Float64Array;
+  loss: number;
+  penalty: number;
+}
+
+/** The points that an epoch may end on. Under an l1 penalty, the parties must still say the candidates' penalties. */
+export interface Choices {
+  total: Report;
+  here: Point;
+  end: Point;
+  candidates: Point[];
+}
+
+const objectiveAt = (point: Pick<Point, 'loss' | 'penalty'>) => point.loss + point.penalty;
+
+/** The lead's part in a checkpoint: it holds the joint scores, picks the next point and says when to stop. */
+export class Lead {
+  readonly scores: Vector;
+  readonly #settings: Settings;
+  readonly #search: SubspaceSearch;
+  readonly #gap: GapEstimate;
+  #here = { loss: 0, penalty: 0 };
+  #stepScale = 1;
+  #best = Number.POSITIVE_INFINITY;
+  #idleEpochs = 0;
+
+  constructor(loss: Loss, settings: Settings, baselineObjective: number) {
+    this.scores = loss.heap.vector(loss.rows * loss.outputs);
+    this.#settings = settings;
+    this.#search = new SubspaceSearch(loss, this.scores, Math.max(1, settings.searchMemory));
+    // Labels that are all alike leave nothing to gain, and a target of zero could never be shown to be met.
+    this.#gap = new GapEstimate(Math.max(settings.tol * baselineObjective, 1e-30));
+  }
+
+  get objective(): number {
+    return objectiveAt(this.#here);
+  }
+
+  /** Takes the scores and penalty of the weights as they stand. */
+  settle({ scores, penalty, unfit }: Report): void {
+    if (unfit > 0) throw new ColonnadeError('DIVERGED');
+    this.scores.set(scores);
+    this.#here = { loss: this.#search.lossAt(new Float64Array()), penalty };
+  }
+
+  review(total: Report): Choices {
+    const search = this.#search;
+    search.span.propose(total.scores);
+    const here = { ...this.#here, coefficients: new Float64Array(search.span.vectors.length) };
+    const whole = here.coefficients.with(0, 1);
+    const loss = total.unfit > 0 ? Number.NaN : search.lossAt(whole);
+    const end = { coefficients: whole, loss, penalty: total.penalty };
+    const searches = total.unfit === 0 && this.#settings.searchMemory > 0;
+    return { total, here, end, candidates: searches ? this.#candidates(total.model, here, end) : [] };
+  }
+
+  decide({ total, here, end, candidates }: Choices, last: boolean): Decision {
+    const { searchMemory, sparse } = this.#settings;
+    const rise = objectiveAt(end) - objectiveAt(here);
+    const unsearched = searchMemory === 0 && rise <= objectiveAt(here) ? end : here;
+    let next = [end, ...candidates].reduce((best, p) => (objectiveAt(p) < objectiveAt(best) ? p : best), unsearched);
+
+    // Only the end of a proximal step has exact zeros, so a sparse model finishes on one.
+    const endWillDo = rise <= this.#gap.target / 10;
+    const converged = this.#isConverged(total, objectiveAt(next)) && (endWillDo || !sparse);
+    const verdict = converged ? 'converged' : last || this.#isStalled(objectiveAt(next)) ? 'stopped' : 'continue';
+    if (sparse && verdict !== 'continue' && endWillDo) next = end;
+
+    this.#adaptStep(rise);
+    this.#search.accept(next.coefficients);
+    this.#here = next;
+    return { coefficients: next.coefficients, stepScale: this.#stepScale, verdict };
+  }
+
+  #candidates(flatModel: Float64Array, here: Point, end: Point): Point[] {
+    const steps = here.coefficients.length;
+    const model = { linear: flatModel.subarray(0, steps), quadratic: flatModel.subarray(steps) };
+    const minimum = this.#search.minimise(model);
+    if (!this.#settings.sparse)
+      return [{ ...minimum, penalty: here.penalty + penaltyChange(model, minimum.coefficients) }];
+
+    // The model of an l1 penalty fails where a weight changes sign, so points around its minimum are tried too.
+    const between = (from: Float64Array, to: Float64Array, t: number) => from.map((c, i) => c + t * (to[i] - c));
+    return [
+      ...TOWARD_MINIMUM.map((t) => between(end.coefficients, minimum.coefficients, t)),
+      ...SHORT_OF_END.map((t) => between(here.coefficients, end.coefficients, t)),
+    ].map((coefficients) => ({ coefficients, loss: this.#search.lossAt(coefficients), penalty: Number.NaN }));
+  }
+
+  #isConverged({ unfit, bound, decrement }: Report, reached: number): boolean {
+    if (unfit > 0) return false;
+    const { objective } = this;
+    const start = { objective, bound: this.#settings.bounded ? bound : Number.POSITIVE_INFINITY, decrement };
+    return this.#gap.isWithinTarget(start, reached) && reached <= objective;
+  }
+
+  #isStalled(objective: number): boolean {
+    this.#idleEpochs = objective < this.#best * (1 - 1e-14) ? 0 : this.#idleEpochs + 1;
+    this.#best = Math.min(this.#best, objective);
+    return this.#idleEpochs >= PATIENCE;
+  }
+
+  #adaptStep(rise: number): void {
+    const diverged = !(rise <= this.objective);
+    if (diverged) this.#stepScale /= 4;
+    else if (!this.#settings.adaptStep) return;
+    else this.#stepScale = rise > 0 ? this.#stepScale * 0.7 : Math.min(1, this.#stepScale * 1.2);
+  }
+}
