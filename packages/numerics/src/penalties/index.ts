@@ -1,1 +1,1 @@
-export {};
+export { Penalty, type PenaltyTerms } from './penalty.ts';

@@ -1,0 +1,60 @@
+// The problems that the solvers' benchmarks run on: those of expected.json, and made-up ones.
+import { readFileSync } from 'node:fs';
+import { codeLabels, Encoder, fitEncoding, fitLabels, readTable } from '@colonnade/data';
+import { Heap, Random } from '@colonnade/numerics';
+import { type FitLoss, type Problem, type Settings, type Solution, solve } from '@colonnade/solvers';
+import { dataPath } from './measure.ts';
+
+interface Expected {
+  name: string;
+  file: string;
+  id?: string;
+  label?: string;
+  loss: FitLoss;
+  l1: number;
+  l2: number;
+  intercept: boolean;
+  groups?: string;
+  groupL1?: number;
+  graph?: string;
+  graphL1?: number;
+  objective: number;
+}
+
+export interface Case {
+  name: string;
+  heap: Heap;
+  problem: Problem;
+  optimum: number;
+}
+
+export function expected(name: string): Expected {
+  const all: Expected[] = JSON.parse(readFileSync(dataPath('expected.json'), 'utf8'));
+  const found = all.find((entry) => entry.name === name);
+  if (!found) throw new Error(`expected.json has no problem ${name}.`);
+  return found;
+}
+
+export async function loadCase(name: string): Promise<Case> {
+  const { file, id, label, loss, l1, l2, intercept, groupL1 = 0, graphL1 = 0, ...rest } = expected(name);
+  const heap = new Heap();
+  const table = await readTable(dataPath(file), { id, label });
+  const rows = new Random(0).permutation(table.rows);
+  const { coding, outputs } = fitLabels(table, rows, { loss });
+  const { storage } = new Encoder(fitEncoding(table, rows, {}).encoding, table).matrix(heap, rows, { intercept });
+  const edges = readIndices(rest.graph).map(([i, j]): [number, number] => [i, j]);
+  const penalty = { l1, l2, groups: readIndices(rest.groups), groupL1, edges, graphL1 };
+  const labels = heap.copy(codeLabels(coding, table, rows));
+  return { name, heap, problem: { storage, intercept, loss, outputs, labels, penalty }, optimum: rest.objective };
+}
+
+/** Lines of LIBSVM indices, as column numbers. */
+function readIndices(file?: string): number[][] {
+  const lines = file ? readFileSync(dataPath(file), 'utf8').trim().split('\n') : [];
+  return lines.map((line) => line.split(',').map((index) => Number(index) - 1));
+}
+
+export const run = (
+  { heap, problem }: Pick<Case, 'heap' | 'problem'>,
+  settings: Partial<Settings>,
+): Promise<Solution> => solve(heap, problem, { solver: 'auto', tol: 1e-6, seed: 0, threads: 1, ...settings });

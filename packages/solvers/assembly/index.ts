@@ -1,0 +1,10 @@
+export * from './columns';
+export * from './coordinates';
+export * from './dual';
+export * from './dual-averaging';
+export { correntropy } from './loss';
+export * from './memory';
+export * from './noisy-steps';
+export { bindNoise, noisyScores } from './perturb';
+export { bindRows } from './rows';
+export * from './threshold';

@@ -1,0 +1,90 @@
+// The rows that this instance of the module works on. A dense row is read as a sparse one that lists every column,
+// so that each kernel is written once.
+import { at, get, getIndex } from '../../numerics/assembly/access';
+import { addScaled, dot } from '../../numerics/assembly/vector';
+import { add } from './scalar';
+
+let offsets: usize = 0;
+let indices: usize = 0;
+let values: usize = 0;
+let labels: usize = 0;
+let weights: usize = 0;
+export let columns: i32 = 0;
+/** The columns before the intercept's. */
+export let penalised: i32 = 0;
+export let loss: i32 = 0;
+export let bandwidth: f64 = 0;
+
+/** For dense rows `rowOffsets` is 0 and `rowColumns` holds 0, 1, 2, …. `rowWeights` is 0 where rows count alike. */
+export function bindRows(
+  rowOffsets: usize,
+  rowColumns: usize,
+  cells: usize,
+  width: i32,
+  penalisedWidth: i32,
+  rowLabels: usize,
+  rowWeights: usize,
+  lossCode: i32,
+  lossBandwidth: f64,
+): void {
+  offsets = rowOffsets;
+  indices = rowColumns;
+  values = cells;
+  columns = width;
+  penalised = penalisedWidth;
+  labels = rowLabels;
+  weights = rowWeights;
+  loss = lossCode;
+  bandwidth = lossBandwidth;
+}
+
+export function isDense(): bool {
+  return !offsets;
+}
+
+export function lengthOf(row: i32): i32 {
+  return offsets ? getIndex(offsets, row + 1) - getIndex(offsets, row) : columns;
+}
+
+export function indicesOf(row: i32): usize {
+  return offsets ? indices + ((getIndex(offsets, row) as usize) << 2) : indices;
+}
+
+export function valuesOf(row: i32): usize {
+  return at(values, offsets ? getIndex(offsets, row) : row * columns);
+}
+
+export function labelOf(row: i32): f64 {
+  return get(labels, row);
+}
+
+export function weightOf(row: i32): f64 {
+  return weights ? get(weights, row) : 1;
+}
+
+export function rowDot(row: i32, w: usize): f64 {
+  const cells = valuesOf(row);
+  if (!offsets) return dot(cells, w, columns);
+  const where = indicesOf(row);
+  const length = lengthOf(row);
+  let even: f64 = 0;
+  let odd: f64 = 0;
+  let k = 0;
+  for (; k + 1 < length; k += 2) {
+    even += get(cells, k) * get(w, getIndex(where, k));
+    odd += get(cells, k + 1) * get(w, getIndex(where, k + 1));
+  }
+  if (k < length) even += get(cells, k) * get(w, getIndex(where, k));
+  return even + odd;
+}
+
+/** out += factor · the row */
+export function addRow(out: usize, factor: f64, row: i32): void {
+  const cells = valuesOf(row);
+  if (!offsets) {
+    addScaled(out, factor, cells, columns);
+    return;
+  }
+  const where = indicesOf(row);
+  for (let k = 0, end = lengthOf(row); k < end; k++) add(at(out, getIndex(where, k)), factor * get(cells, k));
+}

@@ -1,0 +1,22 @@
+// Math.min and Math.max compile to slow branches that sort out NaN and −0. These do not.
+
+export function lesser(a: f64, b: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmin(f64x2.splat(a), f64x2.splat(b)), 0);
+}
+
+export function greater(a: f64, b: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmax(f64x2.splat(a), f64x2.splat(b)), 0);
+}
+
+/** Moves x toward 0 by `threshold`, and no further. */
+export function soft(x: f64, threshold: f64): f64 {
+  return x - lesser(greater(x, -threshold), threshold);
+}
+
+export function setIndex(array: usize, i: i32, value: i32): void {
+  store<i32>(array + ((i as usize) << 2), value);
+}
+
+export function add(address: usize, value: f64): void {
+  store<f64>(address, load<f64>(address) + value);
+}

@@ -1,0 +1,98 @@
+import { Penalty } from '@colonnade/numerics';
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { dasvrda } from './dasvrda/dasvrda.ts';
+import { dsal } from './dsal/dsal.ts';
+import { sdca } from './dual/sdca.ts';
+import { sdcaAdmm } from './dual/sdca-admm.ts';
+import { cd } from './full-batch/cd.ts';
+import { lbfgs } from './full-batch/lbfgs.ts';
+import { newton } from './full-batch/newton.ts';
+import { asysgd, asysght, asyspg } from './memorization/solvers.ts';
+import { sgd, sSaga, ssag } from './noise/solvers.ts';
+import { entriesOf, type Problem } from './problem.ts';
+import { type Settings, SOLVER_NAMES, type SolverName } from './settings.ts';
+import type { Solver, Term } from './solver.ts';
+
+export const SOLVERS: Record<SolverName, Solver> = {
+  newton,
+  lbfgs,
+  cd,
+  sdca,
+  asyspg,
+  asysght,
+  asysgd,
+  dsal,
+  dasvrda,
+  'sdca-admm': sdcaAdmm,
+  's-saga': sSaga,
+  ssag,
+  sgd,
+};
+
+const OPTIONS = ['step', 'batch', 'memory', 'q', 'restart', 'average', 'workers'] as const;
+
+const TERM_WORDS: Record<Term, string> = {
+  l1: '--l1',
+  groups: '--groups',
+  'overlapping groups': 'groups that overlap',
+  graph: '--graph',
+  'max-features': '--max-features',
+  noise: '--noise',
+};
+
+/** The solver that the settings name, or under `auto` the fastest for the problem's shape. */
+export function chooseSolver(problem: Problem, settings: Settings): SolverName {
+  const refusalOf = (name: SolverName) => refusal(SOLVERS[name], problem, settings);
+  const fitting = byPreference(problem).find((name) => !refusalOf(name));
+  const asked = settings.solver === 'auto' ? fitting : settings.solver;
+  const reason = asked && refusalOf(asked);
+  if (asked && !reason) return asked;
+  if (fitting) {
+    const remedy = `Use --solver ${fitting}, which takes this problem.`;
+    throw new ColonnadeError('WRONG_SOLVER', `The solver ${asked} ${reason}.`, { remedy });
+  }
+  const options = OPTIONS.filter((option) => settings[option]).map((option) => `--${option}`);
+  const asks = [...termsOf(problem).map((term) => TERM_WORDS[term]), ...options].join(' and ');
+  const cause = asked ? `The solver ${asked} ${reason}, and no other` : 'No solver';
+  const remedy = 'Drop one of them; docs/solvers.md lists what each solver takes.';
+  throw new ColonnadeError('WRONG_SOLVER', `${cause} takes ${problem.loss} loss with ${asks}.`, { remedy });
+}
+
+function refusal(solver: Solver, problem: Problem, settings: Settings): string | undefined {
+  if (!solver.losses.includes(problem.loss)) return `does not take ${problem.loss} loss`;
+  const term = termsOf(problem).find((held) => !solver.terms.includes(held));
+  if (term) return `does not take ${TERM_WORDS[term]}`;
+  const option = OPTIONS.find((given) => settings[given] && !solver.options.includes(given));
+  return option ? `does not take --${option}` : solver.objection?.(problem, settings);
+}
+
+function termsOf({ penalty, storage, intercept, maxFeatures, noise }: Problem): Term[] {
+  const grouped = penalty.groups.length > 0;
+  const overlap = grouped && !new Penalty({ ...penalty, edges: [] }, storage.columns, intercept).separable;
+  const held: (Term | false)[] = [
+    penalty.l1 > 0 && 'l1',
+    grouped && (overlap ? 'overlapping groups' : 'groups'),
+    penalty.edges.length > 0 && 'graph',
+    maxFeatures !== undefined && 'max-features',
+    noise !== undefined && 'noise',
+  ];
+  return held.filter((term) => term !== false);
+}
+
+/** Every solver, with those that suit the problem's shape first. */
+function byPreference({ storage, outputs, penalty }: Problem): SolverName[] {
+  const size = storage.columns * outputs;
+  // Newton's method takes a tenth of the iterations of the others, and wins while its factorisation costs few passes.
+  const narrow = size ** 3 / 6 <= 30 * entriesOf(storage) * outputs + 1e7;
+  const wide: SolverName[] =
+    penalty.l1 > 0 ? ['cd'] : isWellConditioned(storage, penalty.l2) ? ['sdca', 'lbfgs'] : ['lbfgs'];
+  return [...(narrow ? (['newton'] as const) : []), ...wide, ...SOLVER_NAMES];
+}
+
+/** Dual coordinate ascent needs about 1 + mean ‖row‖² / (l2 · n) passes for each digit. */
+function isWellConditioned({ values, rows }: Problem['storage'], l2: number): boolean {
+  const stride = Math.ceil(values.length / 2000);
+  let squares = 0;
+  for (let k = 0; k < values.length; k += stride) squares += stride * values[k] ** 2;
+  return squares / rows <= 10 * l2 * rows;
+}

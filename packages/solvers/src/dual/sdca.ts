@@ -1,0 +1,41 @@
+// Stochastic dual coordinate ascent (Shalev-Shwartz and Zhang, 2013): each step maximises the dual over one row.
+// An intercept is held to its last value by the l2 penalty, and that value moves after every pass, as a multiplier does.
+import { openMatrix, Random } from '@colonnade/numerics';
+import { kernelsFor } from '../kernels.ts';
+import { sumOf } from '../rows.ts';
+import { BOUNDED_LOSSES, PATIENCE, type Solver } from '../solver.ts';
+import { Visits } from '../visits.ts';
+
+/** A check costs as much as a pass, so an epoch holds more than one. */
+const PASSES_PER_EPOCH = 2;
+
+export const sdca: Solver = {
+  losses: BOUNDED_LOSSES,
+  terms: [],
+  options: [],
+  objection: ({ penalty }) => (penalty.l2 > 0 ? undefined : 'needs --l2 above 0'),
+  patience: () => PATIENCE.linear,
+
+  async *run({ heap, problem, settings, objective, start: { w } }) {
+    const { rows } = problem.storage;
+    const kernels = kernelsFor(heap, problem);
+    const visits = new Visits(heap, rows, new Random(settings.seed)).plan();
+    const [duals, squares] = [heap.vector(rows), heap.vector(rows)];
+    openMatrix(heap, problem.storage).rowSquares(squares);
+    const reach = 1 / (problem.penalty.l2 * rows);
+    while (true) {
+      for (let pass = 0; pass < PASSES_PER_EPOCH; pass++) {
+        if (problem.intercept) w[w.length - 1] -= reach * sumOf(duals);
+        kernels.ascendDuals(
+          visits.take(rows).byteOffset,
+          rows,
+          duals.byteOffset,
+          squares.byteOffset,
+          reach,
+          w.byteOffset,
+        );
+      }
+      yield { ...(await objective.evaluate(w)), passes: PASSES_PER_EPOCH };
+    }
+  },
+};

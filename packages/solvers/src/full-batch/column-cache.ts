@@ -1,0 +1,46 @@
+import type { Heap, Indices, Vector } from '@colonnade/numerics';
+import { type Kernels, kernelsFor } from '../kernels.ts';
+import { entriesOf, type Rows } from '../problem.ts';
+import { columnLengths } from '../rows.ts';
+
+/** The matrix by columns. A column is copied only once it is wanted, and under an l1 penalty most never are. */
+export class ColumnCache {
+  /** Column j is entries `starts[j]` to `ends[j]`. */
+  readonly starts: Indices;
+  readonly ends: Indices;
+  readonly rowNumbers: Indices;
+  readonly values: Vector;
+  readonly #kernels: Kernels;
+  readonly #rows: number;
+  readonly #lengths: Indices;
+  readonly #next: Indices;
+  #used = 0;
+
+  constructor(heap: Heap, rows: Rows) {
+    const { storage } = rows;
+    this.#kernels = kernelsFor(heap, rows);
+    this.#rows = storage.rows;
+    this.#lengths = columnLengths(heap, rows);
+    this.starts = heap.indices(storage.columns).fill(-1);
+    this.ends = heap.indices(storage.columns);
+    this.#next = heap.indices(storage.columns);
+    this.rowNumbers = heap.indices(entriesOf(storage));
+    this.values = heap.vector(entriesOf(storage));
+  }
+
+  has(column: number): boolean {
+    return this.starts[column] >= 0;
+  }
+
+  /** Copies in these columns, at the cost of a pass. */
+  load(columns: Int32Array): void {
+    const next = this.#next.fill(-1);
+    for (const j of columns) {
+      if (this.has(j)) continue;
+      this.starts[j] = next[j] = this.#used;
+      this.#used += this.#lengths[j];
+      this.ends[j] = this.#used;
+    }
+    this.#kernels.copyColumns(this.#rows, next.byteOffset, this.rowNumbers.byteOffset, this.values.byteOffset);
+  }
+}

@@ -1,0 +1,57 @@
+// Newton's method, proximal under an l1 penalty. The Hessian comes from a sample of the rows and is corrected by BFGS
+// updates. It is taken afresh, from more rows each time, only when progress slows.
+import { entriesOf, type Problem } from '../problem.ts';
+import { CONVEX_LOSSES, type Solver } from '../solver.ts';
+import { Descent } from './descent.ts';
+import { QuadraticModel } from './quadratic-model.ts';
+
+const MAX_WEIGHTS = 4096;
+/** The first sample costs about this many passes, but holds at least so many rows for each column. */
+const SAMPLE_PASSES = 1;
+const ROWS_PER_COLUMN = 10;
+const GROWTH = 1.5;
+/** Progress is slow when a step gains more than this share of the gain before it. */
+const SLOW = 0.1;
+
+export const newton: Solver = {
+  losses: CONVEX_LOSSES,
+  terms: ['l1'],
+  options: [],
+  objection: ({ storage, outputs }) =>
+    storage.columns * outputs > MAX_WEIGHTS ? `takes at most ${MAX_WEIGHTS} weights` : undefined,
+  patience: () => 500,
+
+  async *run({ problem, objective, start }) {
+    const descent = new Descent(objective, start);
+    const model = new QuadraticModel(objective);
+    const direction = objective.vector();
+    let share = firstShare(problem);
+    let stale = true;
+    let lastGain = Number.POSITIVE_INFINITY;
+    while (true) {
+      const sampled = stale ? Math.min(1, share) : 0;
+      if (stale) {
+        await model.refresh(sampled, descent.ridge);
+        share *= GROWTH;
+      }
+      const before = descent.point.objective;
+      model.minimise(descent.point.w, descent.gradient, direction);
+      if (!(await descent.move(direction))) {
+        if (sampled === 1) return;
+        [stale, share] = [true, 1];
+        continue;
+      }
+      yield { ...descent.point, passes: descent.trials + sampled };
+
+      const gain = before - descent.point.objective;
+      stale = descent.trials > 1 || gain > SLOW * lastGain;
+      lastGain = gain;
+      if (!stale) model.learn(descent.s, descent.y);
+    }
+  },
+};
+
+function firstShare({ storage, outputs }: Problem): number {
+  const passesPerHessian = ((entriesOf(storage) / storage.rows) * (outputs + 1)) / 8;
+  return Math.max(SAMPLE_PASSES / passesPerHessian, (ROWS_PER_COLUMN * storage.columns) / storage.rows);
+}

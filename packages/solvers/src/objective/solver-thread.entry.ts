@@ -1,0 +1,4 @@
+import { serve } from '@colonnade/numerics';
+import { memberTasks } from './member.ts';
+
+serve(memberTasks());

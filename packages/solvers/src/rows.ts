@@ -1,0 +1,56 @@
+import { type Heap, type Indices, openMatrix, SparseMatrix, slice, type Vector } from '@colonnade/numerics';
+import { kernelsFor } from './kernels.ts';
+import { curvatureBound, entriesOf, type Rows } from './problem.ts';
+
+/** A view of `count` rows from `start`. Whatever else `rows` holds is left behind. */
+export function runOf(rows: Rows, start: number, count: number): Rows {
+  const { storage, intercept, loss, outputs, labels, weights, bandwidth } = rows;
+  const part =
+    storage.kind === 'dense'
+      ? { values: slice(storage.values, start * storage.columns, count * storage.columns) }
+      : { offsets: storage.offsets.subarray(start, start + count + 1) as Indices };
+  return {
+    storage: { ...storage, ...part, rows: count },
+    labels: slice(labels, start, count),
+    weights: weights && slice(weights, start, count),
+    intercept,
+    loss,
+    outputs,
+    bandwidth,
+  };
+}
+
+/** The rows with only the `kept` columns, which rise. `inPlace` overwrites rows that an earlier call made. */
+export function keepColumns(heap: Heap, rows: Rows, kept: Int32Array, inPlace = false): Rows {
+  const from = rows.storage;
+  const place = heap.indices(from.columns).fill(-1);
+  for (let j = 0; j < kept.length; j++) place[kept[j]] = j;
+  // Pages that are never written cost nothing, so room for every entry is no waste.
+  const room = Math.min(entriesOf(from), from.rows * kept.length) + 1;
+  const to = inPlace && from.kind === 'sparse' ? from : SparseMatrix.allocate(heap, from.rows, 0, room).storage;
+  const output = [to.offsets, to.indices, to.values].map((array) => array.byteOffset);
+  kernelsFor(heap, rows).copyRows(from.rows, place.byteOffset, ...output);
+  const intercept = rows.intercept && place[from.columns - 1] >= 0;
+  return { ...rows, intercept, storage: { ...to, columns: kept.length } };
+}
+
+/** How many entries each column holds. */
+export function columnLengths(heap: Heap, rows: Rows): Indices {
+  const lengths = heap.indices(rows.storage.columns);
+  kernelsFor(heap, rows).countEntries(rows.storage.rows, lengths.byteOffset);
+  return lengths;
+}
+
+/** out = each row's L_i, the Lipschitz constant of its loss's gradient. */
+export function smoothness(heap: Heap, rows: Rows, out = heap.vector(rows.storage.rows)): Vector {
+  openMatrix(heap, rows.storage).rowSquares(out);
+  if (rows.weights) heap.multiply(out, out, rows.weights);
+  heap.scale(out, curvatureBound(rows.loss));
+  return out;
+}
+
+export function sumOf(values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}

@@ -1,0 +1,57 @@
+import type { Team } from './objective/team.ts';
+import type { Problem } from './problem.ts';
+
+export const SOLVER_NAMES = [
+  'newton',
+  'lbfgs',
+  'cd',
+  'sdca',
+  'asyspg',
+  'asysght',
+  'asysgd',
+  'dsal',
+  'dasvrda',
+  'sdca-admm',
+  's-saga',
+  'ssag',
+  'sgd',
+] as const;
+export type SolverName = (typeof SOLVER_NAMES)[number];
+
+export const MEMORIES = ['svrg', 's2gd', 'saga', 'q-saga', 'none'] as const;
+export type Memory = (typeof MEMORIES)[number];
+
+export const RESTARTS = ['gradient', 'function', 'none'] as const;
+/** A number restarts after so many epochs. */
+export type Restart = (typeof RESTARTS)[number] | number;
+
+/** Options that only some solvers take. */
+export interface Tuning {
+  step?: number;
+  batch?: number;
+  memory?: Memory;
+  q?: number;
+  restart?: Restart;
+  average?: boolean;
+  /** Gathers the worker processes, and deals them the rows. */
+  workers?: (problem: Problem) => Promise<Team>;
+}
+
+/** Seconds and passes add up from the start of training. */
+export interface Epoch {
+  epoch: number;
+  seconds: number;
+  objective: number;
+  /** Rows whose gradient the solver has needed, over the number of rows. Checks on its progress are not counted. */
+  passes: number;
+}
+
+export interface Settings extends Tuning {
+  solver: SolverName | 'auto';
+  tol: number;
+  maxEpochs?: number;
+  seed: number;
+  threads: number;
+  signal?: AbortSignal;
+  onEpoch?(epoch: Epoch): void;
+}

@@ -1,0 +1,97 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Heap } from '@colonnade/numerics';
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { chooseSolver, SOLVERS } from './catalogue.ts';
+import { bestIntercepts } from './objective/losses.ts';
+import { Objective } from './objective/objective.ts';
+import { gatherThreads } from './objective/team.ts';
+import type { Problem } from './problem.ts';
+import type { Epoch, Settings, SolverName } from './settings.ts';
+import type { Iterate, Solver, Task } from './solver.ts';
+import { DualBound } from './stopping/dual-bound.ts';
+import { StoppingRule } from './stopping/rule.ts';
+
+/** A run has diverged when its objective is this many times that with no features: on the way, or at its end. */
+const HOPELESS = { during: 1e4, after: 2 };
+
+export interface Solution {
+  solver: SolverName;
+  /** One weight for each column of output 0, then of output 1, and so on. */
+  weights: Float64Array;
+  objective: number;
+  converged: boolean;
+  /** Epoch 0 is the model with no features. */
+  history: Epoch[];
+  /** The features that screening has not ruled out. */
+  unscreened: number;
+  /** What the server and its worker processes sent each other. */
+  bytes: number;
+}
+
+export async function solve(heap: Heap, problem: Problem, settings: Settings): Promise<Solution> {
+  const began = performance.now();
+  const solver = chooseSolver(problem, settings);
+  // The AUC loss does not split by rows.
+  const threads = problem.loss === 'auc' ? 1 : Math.min(settings.threads, problem.storage.rows);
+  const team = await (settings.workers?.(problem) ?? gatherThreads(heap, problem, threads));
+  try {
+    const task = await prepare(new Objective(heap, problem, team), settings);
+    const history: Epoch[] = [];
+    const { last, converged } = await iterate(SOLVERS[solver], task, ({ objective, passes }) => {
+      const seconds = (performance.now() - began) / 1000;
+      const epoch = { epoch: history.length, seconds, objective, passes: passes + (history.at(-1)?.passes ?? 0) };
+      history.push(epoch);
+      settings.onEpoch?.(epoch);
+    });
+    const sparse = last.sparsened && (await task.objective.evaluate(last.sparsened()));
+    const { w, objective } = sparse && sparse.objective <= last.objective ? sparse : last;
+    const unscreened = task.objective.penalty.penalised;
+    return { solver, weights: task.objective.expand(w), objective, converged, history, unscreened, bytes: team.bytes };
+  } finally {
+    await team.close();
+  }
+}
+
+async function prepare(objective: Objective, settings: Settings): Promise<Task> {
+  const { heap, problem } = objective;
+  const w = objective.vector();
+  const intercepts = problem.intercept ? bestIntercepts(heap, problem) : [];
+  for (const [output, value] of intercepts.entries()) w[(output + 1) * problem.storage.columns - 1] = value;
+  const start = await objective.evaluate(w);
+  return { heap, problem, settings, objective, start, dual: new DualBound(objective, start.objective) };
+}
+
+async function iterate(solver: Solver, task: Task, record: (iterate: Iterate) => void) {
+  const { problem, settings, start } = task;
+  const rule = new StoppingRule(task.objective, task.dual, settings.tol * start.objective);
+  const maxEpochs = settings.maxEpochs ?? solver.patience(problem, settings);
+  const epochs = solver.run(task);
+  let last: Iterate = { ...start, passes: 0 };
+  for (let epoch = 0; ; epoch++) {
+    checkDivergence(last.objective, HOPELESS.during * start.objective, epoch);
+    record(last);
+    if (await rule.isMet(last)) return { last, converged: true };
+    // Lets the caller's timers and signals run.
+    await setImmediate();
+    if (settings.signal?.aborted) throw new ColonnadeError('CANCELLED');
+    const next = epoch < maxEpochs ? (await epochs.next()).value : undefined;
+    if (!next) {
+      checkDivergence(last.objective, HOPELESS.after * start.objective, epoch);
+      return { last, converged: await rule.isMetAtEnd(last.w) };
+    }
+    last = next;
+  }
+}
+
+function checkDivergence(objective: number, limit: number, epoch: number): void {
+  if (objective <= limit && Number.isFinite(objective)) return;
+  if (epoch > 0) {
+    throw new ColonnadeError(
+      'DIVERGED',
+      `Training diverged: the objective was ${objective.toPrecision(3)} in epoch ${epoch}.`,
+    );
+  }
+  throw new ColonnadeError('DIVERGED', 'The loss overflows before training starts.', {
+    remedy: 'Scale the label down.',
+  });
+}

@@ -1,0 +1,51 @@
+import type { Heap, Vector } from '@colonnade/numerics';
+import type { Objective, Point } from './objective/objective.ts';
+import type { FitLoss, Problem } from './problem.ts';
+import type { Settings, Tuning } from './settings.ts';
+import type { DualBound } from './stopping/dual-bound.ts';
+
+/** What a problem may hold beyond a loss and an l2 penalty, which every solver takes. */
+export type Term = 'l1' | 'groups' | 'overlapping groups' | 'graph' | 'max-features' | 'noise';
+
+export interface Task {
+  heap: Heap;
+  problem: Problem;
+  settings: Settings;
+  objective: Objective;
+  dual: DualBound;
+  /** The best model with no features, just evaluated. The solver may overwrite its weights. */
+  start: Point;
+}
+
+/** Where an epoch ended. */
+export interface Iterate {
+  w: Vector;
+  objective: number;
+  /** The mean loss's gradient, if `w` was the last point evaluated. Injected noise leaves it unknown. */
+  gradient?: Vector;
+  /** The passes over the rows that this epoch needed. */
+  passes: number;
+  /** A subgradient of the group and graph terms at zero, for a penalty that is not separable. */
+  structureSlope?: Vector;
+  /** For a solver whose weights only tend to zero: a copy of `w` with those weights at zero. */
+  sparsened?(): Vector;
+}
+
+export interface Solver {
+  losses: FitLoss[];
+  terms: Term[];
+  options: (keyof Tuning)[];
+  /** Any other reason not to take the problem, as words that follow the solver's name. */
+  objection?(problem: Problem, settings: Settings): string | undefined;
+  /** The default limit on epochs. */
+  patience(problem: Problem, settings: Settings): number;
+  /** Yields after each epoch, for as long as it is asked to or can make progress. */
+  run(task: Task): AsyncGenerator<Iterate, void>;
+}
+
+/** The convex losses whose curvature is bounded, as the stochastic methods need. */
+export const BOUNDED_LOSSES: FitLoss[] = ['logistic', 'squared', 'smoothed-hinge'];
+export const CONVEX_LOSSES: FitLoss[] = [...BOUNDED_LOSSES, 'poisson', 'softmax'];
+
+/** Methods with a sublinear rate seldom reach the tolerance, so by default they give up sooner. */
+export const PATIENCE = { linear: 5000, sublinear: 100 };
