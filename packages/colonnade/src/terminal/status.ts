@@ -24,7 +24,7 @@ export class Status {
       // Loaded only where there is a terminal to draw on.
       const { SingleBar, Presets }: typeof import('cli-progress') = createRequire(import.meta.url)('cli-progress');
       const format = '{stage} {bar} {percentage}%  {detail}';
-      this.#bar = new SingleBar({ format, barsize: 24, clearOnComplete: true }, Presets.shades_classic);
+      this.#bar = new SingleBar({ format, barsize: 24, clearOnComplete: true, linewrap: true }, Presets.shades_classic);
       this.#bar.start(1, fraction, payload);
     }
     this.#bar.update(fraction, payload);

@@ -1,2 +1,12 @@
-export type { Dataset, JobEvent, JobHost, JobOrders, JobOutcome, PartyResult, Seat } from './orders.ts';
+export type {
+  Dataset,
+  JobEvent,
+  JobHost,
+  JobOrders,
+  JobOutcome,
+  PartyResult,
+  PredictOrders,
+  Scored,
+  Source,
+} from './orders.ts';
 export { JobThread } from './thread.ts';

@@ -1,31 +1,23 @@
-import type { Failure, JobSpec, LabelMode, Summary } from '@colonnade/protocol';
+import type { InputOptions, Model, ReadContext, Table } from '@colonnade/data';
+import type { Seat } from '@colonnade/privacy';
+import type { Disclosure, Evaluation, Failure, FederatedLoss, JobSpec, LabelMode, Summary } from '@colonnade/protocol';
 import type { Progress, Slowness } from '../training/training.ts';
 
+/** A file's path, or a table that has been read. */
+export type Source = string | Table;
+
 /** A party's rows, and what their columns mean. */
-export interface Dataset {
-  /** A file's path. */
-  source: string;
-  id?: string;
-  label?: string;
-  positive?: string;
-  weight?: string;
-  categorical?: string[];
-  drop?: string[];
+export interface Dataset extends InputOptions, Pick<ReadContext, 'name' | 'optional'> {
+  source: Source;
 }
 
-/** Plain data from which a link is opened: the run, this party's keys and its partners' cards. */
-export type Seat = object;
-
-/** All that one party needs for one attempt at a job. */
+/** All that one party needs for one attempt at training. */
 export interface JobOrders {
-  /** The job's ID, which is also its model's. */
-  job: string;
-  spec: JobSpec;
   seat: Seat;
   dataset: Dataset;
   /** Rows to evaluate on. All parties give them, or none. */
-  test?: Dataset['source'];
-  /** What the party agreed to. The job fails before any data moves if it comes to anything else. */
+  test?: Source;
+  /** What the party agreed to. The job fails before any data moves if it comes to another mode. */
   consent: { labelModes: LabelMode[]; minRows: number };
   /** The parties' rows are already in one order, so there are no IDs to align. */
   byPosition?: boolean;
@@ -36,11 +28,21 @@ export interface JobOrders {
   slowness?: Slowness;
 }
 
+/** All that one party needs to score its dataset together with the others. */
+export interface PredictOrders {
+  seat: Seat;
+  dataset: Dataset;
+  model: Model;
+}
+
 export type JobEvent =
   | { type: 'phase'; phase: 'reading' | 'aligning' | 'training' | 'evaluating' }
+  /** `absent` names the dataset's optional columns that it lacks. */
+  | { type: 'read'; rows: number; absent: string[] }
   | { type: 'agreed'; labelMode: LabelMode; lead: string }
   | { type: 'aligning'; fraction: number }
-  | { type: 'aligned'; rows: number; ownRows: number; reused: boolean }
+  | { type: 'aligned'; rows: number; reused: boolean }
+  | { type: 'resumed'; epoch: number }
   | ({ type: 'progress' } & Progress)
   /** May quote this party's data, so it is for this party's own user. */
   | { type: 'warning'; message: string }
@@ -52,20 +54,34 @@ export interface PartyResult {
   job: string;
   party: string;
   spec: JobSpec;
+  loss: FederatedLoss;
   labelMode: LabelMode;
   lead: string;
-  rows: number;
+  disclosure: Disclosure;
+  /** This party's rows, those that all parties hold, and those that were trained and evaluated on. */
+  rows: { own: number; common: number; train: number; test: number };
+  /** This party's own. */
+  features: number;
   converged: boolean;
   epochs: number;
   warnings: string[];
   /** At the lead only. This is the one part that the coordinator may see. */
   summary?: Summary;
+  /** At the lead only. */
+  evaluation?: { train: Evaluation; test?: Evaluation };
 }
 
 export interface JobOutcome {
-  /** This party's part of the model, as plain JSON. */
-  model: object;
+  /** This party's part of the model. */
+  model: Model;
   result: PartyResult;
+}
+
+export interface Scored {
+  /** How many of this party's IDs some other party lacks. */
+  unscored: number;
+  /** At the label holder only: the scored IDs in its dataset's order, and their output-major scores. */
+  joint?: { ids: string[]; scores: Float64Array };
 }
 
 /** The main thread's side of a job. */
@@ -75,5 +91,5 @@ export interface JobHost {
   onEvent(event: JobEvent): void;
 }
 
-export type ToThread = { orders: JobOrders } | Uint8Array;
-export type FromThread = { event: JobEvent } | { outcome: JobOutcome } | { failure: Failure } | Uint8Array;
+export type ToThread = JobOrders | PredictOrders | Uint8Array;
+export type FromThread = { event: JobEvent } | { outcome: JobOutcome | Scored } | { failure: Failure } | Uint8Array;

@@ -1,6 +1,6 @@
 import { Worker } from 'node:worker_threads';
-import { ColonnadeError } from '@colonnade/protocol';
-import type { FromThread, JobHost, JobOrders, JobOutcome, ToThread } from './orders.ts';
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import type { FromThread, JobHost, JobOrders, JobOutcome, PredictOrders, Scored, ToThread } from './orders.ts';
 
 /** The thread of one attempt at a job. It loads its code from the moment it is made, so make it early. */
 export class JobThread {
@@ -16,7 +16,9 @@ export class JobThread {
   }
 
   /** Call once. It settles after the last packet has gone to `host`, and rejects with an error that is not redacted. */
-  run(orders: JobOrders, host: JobHost): Promise<JobOutcome> {
+  run(orders: JobOrders, host: JobHost): Promise<JobOutcome>;
+  run(orders: JobOrders | PredictOrders, host: JobHost): Promise<JobOutcome | Scored>;
+  run(orders: JobOrders | PredictOrders, host: JobHost): Promise<JobOutcome | Scored> {
     return new Promise((resolve, reject) => {
       this.#ended.catch(reject);
       this.#worker.on('message', (message: FromThread) => {
@@ -25,7 +27,7 @@ export class JobThread {
         else if ('outcome' in message) resolve(message.outcome);
         else reject(ColonnadeError.from(message.failure));
       });
-      this.#worker.postMessage({ orders } satisfies ToThread);
+      this.#worker.postMessage(orders satisfies ToThread);
     });
   }
 

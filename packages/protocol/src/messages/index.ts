@@ -3,6 +3,8 @@ import { jobMessages } from './job.ts';
 import { privacyMessages } from './privacy.ts';
 import { trainingMessages } from './training.ts';
 
+export { MAX_SCORED_IDS } from './job.ts';
+
 /** Every message that one party sends another, by kind. */
 export const MESSAGES = { ...privacyMessages, ...jobMessages, ...trainingMessages };
 

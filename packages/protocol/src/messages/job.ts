@@ -1,1 +1,40 @@
-export const jobMessages = {};
+import * as z from 'zod';
+import { FederatedLoss } from '../job-spec.ts';
+
+export const MAX_SCORED_IDS = 100_000;
+
+const count = z.int().min(0);
+const mark = z.string().max(100);
+
+export const jobMessages = {
+  'job.offer': z
+    .strictObject({
+      mark: mark.describe("Random. The first party's names this attempt in saved alignments and checkpoints"),
+      rows: count,
+      labels: z.boolean(),
+      rowWeights: z.boolean(),
+      test: z.boolean(),
+      byPosition: z.boolean(),
+      alignment: mark.optional().describe('The mark of a saved alignment that still fits the IDs'),
+    })
+    .describe('Every party to every other, before anything else: what it brings to the job'),
+  'job.task': z
+    .strictObject({ loss: FederatedLoss, outputs: z.int().min(1).max(10_000) })
+    .describe('The label holder to every other party, after alignment, unless labels are shared'),
+  'job.block': z
+    .strictObject({
+      features: count,
+      live: count.describe('The features that are not always zero'),
+      checkpoints: z.array(z.strictObject({ mark, epoch: count })).max(1000),
+    })
+    .describe('Every party to every other, before training: its width, and the checkpoints that fit its data'),
+  'job.activity': z
+    .strictObject({ updates: count, busy: z.number().min(0) })
+    .describe('Every other party to the lead, after training'),
+  'scoring.part': z
+    .strictObject({ job: z.string().max(200) })
+    .describe('Every party to every other, before scoring: the job that made its part of the model'),
+  'scoring.request': z
+    .strictObject({ ids: z.array(z.string()).min(1).max(MAX_SCORED_IDS) })
+    .describe('The label holder to every other party, for each online request. A masked sum answers it'),
+};

@@ -1,0 +1,29 @@
+import { idsOf, type Model, type ReadContext, readTable, type Table } from '@colonnade/data';
+import { ColonnadeError } from '@colonnade/protocol';
+import type { Dataset, Source } from './orders.ts';
+
+export function readDataset({ source, name, optional, ...options }: Dataset, context?: ReadContext): Promise<Table> {
+  return typeof source === 'string'
+    ? readTable(source, options, { name, optional, ...context })
+    : Promise.resolve(source);
+}
+
+/** Only the lead needs a test file's labels, and who that is has yet to be agreed. */
+export function readTestRows(source: Source, dataset: Dataset, like: Table): Promise<Table> {
+  const optional = ['label', 'weight', 'categorical', 'drop'] as const;
+  return readDataset({ ...dataset, source, name: undefined }, { like, optional: [...optional] });
+}
+
+/** Reads what the model needs and no more, so that other columns, the label among them, may come and go. */
+export function readRowsToScore(dataset: Dataset, model: Model): Promise<Table> {
+  const { label, positive, weight, categorical, drop, id = model.id, ...reading } = dataset;
+  return readDataset({ ...reading, id }, { like: model.encoding });
+}
+
+/** Row numbers must never stand in for IDs between parties: they would pair up strangers. */
+export function requireIds(table: Table): string[] {
+  if (table.ids) return idsOf(table);
+  throw new ColonnadeError('COLUMN_MISSING', `No ID column is named for ${table.name}.`, {
+    remedy: 'Name it with --id.',
+  });
+}

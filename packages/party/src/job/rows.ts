@@ -1,0 +1,71 @@
+import { allRows, idHint, type Table } from '@colonnade/data';
+import { Random } from '@colonnade/numerics';
+import { align } from '@colonnade/privacy';
+import { ColonnadeError, type JobSpec } from '@colonnade/protocol';
+import type { Attempt } from './attempt.ts';
+import { requireIds } from './dataset.ts';
+import type { JobOrders } from './orders.ts';
+import { digestOf, restore, type Saved, save } from './saved.ts';
+import type { Terms } from './terms.ts';
+
+/** Fewer common IDs than this are a fault in the IDs, whatever the parties would allow. */
+const FEWEST_COMMON_IDS = 10;
+/** A smaller share of the smallest dataset earns a hint. */
+const USUAL_OVERLAP = 0.5;
+
+const idsDigest = ({ link }: Attempt, { ids }: Table) =>
+  digestOf(link.parties.toSorted(), ids?.bytes, ids?.offsets).toString('base64url');
+
+/** The host's saved alignment, unless this party's IDs or partners have changed since. */
+export function savedAlignment(attempt: Attempt, orders: JobOrders, table: Table): Saved<'alignment'> | undefined {
+  const saved = orders.alignment && restore('alignment', orders.alignment, (message) => attempt.warn(message));
+  return saved && saved.digest === idsDigest(attempt, table) ? saved : undefined;
+}
+
+/** This party's rows of the IDs that all hold, in the same order at every party. */
+export async function alignRows(attempt: Attempt, table: Table, what = 'ID'): Promise<Int32Array> {
+  const ids = requireIds(table);
+  const rows = await align(attempt.link, ids, (fraction) => attempt.report({ type: 'aligning', fraction }));
+  if (rows.length > 0) return rows;
+  const reason = `No ${what} is common to ${attempt.link.parties.join(', ')}.`;
+  throw new ColonnadeError('NO_COMMON_IDS', reason, { remedy: idHint(ids) });
+}
+
+/** The rows that the job is about, if they are enough. */
+export async function commonRows(
+  attempt: Attempt,
+  orders: JobOrders,
+  { offers, mark }: Terms,
+  table: Table,
+  saved?: Saved<'alignment'>,
+): Promise<Int32Array> {
+  if (orders.byPosition) return allRows(table);
+  const reused = saved !== undefined && offers.every((offer) => offer.alignment === saved.mark);
+  const rows = reused ? saved.rows : await alignRows(attempt, table);
+  const fewest = Math.max(orders.consent.minRows, FEWEST_COMMON_IDS);
+  const found = `Only ${rows.length} ${rows.length === 1 ? 'ID is' : 'IDs are'} common to ${attempt.link.parties.join(', ')}`;
+  const hint =
+    rows.length < USUAL_OVERLAP * Math.min(...offers.map((offer) => offer.rows)) && idHint(requireIds(table));
+  if (rows.length < fewest) {
+    const reason = `${found}: too few to train on, as that takes ${fewest}.`;
+    throw new ColonnadeError('TOO_FEW_ROWS', reason, { remedy: hint || 'Bring more rows.' });
+  }
+  if (hint) attempt.warn(`${found}. ${hint}`);
+  if (!reused) {
+    attempt.report({ type: 'alignment', bytes: save('alignment', { mark, digest: idsDigest(attempt, table), rows }) });
+  }
+  attempt.report({ type: 'aligned', rows: rows.length, reused });
+  return rows;
+}
+
+/** The same shuffle at every party, so that a batch is a run of rows. The held-out rows are its tail. */
+export function splitRows(common: Int32Array, { seed, holdout }: JobSpec): { train: Int32Array; held?: Int32Array } {
+  const shuffled = new Random(seed).permutation(common.length).map((place) => common[place]);
+  if (holdout === undefined) return { train: shuffled };
+  const kept = common.length - Math.round(holdout * common.length);
+  if (kept < 2 || kept === common.length) {
+    const reason = `Holding out ${holdout} of ${common.length} rows leaves ${kept} to train on and ${common.length - kept} to test on.`;
+    throw new ColonnadeError('TOO_FEW_ROWS', reason, { remedy: 'Give another --holdout, or bring more rows.' });
+  }
+  return { train: shuffled.subarray(0, kept), held: shuffled.subarray(kept) };
+}

@@ -1,0 +1,26 @@
+import type { Encoding } from '@colonnade/data';
+import { ColonnadeError } from '@colonnade/protocol';
+import type { Attempt } from './attempt.ts';
+import type { Prepared } from './prepare.ts';
+
+/** Features that can be other than zero: a dropped LIBSVM index keeps its place, but tells nothing. */
+export function liveFeatures(encoding: Encoding, features: number): number {
+  return features - (encoding.kind === 'indexed' ? encoding.dropped.length : 0);
+}
+
+/** Every party checks every width, since it is the label holder who stands to lose by a wide block. */
+export function checkWidths(attempt: Attempt, { terms, encoding, rows }: Prepared, widths: number[]): void {
+  const { self, parties } = attempt.link;
+  if (widths.every((width) => width === 0)) throw new ColonnadeError('NO_FEATURES');
+  const wide = widths.findIndex((width, party) => party !== terms.lead && width > rows.train / 4);
+  if (terms.labelMode !== 'shared' && wide >= 0) {
+    const reason = `Its ${widths[wide]} features are over a quarter of the ${rows.train} training rows, so their gradients would show it the labels.`;
+    throw new ColonnadeError('BLOCK_TOO_WIDE', reason, { party: parties[wide] });
+  }
+  const columns = encoding.kind === 'named' ? encoding.columns.length : widths[self];
+  if (columns === 0 && self !== terms.lead) attempt.warn('It has no column left, so it adds nothing to the model.');
+  const unseen = terms.labelMode === 'sealed' && self === terms.lead;
+  if (columns === 1 && !unseen) {
+    attempt.warn('It has one column only, so its partial scores show that column to whoever can single them out.');
+  }
+}

@@ -1,0 +1,1 @@
+export { type ScoringOrders, ScoringSession, type Unscored } from './session.ts';

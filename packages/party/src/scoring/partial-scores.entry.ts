@@ -1,0 +1,4 @@
+import { serve } from '@colonnade/numerics';
+import { partialScores } from './partial-scores.ts';
+
+serve({ partialScores });

@@ -1,0 +1,47 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Model } from '@colonnade/data';
+import { WorkerPool } from '@colonnade/numerics';
+import type { Dataset } from '../job/orders.ts';
+import type { partialScores } from './partial-scores.ts';
+
+/** The index is built this many IDs at a time, so that the party's heartbeats go on. */
+const IDS_PER_TURN = 50_000;
+
+/** One party's part of the score of every ID that it holds, worked out once. */
+export class ScoreBook {
+  private constructor(
+    private readonly rows: Map<string, number>,
+    private readonly scores: Float64Array,
+    private readonly outputs: number,
+  ) {}
+
+  /** Reads and scores in a thread, which ends early if `abandoned` rejects. */
+  static async open(dataset: Dataset, model: Model, abandoned: Promise<never>): Promise<ScoreBook> {
+    const pool = new WorkerPool<{ partialScores: typeof partialScores }>('partial-scores', 1);
+    const work = pool.run(0, 'partialScores', dataset, model);
+    const { ids, scores } = await Promise.race([work, abandoned]).finally(() => pool.close());
+    const rows = new Map<string, number>();
+    for (let row = 0; row < ids.length; row++) {
+      rows.set(ids[row], row);
+      if ((row + 1) % IDS_PER_TURN === 0) await nextTurn();
+    }
+    return new ScoreBook(rows, scores, model.weights.length);
+  }
+
+  has(id: string): boolean {
+    return this.rows.has(id);
+  }
+
+  /** Output-major, with NaN for an ID that this party lacks. */
+  scoresOf(ids: readonly string[]): Float64Array {
+    const found = new Float64Array(ids.length * this.outputs).fill(Number.NaN);
+    for (let i = 0; i < ids.length; i++) {
+      const row = this.rows.get(ids[i]);
+      if (row === undefined) continue;
+      for (let output = 0; output < this.outputs; output++) {
+        found[output * ids.length + i] = this.scores[output * this.rows.size + row];
+      }
+    }
+    return found;
+  }
+}

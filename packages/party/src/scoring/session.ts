@@ -1,0 +1,113 @@
+import { type Prediction, predictions } from '@colonnade/data';
+import { type Aggregator, createAggregator, SealedLink } from '@colonnade/privacy';
+import { ColonnadeError, MAX_SCORED_IDS } from '@colonnade/protocol';
+import type { JobHost, PredictOrders } from '../job/orders.ts';
+import { confirmParts } from './parts.ts';
+import { ScoreBook } from './score-book.ts';
+
+export interface ScoringOrders extends PredictOrders {
+  /** Asked at each partner before it answers for this many IDs. */
+  admit?(count: number): boolean;
+}
+
+export interface Unscored {
+  id: string;
+  error: { code: 'ID_NOT_SHARED'; reason: string };
+}
+
+interface Open {
+  book: ScoreBook;
+  aggregator: Aggregator;
+  holder: number;
+}
+
+/** One party's side of online scoring. A request costs one message and one masked sum, and crosses no thread. */
+export class ScoringSession {
+  readonly ready: Promise<void>;
+  /** Rejects with the cause when the session ends. */
+  readonly closed: Promise<never>;
+  readonly #link: SealedLink;
+  readonly #open: Promise<Open>;
+
+  constructor(
+    private readonly orders: ScoringOrders,
+    host: Pick<JobHost, 'send'>,
+  ) {
+    this.#link = new SealedLink(orders.seat, (packet) => host.send(packet));
+    this.closed = this.#link.closed;
+    this.#open = this.#start().catch((thrown) => {
+      this.#link.close(ColonnadeError.from(thrown).at(orders.seat.name));
+      return this.closed;
+    });
+    this.ready = this.#open.then(() => {});
+    this.ready.catch(() => {});
+  }
+
+  deliver(packet: Uint8Array): void {
+    this.#link.deliver(packet);
+  }
+
+  /** At the label holder. Partners hear only of the IDs that it holds itself. */
+  async score(asked: readonly string[]): Promise<(Prediction | Unscored)[]> {
+    const open = await this.#open;
+    if (open.holder !== this.#link.self) throw new ColonnadeError('BAD_OPTION', 'Only the label holder gets scores.');
+    if (asked.length > MAX_SCORED_IDS) {
+      throw new ColonnadeError('BAD_OPTION', `One request scores at most ${MAX_SCORED_IDS} IDs.`);
+    }
+    const ids = asked.map((id) => id.trim().normalize());
+    const held = ids.filter((id) => open.book.has(id));
+    const scores = held.length > 0 ? await this.#ask(open, held) : new Float64Array();
+    const scored = predictions(this.orders.model, held, scores);
+    let next = 0;
+    return asked.map((id, i) => {
+      if (ids[i] !== held[next]) return unscored(id, `${this.orders.seat.name} does not hold this ID.`);
+      const place = next++;
+      return Number.isNaN(scores[place]) ? unscored(id, 'A partner does not hold this ID.') : { ...scored[place], id };
+    });
+  }
+
+  close(cause?: unknown): void {
+    this.#link.close(cause);
+  }
+
+  async #start(): Promise<Open> {
+    const { dataset, model } = this.orders;
+    const book = await ScoreBook.open(dataset, model, this.closed);
+    const holder = await confirmParts(this.#link, model);
+    const open = { book, holder, aggregator: createAggregator(this.#link) };
+    this.#link.listen('scoring.request', ({ ids }, from) => this.#answer(open, ids, from));
+    return open;
+  }
+
+  async #ask({ book, aggregator }: Open, ids: string[]): Promise<Float64Array> {
+    const { parties } = this.#link;
+    this.#link.broadcast('scoring.request', { ids });
+    const total = aggregator.ask('job', {
+      values: new Float64Array(parties.length),
+      wide: book.scoresOf(ids),
+      mayVoid: true,
+    });
+    this.#link.flush();
+    const { values: refusals, wide } = await total;
+    const refuser = refusals.findIndex((refusal) => refusal !== 0);
+    if (refuser >= 0) throw new ColonnadeError('SCORING_REFUSED', undefined, { party: parties[refuser] });
+    return wide;
+  }
+
+  /** A missing ID or a refusal voids the sum, so that the holder cannot read the remaining parties' parts. */
+  #answer({ book, aggregator, holder }: Open, ids: string[], from: number): void {
+    const { self, parties } = this.#link;
+    if (from !== holder)
+      throw new ColonnadeError('BAD_FRAME', `${parties[from]} asked for scores, but holds no labels.`);
+    const refusals = new Float64Array(parties.length);
+    const wide = book.scoresOf(ids);
+    if (this.orders.admit?.(ids.length) === false) {
+      refusals[self] = 1;
+      wide.fill(Number.NaN);
+    }
+    aggregator.give('job', holder, { values: refusals, wide, mayVoid: true });
+    this.#link.flush();
+  }
+}
+
+const unscored = (id: string, reason: string): Unscored => ({ id, error: { code: 'ID_NOT_SHARED', reason } });
