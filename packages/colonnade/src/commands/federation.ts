@@ -1,3 +1,69 @@
 import type { Command } from 'commander';
+import { addInputOptions, addReadingOptions } from './input-options.ts';
+import { addModelOptions, addOutputOptions, addTuningOptions, number } from './training-options.ts';
 
-export function addFederationCommands(_program: Command): void {}
+const work = () => import('../federation/terminal-run.ts');
+
+const collect = (value: string, before: string[] = []) => [...before, value];
+
+export function addFederationCommands(program: Command): void {
+  addDemo(program);
+  addSimulate(program);
+  addPredict(program);
+}
+
+function addDemo(program: Command): void {
+  const command = program
+    .command('demo')
+    .description('train on made-up data of a bank, a shop and a telco')
+    .option('--labels <mode>', 'private (default) or sealed')
+    .option('--seed <n>', 'for the data and the shuffles (default: 0)', number)
+    .option('--save <dir>', 'also write the three tables there, as CSV');
+  addOutputOptions(command).action(async (flags) => (await work()).demoCommand(flags));
+}
+
+function addSimulate(program: Command): void {
+  const command = program
+    .command('simulate')
+    .description('train with a coordinator and a process for each party, on this machine')
+    .argument('[file]', 'one table, to cut into runs of columns')
+    .optionsGroup('Parties:')
+    .option('--party <name=file>', "one party's own table; repeat it for each", collect)
+    .option('--parties <n>', 'cut FILE among party1 to partyN', number);
+  addInputOptions(command)
+    .optionsGroup('Model:')
+    .option('--loss <name>', 'logistic, squared, smoothed-hinge, poisson or softmax (default: by the labels)');
+  addModelOptions(command)
+    .option('--test <file>', 'rows to evaluate on; with --party, NAME=FILE for each party', collect)
+    .optionsGroup('Federation:')
+    .option('--labels <mode>', 'shared, private or sealed (default: shared if every party has the label, else private)')
+    .option('--aggregation <name>', 'trees (default) or pairwise')
+    .option(
+      '--algorithm <name>',
+      'asysqn-svrg (default), asysqn-saga, asysqn-sgd, lbfgs, asy-svrg, asy-saga or asy-sgd',
+    )
+    .option('--synchronous', 'make every step wait for all parties')
+    .option('--search', 'search over recent steps at each checkpoint (default for asysqn-*)')
+    .option('--no-search', 'do not (default for asy-*)')
+    .option('--latency <ms>', 'a one-way delay on each link to the coordinator', number)
+    .option('--slow <name=fraction>', 'run a party at that fraction of full speed', collect)
+    .option('--slow-answers', "slow those parties' answers too, not only their own steps");
+  addOutputOptions(addTuningOptions(command)).action(async (data, { test, ...flags }) => {
+    const one = !flags.party && test?.length === 1;
+    await (await work()).simulateCommand({ ...flags, data, test: one ? test[0] : test });
+  });
+}
+
+function addPredict(program: Command): void {
+  const command = program
+    .command('predict')
+    .description('score rows with a model from simulate or fit, as CSV')
+    .argument('<model>', 'the folder that --out wrote')
+    .argument('[file]', "one table with all of the model's columns")
+    .option('--party <name=file>', "one party's own table; repeat it for each", collect)
+    .option('--aggregation <name>', 'trees (default) or pairwise');
+  addReadingOptions(command)
+    .option('--out <file>', 'write the CSV there, not to standard output')
+    .option('--quiet', 'show no progress, only warnings')
+    .action(async (model, data, flags) => (await work()).predictCommand({ ...flags, model, data }));
+}

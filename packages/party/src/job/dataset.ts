@@ -2,16 +2,15 @@ import { idsOf, type Model, type ReadContext, readTable, type Table } from '@col
 import { ColonnadeError } from '@colonnade/protocol';
 import type { Dataset, Source } from './orders.ts';
 
-export function readDataset({ source, name, optional, ...options }: Dataset, context?: ReadContext): Promise<Table> {
-  return typeof source === 'string'
-    ? readTable(source, options, { name, optional, ...context })
-    : Promise.resolve(source);
+export async function readDataset({ source, name, optional, ...options }: Dataset, context?: ReadContext) {
+  if (typeof source === 'object' && 'table' in source) return source.table;
+  return readTable(source, options, { name, optional, ...context });
 }
 
 /** Only the lead needs a test file's labels, and who that is has yet to be agreed. */
 export function readTestRows(source: Source, dataset: Dataset, like: Table): Promise<Table> {
-  const optional = ['label', 'weight', 'categorical', 'drop'] as const;
-  return readDataset({ ...dataset, source, name: undefined }, { like, optional: [...optional] });
+  const name = dataset.name && `the test rows for ${dataset.name}`;
+  return readDataset({ ...dataset, source, name }, { like, optional: ['label', 'weight', 'categorical', 'drop'] });
 }
 
 /** Reads what the model needs and no more, so that other columns, the label among them, may come and go. */

@@ -1,10 +1,10 @@
-import type { InputOptions, Model, ReadContext, Table } from '@colonnade/data';
+import type { InputOptions, Model, ReadContext, Table, TableInput } from '@colonnade/data';
 import type { Seat } from '@colonnade/privacy';
 import type { Disclosure, Evaluation, Failure, FederatedLoss, JobSpec, LabelMode, Summary } from '@colonnade/protocol';
 import type { Progress, Slowness } from '../training/training.ts';
 
-/** A file's path, or a table that has been read. */
-export type Source = string | Table;
+/** A file's path, arrays in memory, or a table that has been read. */
+export type Source = TableInput | { table: Table };
 
 /** A party's rows, and what their columns mean. */
 export interface Dataset extends InputOptions, Pick<ReadContext, 'name' | 'optional'> {

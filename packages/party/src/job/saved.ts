@@ -17,12 +17,12 @@ const Base = z.object({
 const Packed = z.base64().transform((text) => new Uint8Array(Buffer.from(text, 'base64')).buffer);
 
 const FORMATS = {
-  alignment: Base.extend({ rows: Packed.transform((buffer) => new Int32Array(buffer)) }),
+  alignment: Base.extend({ rows: Packed.transform((buffer): Int32Array => new Int32Array(buffer)) }),
   checkpoint: Base.extend({
     epoch: z.int().min(0),
     updates: z.int().min(0),
     history: z.array(HistoryPoint),
-    weights: Packed.transform((buffer) => new Float64Array(buffer)),
+    weights: Packed.transform((buffer): Float64Array => new Float64Array(buffer)),
   }),
 };
 

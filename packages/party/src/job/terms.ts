@@ -32,7 +32,7 @@ export async function agreeTerms(attempt: Attempt, orders: JobOrders, own: Omit<
   checkAlike(spec, offers, labelMode);
   if (labelMode !== 'shared' && link.self !== lead && (own.labels || own.rowWeights)) {
     const unused = own.labels ? 'label' : 'weight';
-    attempt.warn(`Its ${unused} column is not used, not even as a feature: ${link.parties[lead]} holds the labels.`);
+    attempt.warn(`The ${unused} column is not used, not even as a feature: ${link.parties[lead]} holds the labels.`);
   }
   attempt.report({ type: 'agreed', labelMode, lead: link.parties[lead] });
   return { labelMode, lead, mark: offers[0].mark, offers };

@@ -18,9 +18,9 @@ export function checkWidths(attempt: Attempt, { terms, encoding, rows }: Prepare
     throw new ColonnadeError('BLOCK_TOO_WIDE', reason, { party: parties[wide] });
   }
   const columns = encoding.kind === 'named' ? encoding.columns.length : widths[self];
-  if (columns === 0 && self !== terms.lead) attempt.warn('It has no column left, so it adds nothing to the model.');
+  if (columns === 0 && self !== terms.lead) attempt.warn('No column is left, so this party adds nothing to the model.');
   const unseen = terms.labelMode === 'sealed' && self === terms.lead;
   if (columns === 1 && !unseen) {
-    attempt.warn('It has one column only, so its partial scores show that column to whoever can single them out.');
+    attempt.warn("With one column only, a party's partial scores show that column to whoever can single them out.");
   }
 }

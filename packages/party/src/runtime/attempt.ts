@@ -23,7 +23,7 @@ export class Attempt implements RunHandler {
     private readonly channel: Channel,
     private readonly host: PartyHost,
   ) {
-    const orders = { ...host.orders(offer), job: offer.job, spec: offer.spec, seat };
+    const orders = { ...host.orders(offer), seat };
     this.job = offer.job;
     this.#reporter = new Reporter(channel);
     this.#thread = host.thread?.() ?? new JobThread();
@@ -31,9 +31,10 @@ export class Attempt implements RunHandler {
       .run(orders, { send: channel.send, onEvent: (event) => this.#guard(() => this.#note(event)) })
       .then(async (outcome) => {
         if (this.#stopped) return;
-        await host.onOutcome(this.job, outcome, seat.attempt);
+        if ('result' in outcome) await host.onOutcome(this.job, outcome, seat.attempt);
+        else host.onScored?.(this.job, outcome);
         this.#reporter.flush();
-        channel.finish(outcome.result.summary);
+        channel.finish('result' in outcome ? outcome.result.summary : undefined);
       })
       .catch((error) => this.#fail(error));
   }

@@ -1,6 +1,6 @@
 import type { Seat } from '@colonnade/privacy';
 import type { ColonnadeError, CoordinatorEvent, PartyEvent } from '@colonnade/protocol';
-import type { JobEvent, JobOrders, JobOutcome, JobThread } from '../job/index.ts';
+import type { JobEvent, JobOrders, JobOutcome, JobThread, PredictOrders, Scored } from '../job/index.ts';
 import type { Channel, RunHandler } from './channel.ts';
 
 export type Offer = CoordinatorEvent<'offer'>;
@@ -16,9 +16,10 @@ export interface PartyHost {
   consider(offer: Offer): Answer;
   /** The pinned public keys of the job's other parties, by name. */
   partners(offer: Offer): Record<string, string>;
-  orders(offer: Offer): Omit<JobOrders, 'job' | 'spec' | 'seat'>;
+  orders(offer: Offer): Omit<JobOrders, 'seat'> | Omit<PredictOrders, 'seat'>;
   /** Keeps this party's part. The job succeeds only after this has returned at every party. */
   onOutcome(job: string, outcome: JobOutcome, attempt: number): Promise<void> | void;
+  onScored?(job: string, scored: Scored): void;
   /** The thread for the next attempt, where one was warmed up in advance. */
   thread?(): JobThread;
   onEvent?(job: string, event: JobEvent): void;

@@ -90,7 +90,7 @@ export class ScoringSession {
     this.#link.flush();
     const { values: refusals, wide } = await total;
     const refuser = refusals.findIndex((refusal) => refusal !== 0);
-    if (refuser >= 0) throw new ColonnadeError('SCORING_REFUSED', undefined, { party: parties[refuser] });
+    if (refuser >= 0) throw new ColonnadeError('QUOTA_EXCEEDED', undefined, { party: parties[refuser] });
     return wide;
   }
 

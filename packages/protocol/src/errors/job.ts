@@ -47,7 +47,7 @@ export const jobErrors = {
     summary: 'Not every party holds this ID.',
     remedy: 'Only IDs that all parties hold can be scored.',
   },
-  SCORING_REFUSED: {
+  QUOTA_EXCEEDED: {
     exit: 1,
     http: 429,
     summary: 'A party refused to score more IDs.',

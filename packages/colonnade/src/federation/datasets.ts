@@ -1,0 +1,59 @@
+import { cutTable, type InputFlags, inputOptionsOf, planCut, readTable, type TableInput } from '@colonnade/data';
+import type { Dataset, JobOrders } from '@colonnade/party';
+import { ColonnadeError, type LabelMode } from '@colonnade/protocol';
+
+export type Holding = Pick<JobOrders, 'dataset' | 'test' | 'byPosition'>;
+
+/** Each party's own table with the options that address it. A column named for several parties may be at any. */
+export function ownDatasets(tables: Record<string, TableInput>, flags: InputFlags): Dataset[] {
+  const names = Object.keys(tables);
+  const all = names.map((name) => inputOptionsOf(flags, name, names));
+  return all.map((options, party) => {
+    const source = tables[names[party]];
+    const askedOfOthers = (key: 'label' | 'weight') =>
+      all.some((other) => other !== options && other[key] === options[key]);
+    const optional = [...(['label', 'weight'] as const).filter(askedOfOthers), 'categorical', 'drop'] as const;
+    const name = typeof source === 'string' ? undefined : `the table of ${names[party]}`;
+    return { ...options, source, name, optional: [...optional] };
+  });
+}
+
+/** Refuses a column that none of the parties it was named for has. `absent` is what each reported on reading. */
+export function checkColumnsFound(names: string[], datasets: Dataset[], absent: string[][]): void {
+  const named = datasets.map(({ label, weight, categorical = [], drop = [] }) => [
+    label,
+    weight,
+    ...categorical,
+    ...drop,
+  ]);
+  for (const column of new Set(absent.flat())) {
+    const asked = [...names.keys()].filter((party) => named[party].includes(column));
+    if (!asked.every((party) => absent[party].includes(column))) continue;
+    const list = asked.map((party) => names[party]).join(', ');
+    if (asked.length > 1) throw new ColonnadeError('COLUMN_MISSING', `None of ${list} has a column "${column}".`);
+    throw new ColonnadeError('COLUMN_MISSING', `Its table has no column "${column}".`, { party: list });
+  }
+}
+
+/** Reads one table, and gives each party its own run of columns and nothing else. */
+export async function cutDatasets(
+  given: { data: TableInput; test?: TableInput; parties: number; labels?: LabelMode },
+  flags: InputFlags,
+): Promise<{ holdings: Holding[]; warnings: string[] }> {
+  const { data, test, parties, labels = 'shared' } = given;
+  const options = inputOptionsOf(flags);
+  const table = await readTable(data, options);
+  if (!table.label) throw new ColonnadeError('LABEL_MISSING', `No label column is named for ${table.name}.`);
+  const cuts = planCut(table, parties);
+  const optional = ['id', 'weight', 'categorical', 'drop'] as const;
+  const tested = test && (await readTable(test, options, { like: table, optional: [...optional] }));
+  const holdings = cuts.map((cut, party) => {
+    const keep = { label: labels === 'shared' || party === 0 };
+    return {
+      dataset: { source: { table: cutTable(table, cut, keep) }, positive: keep.label ? options.positive : undefined },
+      test: tested ? { table: cutTable(tested, cut, { label: party === 0 }) } : undefined,
+      byPosition: true,
+    };
+  });
+  return { holdings, warnings: [...table.warnings, ...(tested ? tested.warnings : [])] };
+}

@@ -1,0 +1,26 @@
+import { idHint, idsOf, readTable } from '@colonnade/data';
+import type { Dataset } from '@colonnade/party';
+import { ColonnadeError } from '@colonnade/protocol';
+
+/**
+ * Alignment hides whose IDs spoil the match. Here one user owns all the files, so a plain comparison can name the
+ * party and the cause. Any other error is returned as it is.
+ */
+export async function blameOddIds(error: unknown, names: string[], datasets: Dataset[]): Promise<unknown> {
+  if (!(error instanceof ColonnadeError) || !['NO_COMMON_IDS', 'TOO_FEW_ROWS'].includes(error.code)) return error;
+  const lists = await Promise.all(datasets.map(idsIn)).catch(() => undefined);
+  if (!lists) return error;
+  const sets = lists.map((ids) => new Set(ids));
+  const shared = lists.map(
+    (ids, party) => ids.filter((id) => sets.some((set, p) => p !== party && set.has(id))).length,
+  );
+  const odd = shared.lastIndexOf(Math.min(...shared));
+  const hint = idHint(lists[odd], lists[odd === 0 ? 1 : 0]);
+  const reason = `${error.reason} Of its ${lists[odd].length} IDs, ${shared[odd] || 'none'} are at any other party.`;
+  return new ColonnadeError(error.code, reason, { party: names[odd], remedy: hint ?? error.remedy });
+}
+
+async function idsIn({ source, name, optional, ...options }: Dataset): Promise<string[]> {
+  if (typeof source === 'object' && 'table' in source) return idsOf(source.table);
+  return idsOf(await readTable(source, options, { name, optional }));
+}

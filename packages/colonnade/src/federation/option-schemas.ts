@@ -1,0 +1,75 @@
+import { InputOptions, type TableInput } from '@colonnade/data';
+import { JobSpec, MAX_PARTIES, Name } from '@colonnade/protocol';
+import * as z from 'zod';
+import type { FederationEvent } from './types.ts';
+
+const MAX_LATENCY_MS = 5000;
+
+/** The reader checks a table's form. */
+const Input = z.custom<TableInput>(
+  (value) => (typeof value === 'string' && value !== '') || (typeof value === 'object' && value !== null),
+  'must be a path, or rows in memory',
+);
+
+/** Also takes a list of `NAME=VALUE`. Names become folders, so they must differ in more than letter case. */
+export function byParty<Value extends z.ZodType>(value: Value, fromText: (text: string) => unknown = String) {
+  return z.preprocess(
+    (given, context) => {
+      if (typeof given !== 'string' && !Array.isArray(given)) return given;
+      const entries = [given].flat().map((item) => {
+        const [, name = '', text] = String(item).match(/^([^=]*)=(.+)$/s) ?? [];
+        if (text === undefined) context.addIssue(`"${item}" must have the form NAME=VALUE`);
+        return [name, fromText(text)] as const;
+      });
+      const names = entries.map(([name]) => name.toLowerCase());
+      const repeated = entries.find((_, i) => names.indexOf(names[i]) !== i);
+      if (repeated) context.addIssue(`${repeated[0]} is named twice`);
+      return Object.fromEntries(entries);
+    },
+    z.record(Name, value),
+  );
+}
+
+export const PartyTables = byParty(Input);
+
+const Parties = PartyTables.refine(
+  (tables) => Object.keys(tables).length >= 2 && Object.keys(tables).length <= MAX_PARTIES,
+  `must be given for 2 to ${MAX_PARTIES} parties`,
+);
+
+/** `inputOptionsOf` checks these, once it is known whom each value addresses. */
+const inputFlags = (keys: readonly string[]) => Object.fromEntries(keys.map((key) => [key, z.unknown().optional()]));
+
+const common = {
+  party: Parties.optional(),
+  data: Input.optional(),
+  out: z.string().min(1).optional(),
+  signal: z.instanceof(AbortSignal).optional(),
+  onProgress: z
+    .custom<(event: FederationEvent) => void>((value) => typeof value === 'function', 'must be a function')
+    .optional(),
+};
+
+export const Settings = z.object(JobSpec.shape).omit({ name: true, parties: true });
+
+export const SimulateSchema = z.strictObject({
+  ...(inputFlags(InputOptions.keyof().options) as object),
+  ...Settings.shape,
+  ...common,
+  parties: z.int().min(2).max(MAX_PARTIES).optional(),
+  test: Input.optional(),
+  latency: z.number().min(0).max(MAX_LATENCY_MS).optional(),
+  slow: byParty(z.number().min(0.01).max(1), Number).optional(),
+  slowAnswers: z.boolean().default(false),
+});
+export type Simulation = z.output<typeof SimulateSchema>;
+
+const ReadingOptions = InputOptions.omit({ label: true, positive: true, weight: true, categorical: true, drop: true });
+
+export const PredictSchema = z.strictObject({
+  ...(inputFlags(ReadingOptions.keyof().options) as object),
+  ...common,
+  model: z.union([z.string().min(1), z.looseObject({})], 'must be a folder or a model'),
+  aggregation: JobSpec.shape.aggregation,
+});
+export type Scoring = z.output<typeof PredictSchema>;

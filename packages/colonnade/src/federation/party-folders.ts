@@ -1,0 +1,37 @@
+import { mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { fileError, writeAtomically, writeModel } from '@colonnade/data';
+import type { JobOutcome } from '@colonnade/party';
+
+const RESULT_FORMAT = { format: 'colonnade-result', version: 1 };
+
+/** All that one party gets. Its outcome holds only what it may know. */
+async function writePartyFolder(folder: string, { model, result }: JobOutcome): Promise<void> {
+  await writeModel(folder, model);
+  await writeAtomically(join(folder, 'result.json'), `${JSON.stringify({ ...RESULT_FORMAT, ...result }, null, 1)}\n`);
+}
+
+/** Writes every party's files aside before it replaces any, so that a full disk leaves an earlier model whole. */
+export async function writePartyFolders(out: string, outcomes: JobOutcome[]): Promise<void> {
+  let drafts: string | undefined;
+  try {
+    await mkdir(out, { recursive: true });
+    const aside = await mkdtemp(join(out, '.draft-'));
+    drafts = aside;
+    const written = await Promise.allSettled(
+      outcomes.map((one) => writePartyFolder(join(aside, one.result.party), one)),
+    );
+    for (const result of written) if (result.status === 'rejected') throw result.reason;
+    for (const { result } of outcomes) await moveFiles(join(aside, result.party), join(out, result.party));
+  } catch (error) {
+    throw fileError('FILE_UNWRITABLE', `Cannot write in ${out}`, error);
+  } finally {
+    if (drafts) await rm(drafts, { recursive: true, force: true });
+  }
+}
+
+/** File by file, since the user may keep others in the folder. */
+async function moveFiles(from: string, to: string): Promise<void> {
+  await mkdir(to, { recursive: true });
+  for (const file of await readdir(from)) await rename(join(from, file), join(to, file));
+}

@@ -1,0 +1,93 @@
+import { stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import {
+  type InputFlags,
+  inputOptionsOf,
+  type Model,
+  predictions,
+  predictionsCsv,
+  type TableInput,
+  writeAtomically,
+} from '@colonnade/data';
+import type { Scored } from '@colonnade/party';
+import { ColonnadeError } from '@colonnade/protocol';
+import { parseOptions } from '../options.ts';
+import { checkOutputFolder } from '../output-folder.ts';
+import { ownDatasets } from './datasets.ts';
+import { Federation } from './federation.ts';
+import { loadParts, type Parts } from './model-parts.ts';
+import { Narrator } from './narrator.ts';
+import { blameOddIds } from './odd-ids.ts';
+import { PredictSchema, type Scoring } from './option-schemas.ts';
+import { specOf } from './plan.ts';
+import { scoreTable } from './score-table.ts';
+import type { PredictOptions, PredictResult } from './types.ts';
+
+/** Scores as arrays, which a million rows fit in more easily than in objects. */
+interface Scores extends Omit<PredictResult, 'predictions'> {
+  model: Model;
+  ids: string[];
+  scores: Float64Array;
+}
+
+/** Scores rows with a model from `simulate` or `fit`. */
+export async function predict(options: PredictOptions): Promise<PredictResult> {
+  const { model, ids, scores, unscored, warnings } = await score(options);
+  return { predictions: predictions(model, ids, scores), unscored, warnings };
+}
+
+export async function score(given: PredictOptions): Promise<Scores> {
+  const options = parseOptions(PredictSchema, given);
+  const { party, data, out } = options;
+  if ((party === undefined) === (data === undefined)) {
+    const remedy = 'Give one FILE, or --party NAME=FILE for each party.';
+    throw new ColonnadeError('BAD_OPTION', 'It is unclear which rows to score.', { remedy });
+  }
+  if (out) await checkOutputFile(out, [data, ...Object.values(party ?? {})]);
+  const parts = await loadParts(options.model, party && Object.keys(party));
+  const scored = party ? await scoreJointly(parts, party, options) : await scoreAlone(parts, data ?? '', options);
+  if (options.signal?.aborted) throw new ColonnadeError('CANCELLED');
+  if (out) await writeAtomically(out, predictionsCsv(parts[0], scored.ids, scored.scores));
+  return { model: parts[0], ...scored };
+}
+
+async function scoreAlone(parts: Parts, data: TableInput, options: Scoring) {
+  const scored = await scoreTable(parts, data, inputOptionsOf(options as InputFlags));
+  for (const message of scored.warnings) options.onProgress?.({ type: 'warning', message });
+  return { ...scored, unscored: 0 };
+}
+
+async function scoreJointly(parts: Parts, tables: Record<string, TableInput>, options: Scoring) {
+  const names = Object.keys(tables);
+  const models = names.flatMap((name) => parts.filter(({ job }) => job?.party === name));
+  const datasets = ownDatasets(tables, options as InputFlags).map((own, i) => ({ ...own, id: own.id ?? models[i].id }));
+  const spec = specOf(names, { aggregation: options.aggregation });
+  const narrator = new Narrator(spec, options.onProgress);
+  const federation = new Federation(names, {
+    signal: options.signal,
+    onEvent: (party, event) => narrator.hear(party, event),
+  });
+  try {
+    const orders = datasets.map((dataset, party) => ({ dataset, model: models[party] }));
+    const outcomes = await federation.run<Scored>('predict', spec, orders);
+    const { joint, unscored } = outcomes[models.indexOf(parts[0])];
+    if (!joint) throw new ColonnadeError('INTERNAL', 'The label holder got no scores.');
+    narrator.flush();
+    return { ...joint, unscored, warnings: narrator.warnings };
+  } catch (error) {
+    throw await blameOddIds(error, names, datasets);
+  } finally {
+    await federation.close();
+  }
+}
+
+async function checkOutputFile(out: string, inputs: unknown[]): Promise<void> {
+  const identify = (path: unknown) => (typeof path === 'string' ? stat(path).catch(() => undefined) : undefined);
+  const [target, ...sources] = await Promise.all([out, ...inputs].map(identify));
+  const isInput = sources.some((source) => source && source.ino === target?.ino && source.dev === target.dev);
+  if (isInput || (target && !target.isFile())) {
+    const reason = `--out ${out} is ${isInput ? 'a table that is to be scored' : 'not a plain file'}.`;
+    throw new ColonnadeError('BAD_OPTION', reason, { remedy: 'Name a file for the predictions.' });
+  }
+  await checkOutputFolder(dirname(out));
+}

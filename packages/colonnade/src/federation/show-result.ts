@@ -1,0 +1,75 @@
+import type { Disclosure } from '@colonnade/protocol';
+import { confusionTable, measuresTable, measureTitle } from '../terminal/measures.ts';
+import { table } from '../terminal/table.ts';
+import { count, counted, duration, figure, percent, size, wrap } from '../terminal/text.ts';
+import type { SimulateReport } from './types.ts';
+
+const LINE = 100;
+const WHO_WIDTH = 24;
+const MOST_CLASSES_SHOWN = 10;
+/** The first of these that a result has sums it up. */
+const HEADLINES = ['auc', 'accuracy', 'r2'];
+
+export function disclosureText({ labels, learns, leaks }: Disclosure): string {
+  const rows = [...learns, { who: 'What still leaks', what: leaks }].flatMap(({ who, what }) => {
+    const left = wrap(who, WHO_WIDTH);
+    const right = what.flatMap((item) => wrap(item, LINE - WHO_WIDTH - 7).map((line, i) => `${i ? ' ' : '·'} ${line}`));
+    return Array.from({ length: Math.max(left.length, right.length) }, (_, i) => [left[i] ?? '', right[i] ?? '']);
+  });
+  return `Who learns what, with ${labels} labels\n${table(rows, 2)}\n`;
+}
+
+export function resultText(report: SimulateReport): string {
+  const { evaluation } = report;
+  const { confusion } = evaluation.test ?? evaluation.train;
+  const sections = [overview(report), partiesTable(report), measures(report)];
+  if (confusion && confusion.classes.length <= MOST_CLASSES_SHOWN) {
+    sections.push(`Predictions on the ${evaluation.test ? 'test' : 'training'} rows\n${confusionTable(confusion)}`);
+  }
+  return [...sections, ...verdict(report)].join('\n\n');
+}
+
+function overview({ loss, rows, features, converged, epochs, objective, seconds, rounds, bytes }: SimulateReport) {
+  const ending = converged ? 'converged in' : 'stopped short of the optimum after';
+  return [
+    `A ${loss} model of ${counted(features, 'feature')} on ${counted(rows, 'row')} ${ending} ${counted(epochs, 'epoch')}.`,
+    `Objective ${objective.toPrecision(7)}. Training took ${duration(seconds.train)}, ${counted(Math.round(rounds), 'round')} and ${size(bytes)}.`,
+  ].join('\n');
+}
+
+function partiesTable({ parties, lead, labels }: SimulateReport): string {
+  const title = (name: string) => (name === lead && labels !== 'shared' ? `${name} (labels)` : name);
+  return table([
+    ['party', 'features', 'updates', 'busy'],
+    ...parties.map(({ name, features, updates, busy }) => [
+      title(name),
+      count(features),
+      count(updates),
+      percent(busy),
+    ]),
+  ]);
+}
+
+function measures({ metrics, alone, lead }: SimulateReport): string {
+  return measuresTable({
+    'train: together': metrics.train,
+    [`${lead} alone`]: alone?.train,
+    'test: together': metrics.test,
+    [` ${lead} alone`]: alone?.test,
+  });
+}
+
+function verdict({ metrics, alone, lead }: SimulateReport): string[] {
+  const rows = metrics.test ? 'test' : 'train';
+  const [joint, own] = [metrics[rows], alone?.[rows]];
+  const name = HEADLINES.find((measure) => joint?.[measure] !== undefined && own?.[measure] !== undefined);
+  if (!name || !joint || !own) return [];
+  const gain = joint[name] - own[name];
+  const figures = `${figure(joint[name])} together, against ${figure(own[name])} for ${lead} alone`;
+  const caveat = metrics.test
+    ? ''
+    : '\nOn training rows, more columns seldom look worse: add --holdout 0.2 for a fair test.';
+  return [
+    `${rows === 'test' ? 'Test' : 'Training'} ${measureTitle(name)} is ${figures} (${gain < 0 ? '' : '+'}${figure(gain)}).${caveat}`,
+  ];
+}

@@ -1,0 +1,78 @@
+import { join } from 'node:path';
+import type { JobEvent, JobOutcome } from '@colonnade/party';
+import { ColonnadeError, LabelMode } from '@colonnade/protocol';
+import { checkOutputFolder } from '../output-folder.ts';
+import { checkColumnsFound, cutDatasets, type Holding } from './datasets.ts';
+import { Federation } from './federation.ts';
+import { Narrator } from './narrator.ts';
+import { blameOddIds } from './odd-ids.ts';
+import { writePartyFolders } from './party-folders.ts';
+import { type Plan, planSimulation } from './plan.ts';
+import type { SimulateOptions, SimulateResult } from './types.ts';
+
+/** Whoever runs a simulation owns all its data, and has agreed to the job by starting it. */
+const CONSENT = { labelModes: LabelMode.options, minRows: 0 };
+
+/** Trains one model with a real coordinator and a process for each party, on this machine. */
+export async function simulate(options: SimulateOptions): Promise<SimulateResult> {
+  const plan = planSimulation(options);
+  const { out, onProgress } = plan.options;
+  if (out) for (const name of plan.names) await checkOutputFolder(join(out, name));
+  const narrator = new Narrator(plan.spec, onProgress);
+  const outcomes = await train(plan, narrator).finally(() => narrator.flush());
+  if (out) await writePartyFolders(out, outcomes);
+  return resultOf(outcomes, narrator.warnings);
+}
+
+async function train(plan: Plan, narrator: Narrator): Promise<JobOutcome[]> {
+  const { names, spec, tables, options } = plan;
+  const datasets = Array.isArray(tables) ? tables.map(({ dataset }) => dataset) : undefined;
+  const absent = new Map<string, string[]>();
+  const onEvent = (party: string, event: JobEvent) => {
+    if (datasets && event.type === 'read' && absent.set(party, event.absent).size === names.length) {
+      checkColumnsFound(
+        names,
+        datasets,
+        names.map((name) => absent.get(name) ?? []),
+      );
+    }
+    narrator.hear(party, event);
+  };
+  const federation = new Federation(names, { latency: options.latency, signal: options.signal, onEvent });
+  try {
+    const started = performance.now();
+    const holdings = await federation.guard(holdingsOf(plan, narrator));
+    const readSeconds = (performance.now() - started) / 1000;
+    const orders = holdings.map((holding, party) => ({
+      ...holding,
+      consent: CONSENT,
+      slowness: slownessOf(plan, party),
+    }));
+    const outcomes = await federation.run<JobOutcome>('train', spec, orders);
+    for (const { result } of outcomes) if (result.summary && !datasets) result.summary.seconds.read = readSeconds;
+    return outcomes;
+  } catch (error) {
+    throw datasets && !narrator.aligned ? await blameOddIds(error, names, datasets) : error;
+  } finally {
+    await federation.close();
+  }
+}
+
+async function holdingsOf({ tables, options, flags }: Plan, narrator: Narrator): Promise<Holding[]> {
+  if (Array.isArray(tables)) return tables;
+  const { holdings, warnings } = await cutDatasets({ ...tables, test: options.test, labels: options.labels }, flags);
+  for (const warning of warnings) narrator.warn(warning);
+  return holdings;
+}
+
+function slownessOf({ names, options: { slow = {}, slowAnswers } }: Plan, party: number) {
+  return Object.hasOwn(slow, names[party]) ? { speed: slow[names[party]], answers: slowAnswers } : undefined;
+}
+
+function resultOf(outcomes: JobOutcome[], warnings: string[]): SimulateResult {
+  const led = outcomes.find(({ result }) => result.summary)?.result;
+  if (!led?.summary || !led.evaluation) throw new ColonnadeError('INTERNAL', 'No party reported the result.');
+  const { summary, loss, labelMode: labels, lead, evaluation } = led;
+  const models = Object.fromEntries(outcomes.map(({ model, result }) => [result.party, model]));
+  return { ...summary, loss, labels, lead, evaluation, warnings, models };
+}

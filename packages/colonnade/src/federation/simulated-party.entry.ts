@@ -1,0 +1,32 @@
+// The process of one party of `simulate` or `predict`: the runtime of a deployment, with consent given in advance.
+import { once } from 'node:events';
+import { JobThread } from '@colonnade/party/thread';
+import type { Briefing, Report } from './ipc.ts';
+
+// Ctrl-C reaches the whole process group, and the parent decides what it means. This process ends with the parent.
+process.on('SIGINT', () => {});
+process.on('disconnect', () => process.exit());
+if (!process.connected) process.exit();
+
+const report = (message: Report) => void process.send?.(message, undefined, undefined, () => {});
+
+const thread = new JobThread();
+const briefed = once(process, 'message');
+const [{ PartyRuntime }, { Identity }] = await Promise.all([import('@colonnade/party'), import('@colonnade/privacy')]);
+const { identity, partners, orders, ...dialling }: Briefing = (await briefed)[0];
+
+const runtime = new PartyRuntime({
+  ...dialling,
+  identity: Identity.fromJSON(identity),
+  host: {
+    consider: () => ({ approval: 'approved' }),
+    partners: () => partners,
+    orders: () => orders,
+    thread: () => thread,
+    onEvent: (_, event) => event.type !== 'alignment' && report({ event }),
+    onOutcome: (_, outcome) => report({ outcome }),
+    onScored: (_, outcome) => report({ outcome }),
+    onError: (_, error) => report({ failure: error.toJSON() }),
+  },
+});
+runtime.on('disconnected', (cause) => report({ failure: cause.at(dialling.name).toJSON() }));

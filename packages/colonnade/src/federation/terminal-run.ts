@@ -1,0 +1,68 @@
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { predictionsCsv, writeAtomically } from '@colonnade/data';
+import { Approach } from '../terminal/approach.ts';
+import { interruptible } from '../terminal/interrupt.ts';
+import { Status } from '../terminal/status.ts';
+import { count, counted, printable } from '../terminal/text.ts';
+import { demoTables } from './demo-data.ts';
+import { score } from './predict.ts';
+import { disclosureText, resultText } from './show-result.ts';
+import { simulate } from './simulate.ts';
+import type { FederationEvent, PredictOptions, SimulateOptions } from './types.ts';
+
+interface Display {
+  json?: boolean;
+  quiet?: boolean;
+}
+
+export async function simulateCommand({ json, quiet, ...options }: SimulateOptions & Display): Promise<void> {
+  const status = new Status(quiet);
+  const onProgress = showProgress(status, new Approach(options.tol, options.maxEpochs));
+  const run = interruptible((signal) => simulate({ ...options, signal, onProgress }));
+  const { models, ...report } = await run.finally(() => status.clear());
+  process.stdout.write(`${json ? JSON.stringify(report) : resultText(report)}\n`);
+  if (options.out) status.note(`\nEach party's model, coefficients and result are in ${printable(options.out)}.`);
+}
+
+export async function predictCommand({ quiet, ...options }: PredictOptions & Display): Promise<void> {
+  const status = new Status(quiet);
+  const onProgress = showProgress(status, new Approach());
+  const run = interruptible((signal) => score({ ...options, signal, onProgress }));
+  const { model, ids, scores, unscored } = await run.finally(() => status.clear());
+  for (const chunk of options.out ? [] : predictionsCsv(model, ids, scores)) {
+    if (!process.stdout.write(chunk)) await once(process.stdout, 'drain');
+  }
+  status.note(`Scored ${counted(ids.length, options.party ? 'ID' : 'row')}.`);
+  if (unscored === 0) return;
+  status.warn(
+    `${counted(unscored, 'ID')} of ${model.job?.party} could not be scored, for want of a row at another party.`,
+  );
+}
+
+export async function demoCommand({ save, ...options }: SimulateOptions & Display & { save?: string }): Promise<void> {
+  const party = demoTables(options.seed ?? 0);
+  const status = new Status(options.quiet);
+  status.note('The data of this demo is made up. A bank, a shop and a telco share some of their customers, and only');
+  status.note('the bank knows who defaulted. Each is a process of its own, and none sees the columns of another.\n');
+  for (const [name, rows] of save ? Object.entries(party) : []) {
+    const lines = [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => `${cells.join()}\n`);
+    await writeAtomically(join(save ?? '', `${name}.csv`), lines.join(''));
+  }
+  await simulateCommand({ party, id: 'customer', label: 'default', holdout: 0.25, ...options });
+}
+
+function showProgress(status: Status, approach: Approach): (event: FederationEvent) => void {
+  return (event) => {
+    if (event.type === 'disclosure') status.note(disclosureText(event.disclosure));
+    else if (event.type === 'warning') status.warn(event.message);
+    else if (event.type === 'aligning') status.progress('aligning', event.fraction);
+    else if (event.type === 'aligned') {
+      const sizes = Object.entries(event.of).map(([name, rows]) => `${name} has ${count(rows)}`);
+      status.note(`${counted(event.rows, 'ID')} in common: ${sizes.join(', ')}.\n`);
+    } else {
+      const detail = `epoch ${event.epoch}, objective ${event.objective.toPrecision(7)}`;
+      status.progress('training', approach.fractionAt(event), detail);
+    }
+  };
+}

@@ -1,0 +1,91 @@
+import type { InputFlags, Model, Prediction, TableInput } from '@colonnade/data';
+import type {
+  Disclosure,
+  Evaluation,
+  FederatedLoss,
+  HistoryPoint,
+  JobSpec,
+  LabelMode,
+  Summary,
+} from '@colonnade/protocol';
+import type { NegatedOptions } from '../options.ts';
+
+/** A value for each party by name, or a list of `NAME=VALUE` as on the command line. */
+export type ByParty<Value> = Record<string, Value> | readonly string[];
+
+/** What a run tells its caller as it goes. */
+export type FederationEvent =
+  /** The parties have agreed their terms, and nothing from any row has moved yet. */
+  | { type: 'disclosure'; disclosure: Disclosure }
+  | { type: 'aligning'; fraction: number }
+  /** `rows` are common to all; `of` gives each party's own. */
+  | { type: 'aligned'; rows: number; of: Record<string, number> }
+  | ({ type: 'epoch' } & HistoryPoint)
+  | { type: 'warning'; message: string };
+
+interface RunOptions {
+  /** Ends the run and its processes. The call then rejects with the code CANCELLED. */
+  signal?: AbortSignal;
+  onProgress?(event: FederationEvent): void;
+}
+
+/** Give either `party`, or `data` and `parties`. */
+export interface SimulateOptions
+  extends InputFlags,
+    NegatedOptions,
+    RunOptions,
+    Partial<Omit<JobSpec, 'name' | 'parties'>> {
+  /** Each party's own table. */
+  party?: ByParty<TableInput>;
+  /** One table, to be cut into runs of columns. */
+  data?: TableInput;
+  parties?: number;
+  /** One table with `data`; one for each party with `party`. */
+  test?: TableInput | ByParty<TableInput>;
+  /** The one-way delay on each link to the coordinator, in milliseconds. */
+  latency?: number;
+  /** The fraction of full speed at which a party steps. */
+  slow?: ByParty<number>;
+  /** Whether slow parties also answer the others slowly. */
+  slowAnswers?: boolean;
+  /** A folder that gets a folder for each party. */
+  out?: string;
+}
+
+/** What `--json` prints. */
+export interface SimulateReport extends Summary {
+  loss: FederatedLoss;
+  labels: LabelMode;
+  /** The label holder, or under shared labels the party that reports. */
+  lead: string;
+  evaluation: { train: Evaluation; test?: Evaluation };
+  warnings: string[];
+}
+
+export interface SimulateResult extends SimulateReport {
+  /** Each party's part, as in its model.json. */
+  models: Record<string, Model>;
+}
+
+/** Give either `party` or `data`. */
+export interface PredictOptions
+  extends Omit<InputFlags, 'label' | 'positive' | 'weight' | 'categorical' | 'drop'>,
+    RunOptions {
+  /** The folder that `out` named, a model from `fit`, or the `models` from `simulate`. */
+  model: string | Model | Record<string, Model>;
+  /** Each party's own table. */
+  party?: ByParty<TableInput>;
+  /** One table with all of the model's columns. */
+  data?: TableInput;
+  aggregation?: JobSpec['aggregation'];
+  /** A CSV file to write the predictions to. */
+  out?: string;
+}
+
+export interface PredictResult {
+  /** In the order of the label holder's table. */
+  predictions: Prediction[];
+  /** How many of the label holder's IDs some other party lacks. */
+  unscored: number;
+  warnings: string[];
+}

@@ -1,0 +1,33 @@
+import type { Evaluation, Measures } from '@colonnade/protocol';
+import { table } from './table.ts';
+import { count, figure } from './text.ts';
+
+const TITLES: Record<string, string> = {
+  auc: 'AUC',
+  ks: 'KS',
+  logLoss: 'log loss',
+  f1: 'F1',
+  rmse: 'RMSE',
+  mae: 'MAE',
+  r2: 'R²',
+};
+
+export const measureTitle = (name: string): string => TITLES[name] ?? name;
+
+/** One line for each measure, and one column for each titled set of them that is there. */
+export function measuresTable(columns: Record<string, Measures | undefined>): string {
+  const present = Object.entries(columns).flatMap(([title, measures]) => (measures ? [{ title, measures }] : []));
+  const names = new Set(present.flatMap(({ measures }) => Object.keys(measures)));
+  const line = (name: string) => present.map(({ measures }) => (name in measures ? figure(measures[name]) : '-'));
+  return table([
+    ['', ...present.map(({ title }) => title)],
+    ...[...names].map((name) => [measureTitle(name), ...line(name)]),
+  ]);
+}
+
+export function confusionTable({ classes, counts }: NonNullable<Evaluation['confusion']>): string {
+  return table([
+    ['actual \\ predicted', ...classes],
+    ...counts.map((predicted, actual) => [classes[actual], ...predicted.map(count)]),
+  ]);
+}
