@@ -2,10 +2,11 @@ import { cutTable, type InputFlags, inputOptionsOf, planCut, readTable, type Tab
 import type { Dataset, JobOrders } from '@colonnade/party';
 import { ColonnadeError, type LabelMode } from '@colonnade/protocol';
 
-export type Holding = Pick<JobOrders, 'dataset' | 'test' | 'byPosition'>;
+export type OwnDataset = Dataset & { source: TableInput };
+export type Holding<Rows = Dataset> = { dataset: Rows } & Pick<JobOrders, 'test' | 'byPosition'>;
 
 /** Each party's own table with the options that address it. A column named for several parties may be at any. */
-export function ownDatasets(tables: Record<string, TableInput>, flags: InputFlags): Dataset[] {
+export function ownDatasets(tables: Record<string, TableInput>, flags: InputFlags): OwnDataset[] {
   const names = Object.keys(tables);
   const all = names.map((name) => inputOptionsOf(flags, name, names));
   return all.map((options, party) => {

@@ -1,12 +1,12 @@
 import { idHint, idsOf, readTable } from '@colonnade/data';
-import type { Dataset } from '@colonnade/party';
 import { ColonnadeError } from '@colonnade/protocol';
+import type { OwnDataset } from './datasets.ts';
 
 /**
  * Alignment hides whose IDs spoil the match. Here one user owns all the files, so a plain comparison can name the
  * party and the cause. Any other error is returned as it is.
  */
-export async function blameOddIds(error: unknown, names: string[], datasets: Dataset[]): Promise<unknown> {
+export async function blameOddIds(error: unknown, names: string[], datasets: OwnDataset[]): Promise<unknown> {
   if (!(error instanceof ColonnadeError) || !['NO_COMMON_IDS', 'TOO_FEW_ROWS'].includes(error.code)) return error;
   const lists = await Promise.all(datasets.map(idsIn)).catch(() => undefined);
   if (!lists) return error;
@@ -20,7 +20,6 @@ export async function blameOddIds(error: unknown, names: string[], datasets: Dat
   return new ColonnadeError(error.code, reason, { party: names[odd], remedy: hint ?? error.remedy });
 }
 
-async function idsIn({ source, name, optional, ...options }: Dataset): Promise<string[]> {
-  if (typeof source === 'object' && 'table' in source) return idsOf(source.table);
+async function idsIn({ source, name, optional, ...options }: OwnDataset): Promise<string[]> {
   return idsOf(await readTable(source, options, { name, optional }));
 }

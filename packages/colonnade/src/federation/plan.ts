@@ -2,7 +2,7 @@ import type { InputFlags, TableInput } from '@colonnade/data';
 import { ColonnadeError, checkCombination, JobSpec } from '@colonnade/protocol';
 import * as z from 'zod';
 import { parseOptions } from '../options.ts';
-import { type Holding, ownDatasets } from './datasets.ts';
+import { type Holding, type OwnDataset, ownDatasets } from './datasets.ts';
 import { PartyTables, Settings, SimulateSchema, type Simulation } from './option-schemas.ts';
 
 /** A simulation whose options make sense together. */
@@ -12,7 +12,7 @@ export interface Plan {
   names: string[];
   spec: JobSpec;
   /** Each party's own tables, or one table to cut. */
-  tables: Holding[] | { data: TableInput; parties: number };
+  tables: Holding<OwnDataset>[] | { data: TableInput; parties: number };
 }
 
 const wrong = (reason: string, remedy: string) => new ColonnadeError('BAD_OPTION', reason, { remedy });
@@ -44,7 +44,7 @@ export function specOf(names: string[], settings: Partial<JobSpec>): JobSpec {
   return JobSpec.parse({ ...settings, parties: Object.fromEntries(names.map((name) => [name, 'table'])) });
 }
 
-function ownTables(party: Record<string, TableInput>, test: unknown, flags: InputFlags): Holding[] {
+function ownTables(party: Record<string, TableInput>, test: unknown, flags: InputFlags): Holding<OwnDataset>[] {
   const names = Object.keys(party);
   const datasets = ownDatasets(party, flags);
   const nameless = names.find((_, i) => datasets[i].id === undefined);

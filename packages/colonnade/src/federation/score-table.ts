@@ -16,19 +16,20 @@ export async function scoreTable(parts: Parts, data: TableInput, options: InputO
 
 /** The parts' encodings, one after the other. */
 function pooledEncoding([first, ...rest]: Parts): Encoding {
-  return rest.reduce<Encoding>((pooled, { encoding, job }) => {
-    if (pooled.kind === 'indexed' && encoding.kind === 'indexed' && pooled.end === encoding.first) {
-      return { ...pooled, end: encoding.end, dropped: [...pooled.dropped, ...encoding.dropped] };
-    }
-    if (pooled.kind === 'named' && encoding.kind === 'named') {
-      const taken = new Set(pooled.columns.map(({ name }) => name));
-      if (!encoding.columns.some(({ name }) => taken.has(name))) {
-        return { ...pooled, columns: [...pooled.columns, ...encoding.columns] };
-      }
-    }
-    throw new ColonnadeError('MODEL_MISMATCH', "One table cannot tell its columns from another party's.", {
-      party: job?.party,
-      remedy: 'Give --party NAME=FILE for each party.',
-    });
-  }, first.encoding);
+  let pooled = first.encoding;
+  for (const { encoding, job } of rest) pooled = append(pooled, encoding, job?.party);
+  return pooled;
+}
+
+function append(left: Encoding, right: Encoding, party?: string): Encoding {
+  if (left.kind === 'indexed' && right.kind === 'indexed' && left.end === right.first) {
+    return { ...left, end: right.end, dropped: [...left.dropped, ...right.dropped] };
+  }
+  if (left.kind === 'named' && right.kind === 'named') {
+    const taken = new Set(left.columns.map(({ name }) => name));
+    const columns = [...left.columns, ...right.columns];
+    if (!right.columns.some(({ name }) => taken.has(name))) return { ...left, columns };
+  }
+  const reason = 'It shares column names with another party, so one table cannot hold both.';
+  throw new ColonnadeError('MODEL_MISMATCH', reason, { party, remedy: 'Give --party NAME=FILE for each party.' });
 }

@@ -30,7 +30,11 @@ export async function agreeTask(attempt: Attempt, terms: Terms, table: Table, ro
   checkCombination(link.seat.spec, { labels: labelMode, loss });
   if (labelMode !== 'shared') {
     if (link.self === lead) link.broadcast('job.task', { loss, outputs });
-  } else if (!(await allEqual(link, digestOf([loss, outputs], own?.truth.labels, own?.trainingWeights)))) {
+    return task;
+  }
+  // Rows in one order were cut from one table, so their labels cannot differ.
+  const cut = terms.offers[lead].byPosition;
+  if (!cut && !(await allEqual(link, digestOf([loss, outputs], own?.truth.labels, own?.trainingWeights)))) {
     throw new ColonnadeError('LABELS_DIFFER', undefined, { party: link.parties[lead] });
   }
   return task;

@@ -25,7 +25,7 @@ export function savedAlignment(attempt: Attempt, orders: JobOrders, table: Table
 /** This party's rows of the IDs that all hold, in the same order at every party. */
 export async function alignRows(attempt: Attempt, table: Table, what = 'ID'): Promise<Int32Array> {
   const ids = requireIds(table);
-  const rows = await align(attempt.link, ids, (fraction) => attempt.report({ type: 'aligning', fraction }));
+  const { rows } = await align(attempt.link, ids, (fraction) => attempt.report({ type: 'aligning', fraction }));
   if (rows.length > 0) return rows;
   const reason = `No ${what} is common to ${attempt.link.parties.join(', ')}.`;
   throw new ColonnadeError('NO_COMMON_IDS', reason, { remedy: idHint(ids) });

@@ -1,4 +1,4 @@
-import { type Prediction, predictions } from '@colonnade/data';
+import { cleanText, type Prediction, predictions } from '@colonnade/data';
 import { type Aggregator, createAggregator, SealedLink } from '@colonnade/privacy';
 import { ColonnadeError, MAX_SCORED_IDS } from '@colonnade/protocol';
 import type { JobHost, PredictOrders } from '../job/orders.ts';
@@ -54,7 +54,7 @@ export class ScoringSession {
     if (asked.length > MAX_SCORED_IDS) {
       throw new ColonnadeError('BAD_OPTION', `One request scores at most ${MAX_SCORED_IDS} IDs.`);
     }
-    const ids = asked.map((id) => id.trim().normalize());
+    const ids = asked.map(cleanText);
     const held = ids.filter((id) => open.book.has(id));
     const scores = held.length > 0 ? await this.#ask(open, held) : new Float64Array();
     const scored = predictions(this.orders.model, held, scores);
