@@ -1,0 +1,55 @@
+import { Random } from '@colonnade/numerics';
+import { makeSeats, Network } from '@colonnade/privacy/testing';
+import { ColonnadeError } from '@colonnade/protocol';
+import { Attempt } from '../attempt.ts';
+import { runJob } from '../run.ts';
+
+const CONSENT = { labelModes: ['shared', 'private', 'sealed'], minRows: 0 };
+
+/** Made-up people. With `signal` 0 the label is a coin toss, so nothing but a leak can correlate with it. */
+export function people(count, { seed = 1, signal = 1 } = {}) {
+  const random = new Random(seed);
+  return Array.from({ length: count }, (_, i) => {
+    const [a, b, c, d, e, f] = Array.from({ length: 6 }, () => random.normal());
+    const amount = signal * (a - b + 0.5 * c + d - e + 0.3 * f) + random.normal();
+    return { id: `person-${String(i).padStart(5, '0')}`, a, b, c, d, e, f, amount, y: amount > 0 ? 'yes' : 'no' };
+  });
+}
+
+export const pick = (rows, ...columns) => rows.map((row) => Object.fromEntries(columns.map((key) => [key, row[key]])));
+
+export const dataset = (rows, columns, more = {}) => ({ source: pick(rows, 'id', ...columns), id: 'id', ...more });
+
+/** A bank with the labels, a shop and a telco. */
+export const threeParties = (rows) => ({
+  bank: { dataset: dataset(rows, ['a', 'b', 'y'], { label: 'y' }) },
+  shop: { dataset: dataset(rows.toReversed(), ['c', 'd']) },
+  telco: { dataset: dataset(rows, ['e', 'f']) },
+});
+
+/** Runs every party's side in this process, over real links. It resolves with `error` if any party fails. */
+export async function play(ordersByName, { spec = {}, job = 'job', work = runJob, watch = () => {} } = {}) {
+  const names = Object.keys(ordersByName);
+  const parties = Object.fromEntries(names.map((name) => [name, 'data']));
+  const seats = makeSeats(names.length, { algorithm: 'lbfgs', ...spec, parties }).map((seat) => ({ ...seat, job }));
+  const network = new Network(seats, { record: true });
+  const events = names.map(() => []);
+  let error;
+  const outcomes = await Promise.all(
+    network.links.map(async (link, party) => {
+      const attempt = new Attempt(link, (event) => events[party].push(event));
+      try {
+        await link.opened;
+        watch(attempt, party);
+        return await work(attempt, { seat: seats[party], consent: CONSENT, ...ordersByName[names[party]] });
+      } catch (thrown) {
+        error ??= ColonnadeError.from(thrown).at(names[party]);
+        network.close(thrown);
+        return undefined;
+      }
+    }),
+  );
+  network.close();
+  const eventsOf = (party, type) => events[party].filter((event) => event.type === type);
+  return { outcomes, error, network, eventsOf, summary: outcomes.find((one) => one?.result?.summary)?.result.summary };
+}

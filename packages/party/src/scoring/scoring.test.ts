@@ -1,0 +1,121 @@
+import { predictions } from '@colonnade/data';
+import { makeSeats } from '@colonnade/privacy/testing';
+import { readPacket } from '@colonnade/protocol';
+import { afterEach, describe, expect, test } from 'vitest';
+import { dataset, people, play } from '../job/testing/play.ts';
+import { scoreBatch } from './batch.ts';
+import { ScoringSession } from './session.ts';
+
+const COLUMNS = { bank: ['a', 'b'], shop: ['c', 'd'], telco: ['e', 'f'] };
+const NAMES = Object.keys(COLUMNS);
+const graded = people(120).map((row) => ({
+  ...row,
+  grade: row.amount > 1 ? 'high' : row.amount < -1 ? 'low' : 'fair',
+}));
+const fresh = people(30, { seed: 5 });
+const held = { bank: fresh.slice(0, 28).toReversed(), shop: fresh.slice(2), telco: fresh };
+
+const byParty = (make) => Object.fromEntries(NAMES.map((name, party) => [name, make(name, party)]));
+
+async function trained(label, job) {
+  const orders = byParty((name) => ({
+    dataset: dataset(graded, [...COLUMNS[name], label], { label }),
+    byPosition: true,
+  }));
+  return (await play(orders, { job })).outcomes.map(({ model }) => model);
+}
+
+const ordersFor = (models) =>
+  byParty((name, party) => ({ dataset: dataset(held[name], COLUMNS[name]), model: models[party] }));
+
+let sessions = [];
+afterEach(() => {
+  for (const session of sessions) session.close();
+});
+
+function openSessions(models, admit = {}) {
+  const orders = ordersFor(models);
+  const send = (packet) => {
+    for (const { to, bytes } of readPacket(packet)) setImmediate(() => sessions[to].deliver(bytes));
+  };
+  const seats = makeSeats(3, { parties: byParty(() => 'data') });
+  sessions = seats.map((seat) => new ScoringSession({ seat, ...orders[seat.name], admit: admit[seat.name] }, { send }));
+  return sessions;
+}
+
+function plainScore(models, row, output) {
+  const terms = models.flatMap(({ encoding, weights }) =>
+    encoding.columns.map(({ name, centre, scale }, k) => (weights[output][k] * (row[name] - centre)) / scale),
+  );
+  return terms.reduce((sum, term) => sum + term, models[0].intercepts[output]);
+}
+
+describe.each(['y', 'grade'])('a model of %s', async (label) => {
+  const models = await trained(label);
+  const { outcomes } = await play(ordersFor(models), { work: scoreBatch });
+  const { ids, scores } = outcomes[0].joint;
+
+  test("scores the common IDs in the label holder's order, for the label holder alone", () => {
+    const expected = fresh.slice(2, 28).toReversed();
+    expect(ids).toEqual(expected.map(({ id }) => id));
+    for (const [k, score] of scores.entries()) {
+      expect(score).toBeCloseTo(plainScore(models, expected[k % 26], Math.floor(k / 26)), 12);
+    }
+    expect(outcomes.map(({ unscored, joint }) => [unscored, Boolean(joint)])).toEqual([
+      [2, true],
+      [2, false],
+      [4, false],
+    ]);
+  });
+
+  test('gives the same bits online, for one ID or many at once', async () => {
+    const [bank] = openSessions(models);
+    const batch = predictions(models[0], ids, scores);
+    expect(await bank.score(ids)).toEqual(batch);
+    expect((await Promise.all(ids.map((id) => bank.score([id])))).flat()).toEqual(batch);
+  });
+});
+
+describe('online', async () => {
+  const models = await trained('y');
+
+  test('an ID that some party lacks gets its own error, and partners hear only of those the holder has', async () => {
+    const counts = [];
+    const [bank] = openSessions(models, { shop: (count) => counts.push(count) > 0 });
+    const answers = await bank.score([fresh[0].id, fresh[29].id, ` ${fresh[5].id} `, 'nobody', fresh[5].id]);
+    expect(answers.map(({ error }) => error?.code)).toEqual([
+      'ID_NOT_SHARED',
+      'ID_NOT_SHARED',
+      undefined,
+      'ID_NOT_SHARED',
+      undefined,
+    ]);
+    expect(answers[2]).toEqual({ ...answers[4], id: ` ${fresh[5].id} ` });
+    expect(answers[4].score).toBeCloseTo(plainScore(models, fresh[5], 0), 12);
+    expect(counts).toEqual([3]);
+  });
+
+  test('a refusal names its party, and the session goes on', async () => {
+    const [bank, shop] = openSessions(models, { telco: (count) => count < 2 });
+    await expect(bank.score([fresh[5].id, fresh[6].id])).rejects.toMatchObject({
+      code: 'QUOTA_EXCEEDED',
+      party: 'telco',
+    });
+    expect(await bank.score([fresh[5].id])).toMatchObject([{ score: expect.any(Number) }]);
+    await expect(shop.score([fresh[5].id])).rejects.toThrow(/Only the label holder/);
+  });
+
+  test('a request rejects when the session closes, even one that is still opening', async () => {
+    const [bank] = openSessions(models);
+    const asked = bank.score([fresh[5].id]);
+    bank.close();
+    await expect(asked).rejects.toMatchObject({ code: 'LINK_CLOSED' });
+  });
+
+  test('parts from different jobs are refused, online and in a batch', async () => {
+    const mixed = models.with(2, (await trained('y', 'another job'))[2]);
+    const refusal = { code: 'MODEL_MISMATCH', party: 'telco' };
+    await expect(openSessions(mixed)[0].ready).rejects.toMatchObject(refusal);
+    expect((await play(ordersFor(mixed), { work: scoreBatch })).error).toMatchObject(refusal);
+  });
+});
