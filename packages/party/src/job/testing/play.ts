@@ -34,7 +34,7 @@ export async function play(ordersByName, { spec = {}, job = 'job', work = runJob
   const seats = makeSeats(names.length, { algorithm: 'lbfgs', ...spec, parties }).map((seat) => ({ ...seat, job }));
   const network = new Network(seats, { record: true });
   const events = names.map(() => []);
-  let error;
+  const errors = [];
   const outcomes = await Promise.all(
     network.links.map(async (link, party) => {
       const attempt = new Attempt(link, (event) => events[party].push(event));
@@ -43,7 +43,7 @@ export async function play(ordersByName, { spec = {}, job = 'job', work = runJob
         watch(attempt, party);
         return await work(attempt, { seat: seats[party], consent: CONSENT, ...ordersByName[names[party]] });
       } catch (thrown) {
-        error ??= ColonnadeError.from(thrown).at(names[party]);
+        errors.push(ColonnadeError.from(thrown).at(names[party]));
         network.close(thrown);
         return undefined;
       }
@@ -51,5 +51,11 @@ export async function play(ordersByName, { spec = {}, job = 'job', work = runJob
   );
   network.close();
   const eventsOf = (party, type) => events[party].filter((event) => event.type === type);
-  return { outcomes, error, network, eventsOf, summary: outcomes.find((one) => one?.result?.summary)?.result.summary };
+  return {
+    outcomes,
+    error: errors[0],
+    network,
+    eventsOf,
+    summary: outcomes.find((one) => one?.result?.summary)?.result.summary,
+  };
 }
