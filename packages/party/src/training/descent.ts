@@ -102,7 +102,7 @@ export class Descent {
       this.#scratch.set(state.weights);
       this.#span.addCombination(coefficients.subarray(i * steps, (i + 1) * steps), this.#scratch);
       const value = state.penalty.value(this.#scratch);
-      return value < VAST_PENALTY ? value : VAST_PENALTY;
+      return Number.isNaN(value) ? VAST_PENALTY : Math.min(value, VAST_PENALTY);
     });
     const total = await exchange.sum({ wide });
     for (const [i, candidate] of candidates?.entries() ?? []) candidate.penalty = total?.wide[i] ?? Number.NaN;
