@@ -15,9 +15,11 @@ const LISTS = new Set(['categorical', 'drop', 'missing']);
 /** Picks and checks one table's options. A value addressed to `party` wins over one for all `parties`. */
 export function inputOptionsOf(flags: InputFlags, party?: string, parties: readonly string[] = []): InputOptions {
   const pick = (key: keyof InputOptions): unknown => {
-    if (flags[key] === undefined) return undefined;
+    const given = flags[key];
+    if (given === undefined) return undefined;
+    const items = LISTS.has(key) && typeof given === 'string' ? given.split(',') : given;
     // A caller in JavaScript may well give a class or a sheet as a number.
-    const values = [flags[key]].flat().map((value) => (key === 'positive' || key === 'sheet' ? String(value) : value));
+    const values = [items].flat().map((value) => (key === 'positive' || key === 'sheet' ? String(value) : value));
     const addressee = (value: unknown) => parties.find((name) => String(value).startsWith(`${name}:`));
     const common = values.filter((value) => addressee(value) === undefined);
     const own = values

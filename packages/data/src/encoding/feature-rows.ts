@@ -145,14 +145,28 @@ function numbersOf({ kind }: NumberEncoding, column: Column, table: Table): Floa
 }
 
 function bindText({ name, values, pooled }: TextEncoding, column: Column, first: number): Bound {
-  // A table read with no model at hand may have taken codes such as 007 for numbers.
-  const key = (value: string | null) =>
-    column.kind === 'number' && value !== null && !Number.isNaN(Number(value)) ? String(Number(value)) : value;
+  const key = (value: string | null) => {
+    if (value === null) return null;
+    // A table read with no model at hand may have taken codes such as 007 for numbers.
+    if (column.kind === 'number' && !Number.isNaN(Number(value))) return String(Number(value));
+    // A spreadsheet rewrites these in capitals.
+    return /^(true|false)$/i.test(value) ? value.toLowerCase() : value;
+  };
   const known = new Map(pooled.map((value) => [key(value), first + values.length]));
   for (const [place, value] of values.entries()) known.set(key(value), first + place);
   const { codes, levels } = asText(column);
-  const features = Int32Array.from([null, ...levels], (level) => known.get(level) ?? NO_FEATURE);
-  return { kind: 'text', codes, features, name, unknown: levels.filter((level) => !known.has(level)) };
+  const exact = new Map(values.map((value, place) => [value, first + place]));
+  const features = Int32Array.from(
+    [null, ...levels],
+    (level) => exact.get(level) ?? known.get(key(level)) ?? NO_FEATURE,
+  );
+  return {
+    kind: 'text',
+    codes,
+    features,
+    name,
+    unknown: levels.filter((_, code) => features[code - GAP] === NO_FEATURE),
+  };
 }
 
 function asText(column: Column): { codes: Int32Array; levels: string[] } {

@@ -18,6 +18,9 @@ interface Fitted {
   omission?: Omission;
 }
 
+/** Below this, a deviation could round to 0. */
+const SMALLEST_RANGE = 1e-305;
+
 export function fitNumbers(column: NumberColumn, { rows, minSupport, standardize, scratch }: Fitting): Fitted {
   const values = gather(column.values, rows, scratch);
   let [present, min, max] = [0, Infinity, -Infinity];
@@ -28,7 +31,7 @@ export function fitNumbers(column: NumberColumn, { rows, minSupport, standardize
   }
   // Sums run in units of the range, so that neither a huge offset nor a tiny scale costs digits.
   const unit = max / 2 - min / 2;
-  if (!(unit > 0)) return { omission: 'constant' };
+  if (!(unit > SMALLEST_RANGE)) return { omission: 'constant' };
   const middle = min + unit;
   let sum = 0;
   for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) sum += (values[i] - middle) / unit;
@@ -61,7 +64,9 @@ export function fitText({ name, codes, levels }: TextColumn, { rows, minSupport 
   for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] - GAP]++;
   const commonest = counts.reduce((most, seen) => Math.max(most, seen));
   if (commonest === rows.length) return { omission: 'constant' };
-  if (rows.length - counts[0] > 2 && counts.subarray(1).every((seen) => seen <= 1)) return { omission: 'unique' };
+  const filled = rows.length - counts[0];
+  if (filled > Math.max(2, rows.length / 2) && counts.subarray(1).every((seen) => seen <= 1))
+    return { omission: 'unique' };
   if (rows.length - commonest < minSupport) return { omission: 'unsupported' };
 
   // Sorted, so that the features do not depend on the order of the rows.

@@ -70,7 +70,9 @@ function locate(preview: PreviewRow[], request: Request): { place: number; named
   const isWide = ({ cells }: PreviewRow) => filled(cells) > width / 2 || (cells[0] === '' && extent(cells) >= width);
   const hits = candidates.map((row) => {
     const find = nameFinder(row.cells);
-    return isWide(row) ? asked.filter((name) => find(name) >= 0 && (row === preview[0] || !isValue(name))).length : 0;
+    const found = isWide(row) ? asked.filter((name) => find(name) >= 0) : [];
+    // One or two names such as "1" may be found in a row of data by chance.
+    return found.length > 2 ? found.length : found.filter((name) => !isValue(name)).length;
   });
   if (Math.max(...hits) > 0) return { place: hits.indexOf(Math.max(...hits)), named: true };
 

@@ -4,20 +4,20 @@ import { count, quote } from '../wording.ts';
 import { NumberScanner } from './cells/scanner.ts';
 import { checkLimit, MAX_CLASSES, MAX_FEATURES } from './limits.ts';
 import { type Request, ROLES } from './request.ts';
-import { CR, LF, type Text } from './text/text.ts';
+import { Ascii } from './text/ascii.ts';
+import type { Text } from './text/text.ts';
 
-const [SPACE, HASH, COLON, ZERO] = [0x20, 0x23, 0x3a, 0x30];
-
-/** The first line starts with a number and some line has a pair, or most lines have several pairs. */
+/** By its first line and one more with a pair or, should the first be malformed, by most lines having several. */
 export function isLibsvm({ head }: Text): boolean {
   const lines = head
-    .toString('latin1', 0, 1 << 16)
+    .toString('latin1')
     .split(/[\r\n]+/, 1000)
     .map((line) => line.replace(/#.*/, '').trim())
     .filter((line) => line !== '');
   const paired = lines.filter(
     (line) => /^(\S+\s+)?(qid:\S+\s+)?-?\d+:[^\s,;:]+(\s|$)/.test(line) && !/[;"]/.test(line),
   );
+  if (paired.length > 1 && paired[0] === lines[0]) return true;
   if (paired.length > 0 && /^[+-]?[\d.][\d.,eE+-]*(\s|:|$)/.test(lines[0])) return true;
   return paired.filter((line) => /\s\d+:[\d.eE+-]+\s+\d+:[\d.eE+-]+$/.test(line.slice(-200))).length > lines.length / 2;
 }
@@ -59,9 +59,17 @@ function absentColumns({ name, options, optional }: Request): string[] {
   });
 }
 
+/** Four bytes at a time: the top bit of each byte of `hits` says whether it is a colon. */
 function countColons(block: Buffer): number {
+  const view = new DataView(block.buffer, block.byteOffset, block.length);
   let colons = 0;
-  for (let at = 0; at < block.length; at++) colons += Number(block[at] === COLON);
+  let at = 0;
+  for (; at + 4 <= block.length; at += 4) {
+    const word = view.getInt32(at, true) ^ (Ascii.COLON * 0x01010101);
+    const hits = ~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word | 0x7f7f7f7f);
+    colons += Math.imul(hits >>> 7, 0x01010101) >>> 24;
+  }
+  for (; at < block.length; at++) if (block[at] === Ascii.COLON) colons++;
   return colons;
 }
 
@@ -98,17 +106,17 @@ class Parser {
         at = this.#pairs(block, this.#label(block, at));
         this.lines[this.rows++] = this.#line;
       }
-      while (block[at] !== LF && block[at] !== CR) at++;
-      if (block[at] === CR && block[at + 1] === LF) at++;
+      while (block[at] !== Ascii.LF && block[at] !== Ascii.CR) at++;
+      if (block[at] === Ascii.CR && block[at + 1] === Ascii.LF) at++;
     }
   }
 
   /** A file to score may have no labels. */
   #label(block: Buffer, start: number): number {
-    const label = this.#scanner.scan(block, start);
-    const { end } = this.#scanner;
-    this.labels[this.rows] = block[end] === COLON ? Number.NaN : label;
-    if (block[end] === COLON) return start;
+    this.#scanner.scan(block, start);
+    const { value: label, end } = this.#scanner;
+    this.labels[this.rows] = block[end] === Ascii.COLON ? Number.NaN : label;
+    if (block[end] === Ascii.COLON) return start;
     if (!Number.isFinite(label) || !endsToken(block[end])) throw this.#bad(block, start, 'one number as its label');
     if (this.spellings.size <= MAX_CLASSES && !this.spellings.has(label)) {
       this.spellings.set(label, block.toString('latin1', start, end));
@@ -126,13 +134,15 @@ class Parser {
     for (; !endsRow(block[at]); at = skipSpace(block, at)) {
       const start = at;
       let index = 0;
-      for (let digit = block[at] - ZERO; digit >= 0 && digit <= 9; digit = block[++at] - ZERO)
+      for (let digit = block[at] - Ascii.ZERO; digit >= 0 && digit <= 9; digit = block[++at] - Ascii.ZERO)
         index = index * 10 + digit;
       if (at === start && block.toString('latin1', at, at + 4) === 'qid:') {
         at = tokenEnd(block, at);
         continue;
       }
-      const value = at > start && block[at] === COLON ? scanner.scan(block, at + 1) : Number.NaN;
+      if (at === start || block[at] !== Ascii.COLON) throw this.#bad(block, start, 'index:value');
+      scanner.scan(block, at + 1);
+      const { value } = scanner;
       at = scanner.end;
       if (!Number.isFinite(value) || !endsToken(block[at])) throw this.#bad(block, start, 'index:value');
       if (index > this.highest) this.#widen(index);
@@ -179,12 +189,12 @@ class Parser {
   }
 }
 
-const endsRow = (byte: number) => byte === LF || byte === CR || byte === HASH;
-const endsToken = (byte: number) => byte <= SPACE || byte === HASH;
+const endsRow = (byte: number) => byte === Ascii.LF || byte === Ascii.CR || byte === Ascii.HASH;
+const endsToken = (byte: number) => byte <= Ascii.SPACE || byte === Ascii.HASH;
 
 function skipSpace(block: Buffer, from: number): number {
   let at = from;
-  while (block[at] <= SPACE && block[at] !== LF && block[at] !== CR) at++;
+  while (block[at] <= Ascii.SPACE && block[at] !== Ascii.LF && block[at] !== Ascii.CR) at++;
   return at;
 }
 

@@ -12,6 +12,12 @@ const MISMATCHES = [
     advice: 'IDs are text, so 7.0 and 7 differ',
   },
   {
+    what: 'full-width characters',
+    shows: /[！-～]/,
+    mend: (id: string) => id.normalize('NFKC'),
+    advice: '１２ and 12 differ',
+  },
+  {
     what: 'letter case',
     shows: /[\p{Lu}\p{Ll}]/u,
     mend: (id: string) => id.toLowerCase(),

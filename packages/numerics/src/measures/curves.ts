@@ -29,13 +29,14 @@ export function rocOf({ scores, weights, outcomes, totalWeight, totalOutcome }: 
   const totalNegative = totalWeight - totalOutcome;
   let [seen, positive, area, ks, drawn] = [0, 0, 0, 0, 0];
   for (let k = 0; k < scores.length; k++) {
+    if (weights[k] === 0) continue;
     area += (weights[k] - outcomes[k]) * (positive + outcomes[k] / 2);
     seen += weights[k];
     positive += outcomes[k];
     const truePositiveRate = positive / totalOutcome;
     const falsePositiveRate = (seen - positive) / totalNegative;
     ks = Math.max(ks, Math.abs(truePositiveRate - falsePositiveRate));
-    if (truePositiveRate + falsePositiveRate < drawn + ROC_SPACING && k < scores.length - 1) continue;
+    if (truePositiveRate + falsePositiveRate < drawn + ROC_SPACING && seen < totalWeight) continue;
     drawn = truePositiveRate + falsePositiveRate;
     roc.push({ falsePositiveRate, truePositiveRate, threshold: scores[k] });
   }

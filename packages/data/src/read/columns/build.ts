@@ -3,7 +3,8 @@ import type { Column, Source, Table } from '../../table/table.ts';
 import { gapWords } from '../cells/text.ts';
 import { checkLimit } from '../limits.ts';
 import { isBlank, type Request } from '../request.ts';
-import { ColumnSink, type Reading } from './column-sink.ts';
+import type { Reading } from './clues.ts';
+import { ColumnSink } from './column-sink.ts';
 import { DATE_ORDER, DECIMAL, settle } from './conventions.ts';
 import { convertCompactDates, doubtsAbout, finishColumn, holdsCompactDates } from './finish.ts';
 import { IdSink } from './id-sink.ts';
@@ -62,9 +63,12 @@ export async function buildTable(grid: Grid, request: Request): Promise<Table> {
     const column = finishColumn(again[place] ?? sink, readings.get(sink)?.kind ?? 'number', rows);
     const { role } = slots[place];
     if (role === 'label' || role === 'weight') table[role] = column;
+    else if (request.like) features.push(column);
     // A trailing separator makes a column with no name and nothing in it.
-    else if (grid.names[place] !== '' || request.like || !isBlank(column)) features.push(column);
-    if (role === 'feature' && !request.like) table.warnings.push(...doubtsAbout(column, sink));
+    else if (grid.names[place] !== '' || !isBlank(column)) {
+      features.push(column);
+      table.warnings.push(...doubtsAbout(column, sink, grid.names[place] === '' && source.headerLine !== undefined));
+    }
   }
   refuseTotalsRow(table);
   return table;

@@ -1,40 +1,21 @@
-import type { DateOrder, Decimal } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import { type Column, GAP, placeOf } from '../../table/table.ts';
+import { GAP, placeOf } from '../../table/table.ts';
 import { quote } from '../../wording.ts';
+import { ByteSet } from '../byte-set.ts';
 import { DAY_MS, readDate } from '../cells/dates.ts';
 import { readNumber } from '../cells/numbers.ts';
-import { COMMA, NumberScanner, POINT } from '../cells/scanner.ts';
+import { NumberScanner } from '../cells/scanner.ts';
+import { NumberShapes } from '../cells/shapes.ts';
 import { cleanText, textOf } from '../cells/text.ts';
 import { checkLimit, LIMITS, MAX_CLASSES } from '../limits.ts';
-import { ByteSet } from './byte-set.ts';
+import { Ascii } from '../text/ascii.ts';
+import type { Cell, Clue, Reading } from './clues.ts';
 import type { CellSink, Sheet } from './sink.ts';
 
-/** How to read a column. The first pass guesses it, and a second follows where the whole column says otherwise. */
-export interface Reading {
-  /** What the column must hold. By default, its cells say. */
-  kind?: Column['kind'];
-  decimal: Decimal;
-  dateOrder: DateOrder;
-}
-
-/** What a cell can show about its column. */
-export type Clue =
-  | Decimal
-  | DateOrder
-  | 'number'
-  | 'date'
-  | 'word'
-  | 'unclear number'
-  | 'unclear date'
-  | 'bare integer'
-  | 'leading zero'
-  | 'short year';
-
-export interface Cell {
-  row: number;
-  text: string;
-}
+const NUMBER = GAP - 1;
+const DATE = GAP - 2;
+/** Days repeat, but times of day may never. */
+const MOST_DATES_KEPT = 50_000;
 
 /** Stores each cell as a number, a date or a word, and notes the first cell to show each clue. */
 export class ColumnSink implements CellSink {
@@ -48,9 +29,12 @@ export class ColumnSink implements CellSink {
   codes?: Int32Array;
   readonly spellings?: Map<number, string>;
   readonly #scanner: NumberScanner;
-  /** The words and gaps seen, as their raw bytes, and their codes. */
+  readonly #mayBeValue: boolean;
+  #shapes?: NumberShapes;
+  /** The words, gaps and dates seen, as their raw bytes, and what each was. */
   readonly #seen: ByteSet;
   readonly #seenCodes: number[] = [];
+  readonly #seenDates: number[] = [];
   #markProven = false;
   #integerSeen = false;
 
@@ -60,39 +44,37 @@ export class ColumnSink implements CellSink {
     readonly sheet: Sheet,
     keepSpellings: boolean,
   ) {
-    this.#scanner = new NumberScanner(reading.decimal === 'point' ? POINT : COMMA);
+    this.#scanner = new NumberScanner(reading.decimal === 'point' ? Ascii.POINT : Ascii.COMMA);
+    this.#mayBeValue = reading.kind !== 'text';
     this.#seen = new ByteSet(sheet.name);
     if (keepSpellings) this.spellings = new Map();
   }
 
   bytes(row: number, bytes: Buffer, start: number, end: number): void {
     if (start === end) return;
-    if (this.reading.kind !== 'text') {
-      const value = this.#scanner.scan(bytes, start);
-      if (this.#scanner.end === end && Number.isFinite(value) && this.#isRoutine(value, bytes[start], end - start)) {
-        this.#store(row, value);
+    if (this.#mayBeValue && bytes[start] <= Ascii.NINE) {
+      this.#scanner.scan(bytes, start);
+      if (this.#scanner.end === end && this.#isRoutine(bytes[start], end - start)) {
+        this.#valueArray()[row] = this.#scanner.value;
         this.counts.number++;
         return;
       }
     }
+    if (this.#shapes && this.#addShaped(row, this.#shapes.read(bytes, start, end))) return;
     const member = this.#seen.find(bytes, start, end);
-    if (member >= 0) {
-      this.#storeCode(row, this.#seenCodes[member]);
-      return;
-    }
-    const code = this.#addText(row, cleanText(bytes.toString('utf8', start, end)));
-    if (code !== undefined) this.#seenCodes[this.#seen.add(bytes, start, end)] = code;
+    if (member < 0) this.#addUnseen(row, bytes, start, end);
+    else if (this.#seenCodes[member] === DATE) this.#store(row, 'date', this.#seenDates[member]);
+    else this.#storeCode(row, this.#seenCodes[member]);
   }
 
   value(row: number, given: unknown): void {
     const value = typeof given === 'bigint' && Number.isSafeInteger(Number(given)) ? Number(given) : given;
-    if (this.reading.kind !== 'text' && (typeof value === 'number' || value instanceof Date)) {
+    if (this.#mayBeValue && (typeof value === 'number' || value instanceof Date)) {
       const kind = typeof value === 'number' ? 'number' : 'date';
       const stored = typeof value === 'number' ? value : value.getTime() / DAY_MS;
       if (Number.isFinite(stored)) {
         this.clues[kind] ??= { row, text: textOf(value) ?? '' };
-        this.#store(row, stored);
-        this.counts[kind]++;
+        this.#store(row, kind, stored);
         return;
       }
     }
@@ -111,21 +93,46 @@ export class ColumnSink implements CellSink {
     return placeOf(this.sheet, this.sheet.lines[row]);
   }
 
+  #addShaped(row: number, value: number): boolean {
+    if (Number.isNaN(value) || this.#needsSpelling(value)) return false;
+    this.#store(row, 'number', value);
+    return true;
+  }
+
+  #addUnseen(row: number, bytes: Buffer, start: number, end: number): void {
+    const text = cleanText(bytes.toString('utf8', start, end));
+    const code = this.#addText(row, text);
+    if (code === NUMBER) {
+      this.#shapes?.learn(text, this.#valueArray()[row]);
+      this.#shapes ??= new NumberShapes();
+    } else if (code !== DATE || this.#seen.size < MOST_DATES_KEPT) {
+      this.#seen.add(bytes, start, end);
+      this.#seenCodes.push(code);
+      if (code === DATE) this.#seenDates[this.#seen.size - 1] = this.#valueArray()[row];
+    }
+  }
+
+  #needsSpelling(value: number): boolean {
+    return this.spellings !== undefined && this.spellings.size <= MAX_CLASSES && !this.spellings.has(value);
+  }
+
   /** Whether the number just scanned shows nothing new, so that its text is not needed. */
-  #isRoutine(value: number, firstByte: number, length: number): boolean {
-    const { decimals } = this.#scanner;
-    if (this.spellings && this.spellings.size <= MAX_CLASSES && !this.spellings.has(value)) return false;
-    if (decimals < 0) return this.#integerSeen && (firstByte !== 0x30 || length === 1 || 'leading zero' in this.clues);
+  #isRoutine(firstByte: number, length: number): boolean {
+    const { value, decimals } = this.#scanner;
+    if (!Number.isFinite(value) || (this.spellings && this.#needsSpelling(value))) return false;
+    if (decimals < 0)
+      return this.#integerSeen && (firstByte !== Ascii.ZERO || length === 1 || 'leading zero' in this.clues);
     if (this.#markProven) return true;
     return decimals === 3 && Math.abs(value) >= 1 && Math.abs(value) < 1000 && 'unclear number' in this.clues;
   }
 
-  /** Returns the code of a word or a gap. */
-  #addText(row: number, text: string): number | undefined {
+  /** Returns a word's code, `GAP`, `NUMBER` or `DATE`. */
+  #addText(row: number, text: string): number {
     if (this.sheet.gaps.has(text.toLowerCase())) return GAP;
     const cell = { row, text };
-    if (this.reading.kind !== 'text' && /\d|[０-９]/.test(text) && (this.#addNumber(cell) || this.#addDate(cell))) {
-      return undefined;
+    if (this.#mayBeValue && /[\d０-９]/.test(text)) {
+      if (this.#addNumber(cell)) return NUMBER;
+      if (this.#addDate(cell)) return DATE;
     }
     let code = this.levels.get(text);
     if (code === undefined) {
@@ -142,17 +149,14 @@ export class ColumnSink implements CellSink {
     const { clues } = this;
     const number = readNumber(cell.text, this.reading.decimal);
     if (!number || !Number.isFinite(number.value)) return false;
-    this.#store(cell.row, number.value);
-    this.counts.number++;
+    this.#store(cell.row, 'number', number.value);
     clues.number ??= cell;
     if (number.proves) clues[number.proves] ??= cell;
     else if (number.ambiguous) clues['unclear number'] ??= cell;
     else clues['bare integer'] ??= cell;
     if (/^0\d/.test(cell.text)) clues['leading zero'] ??= cell;
     if (number.unit) this.units.add(number.unit);
-    if (this.spellings && this.spellings.size <= MAX_CLASSES && !this.spellings.has(number.value)) {
-      this.spellings.set(number.value, cell.text);
-    }
+    if (this.#needsSpelling(number.value)) this.spellings?.set(number.value, cell.text);
     this.#markProven = this.reading.decimal in clues;
     this.#integerSeen = 'bare integer' in clues;
     return true;
@@ -161,8 +165,7 @@ export class ColumnSink implements CellSink {
   #addDate(cell: Cell): boolean {
     const date = readDate(cell.text, this.reading.dateOrder);
     if (!date) return false;
-    this.#store(cell.row, date.value);
-    this.counts.date++;
+    this.#store(cell.row, 'date', date.value);
     this.clues.date ??= cell;
     if (date.proves) this.clues[date.proves] ??= cell;
     if (date.ambiguous) this.clues['unclear date'] ??= cell;
@@ -170,9 +173,15 @@ export class ColumnSink implements CellSink {
     return true;
   }
 
-  #store(row: number, value: number): void {
+  #store(row: number, kind: 'number' | 'date', value: number): void {
+    this.#valueArray()[row] = value;
+    if (kind === 'number') this.counts.number++;
+    else this.counts.date++;
+  }
+
+  #valueArray(): Float64Array {
     this.values ??= new Float64Array(this.sheet.capacity).fill(Number.NaN);
-    this.values[row] = value;
+    return this.values;
   }
 
   #storeCode(row: number, code: number): void {

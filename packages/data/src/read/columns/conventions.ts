@@ -1,7 +1,8 @@
 import type { DateOrder, Decimal } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { quote } from '../../wording.ts';
-import type { Cell, ColumnSink } from './column-sink.ts';
+import type { Cell } from './clues.ts';
+import type { ColumnSink } from './column-sink.ts';
 
 /** One of the two things that a cell may leave open: the decimal mark, or the order in a date. */
 interface Question<Answer extends Decimal | DateOrder> {

@@ -39,9 +39,12 @@ export function convertCompactDates(sink: ColumnSink): void {
 }
 
 /** What was read as written, but may not be what its owner means. */
-export function doubtsAbout(column: Column, sink: ColumnSink): string[] {
+export function doubtsAbout(column: Column, sink: ColumnSink, unnamed: boolean): string[] {
   const doubts: string[] = [];
   const { clues, units } = sink;
+  const first = clues.word ?? clues.number ?? clues.date;
+  if (unnamed && first)
+    doubts.push(`has no name in the header, but holds ${quote(first.text)} on ${sink.place(first.row)}`);
   if (column.kind === 'text') {
     const twins = caseTwins(column.levels);
     if (twins) doubts.push(`has values that differ only in letter case, and stay apart: ${quoteSome(twins)}`);

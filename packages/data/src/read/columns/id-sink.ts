@@ -1,9 +1,10 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { type Ids, placeOf } from '../../table/table.ts';
 import { quote } from '../../wording.ts';
+import { ByteSet } from '../byte-set.ts';
 import { cleanText, textOf } from '../cells/text.ts';
 import { checkLimit } from '../limits.ts';
-import { ByteSet } from './byte-set.ts';
+import { Ascii } from '../text/ascii.ts';
 import type { CellSink, Sheet } from './sink.ts';
 
 const ROUNDED = /^\d([.,]\d+)?E\+\d\d$|^\d[.,]\d+E\d\d$/i;
@@ -16,26 +17,30 @@ export class IdSink implements CellSink {
     private readonly name: string,
     private readonly sheet: Sheet,
   ) {
-    this.#ids = new ByteSet(sheet.name);
+    this.#ids = new ByteSet(sheet.name, sheet.capacity);
   }
 
   bytes(row: number, bytes: Buffer, start: number, end: number): void {
-    let at = start;
-    while (at < end && bytes[at] >= 0x30 && bytes[at] <= 0x39) at++;
-    if (at === end && end > start) this.#add(row, bytes, start, end);
+    if (isPlainId(bytes, start, end)) this.#add(row, bytes, start, end);
     else this.#addText(row, cleanText(bytes.toString('utf8', start, end)));
   }
 
   value(row: number, value: unknown): void {
     const text = textOf(value) ?? '';
-    if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) throw this.#damaged(row, text);
-    checkLimit('bytes in a cell', text.length, this.#place(row));
+    // A spreadsheet keeps 15 digits of a number.
+    const largest = this.sheet.source.format === 'xlsx' ? 1e15 - 1 : Number.MAX_SAFE_INTEGER;
+    if (typeof value === 'number' && Math.abs(value) > largest) throw this.#damaged(row, text);
+    checkLimit('bytes in a cell', text.length, this.sheet.name);
     this.#addText(row, text);
   }
 
   finish(): Ids {
     const { bytes, offsets, size } = this.#ids;
-    return { name: this.name, bytes: bytes.slice(0, offsets[size]), offsets: offsets.slice(0, size + 1) };
+    return {
+      name: this.name,
+      bytes: new Uint8Array(bytes.subarray(0, offsets[size])),
+      offsets: offsets.slice(0, size + 1),
+    };
   }
 
   #addText(row: number, text: string): void {
@@ -65,4 +70,15 @@ export class IdSink implements CellSink {
   #place(row: number): string {
     return placeOf(this.sheet, this.sheet.lines[row]);
   }
+}
+
+/** Printable ASCII with a digit, and none of the marks of a rounded number or a formula: it needs no cleaning. */
+function isPlainId(bytes: Buffer, start: number, end: number): boolean {
+  let hasDigit = false;
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at];
+    if (byte >= Ascii.ZERO && byte <= Ascii.NINE) hasDigit = true;
+    else if (byte > Ascii.TILDE || (byte <= Ascii.POINT && byte !== Ascii.MINUS)) return false;
+  }
+  return hasDigit;
 }

@@ -14,8 +14,7 @@ export function refuseTotalsRow(table: Table): void {
   const numbers = [...features.columns, table.label].flatMap((column) =>
     column?.kind === 'number' && !Number.isNaN(column.values[rows - 1]) ? [column.values] : [],
   );
-  const sums = numbers.filter(endsInItsSum).length;
-  if (sums === 0 || !(named || (sums >= 2 && sums === numbers.length))) return;
+  if (named ? !numbers.some(endsInItsSum) : numbers.length < 2 || !numbers.every(endsInItsSum)) return;
   const reason = `The last row, ${placeOf(table, table.lines[rows - 1])}, holds the totals of the rows above it.`;
   throw new ColonnadeError('LINE_MALFORMED', reason, { remedy: 'Remove that row.' });
 }

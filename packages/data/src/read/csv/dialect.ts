@@ -7,7 +7,8 @@ import { Tokenizer } from './tokenizer.ts';
 
 /** In a tie the comma loses, since it also stands within numbers and names. */
 const SEPARATORS = ['\t', ';', '|', ','];
-const PREVIEW_CELLS = 20_000;
+/** Wide rows make a shorter preview. */
+const PREVIEW_LENGTH = 100_000;
 
 interface Dialect {
   separator: string;
@@ -34,9 +35,11 @@ export async function findDialect(text: Text, options: InputOptions): Promise<Di
 }
 
 /** The share of rows with the commonest width, if that is more than one cell. */
-function agreementOf({ preview, fault }: Dialect): number {
+function agreementOf({ separator, preview, fault }: Dialect): number {
   const { value: width, times } = commonest(preview.map((row) => row.cells.length));
-  return width > 1 ? times / (preview.length + (fault ? 1 : 0)) : 0;
+  const isPadding =
+    separator === '\t' && preview.every((row) => /[,;]$/.test(row.cells[0]) || /^[,;]/.test(row.cells[1] ?? ''));
+  return width > 1 && !isPadding ? times / (preview.length + (fault ? 1 : 0)) : 0;
 }
 
 function singleColumn({ name }: Text, dialect: Dialect): Dialect {
@@ -58,8 +61,8 @@ async function previewOf(text: Text, separator: string, firstLine: number): Prom
       for (tokenizer.feed(block); tokenizer.next(); ) {
         const cells = Array.from({ length: tokenizer.cells }, (_, cell) => cleanText(tokenizer.text(cell)));
         preview.push({ line: tokenizer.line, cells });
-        seen += cells.length;
-        if (preview.length >= (seen > PREVIEW_CELLS ? 10 : PREVIEW_ROWS)) return { separator, preview };
+        seen += tokenizer.ends[cells.length - 1] - tokenizer.starts[0];
+        if (preview.length >= (seen > PREVIEW_LENGTH ? 10 : PREVIEW_ROWS)) return { separator, preview };
       }
     }
     tokenizer.finish();

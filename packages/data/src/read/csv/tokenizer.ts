@@ -1,9 +1,7 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { checkLimit, LIMITS } from '../limits.ts';
-import { CR, LF } from '../text/text.ts';
+import { Ascii } from '../text/ascii.ts';
 
-const QUOTE = 0x22;
-const SPACE = 0x20;
 const LONGEST_CELL = LIMITS['bytes in a cell'];
 const UNFINISHED = -1;
 
@@ -31,7 +29,7 @@ export class Tokenizer {
   ) {}
 
   feed(block: Buffer): void {
-    this.bytes = this.#at < this.bytes.length ? Buffer.concat([this.bytes.subarray(this.#at), block]) : block;
+    this.bytes = this.#at < this.bytes.length ? Buffer.concat([this.bytes, block]) : block;
     this.#at = 0;
   }
 
@@ -42,10 +40,12 @@ export class Tokenizer {
       const end = this.line < this.firstLine ? this.#skipLine() : this.#readRecord();
       if (end === UNFINISHED) {
         this.#nextLine = this.line;
-        checkLimit('bytes in a line', this.bytes.length - this.#at, `line ${this.line} of ${this.name}`);
+        this.bytes = Buffer.from(this.bytes.subarray(this.#at));
+        this.#at = 0;
+        checkLimit('bytes in a line', this.bytes.length, `line ${this.line} of ${this.name}`);
         return false;
       }
-      this.#at = this.bytes[end] === CR && this.bytes[end + 1] === LF ? end + 2 : end + 1;
+      this.#at = this.bytes[end] === Ascii.CR && this.bytes[end + 1] === Ascii.LF ? end + 2 : end + 1;
       this.#nextLine++;
       if (this.filledFrom(0)) return true;
     }
@@ -68,7 +68,7 @@ export class Tokenizer {
 
   #skipLine(): number {
     let at = this.#at;
-    while (this.bytes[at] !== LF && this.bytes[at] !== CR) at++;
+    while (this.bytes[at] !== Ascii.LF && this.bytes[at] !== Ascii.CR) at++;
     this.cells = 0;
     return at;
   }
@@ -78,13 +78,13 @@ export class Tokenizer {
     const { bytes, separator } = this;
     this.cells = 0;
     for (let at = this.#at; ; at++) {
-      if (bytes[at] <= SPACE) at = this.#skipPadding(at);
-      if (bytes[at] === QUOTE) {
+      if (bytes[at] <= Ascii.SPACE) at = this.#skipPadding(at);
+      if (bytes[at] === Ascii.QUOTE) {
         at = this.#readQuoted(at + 1);
         if (at === UNFINISHED) return at;
       } else {
         const start = at;
-        for (let byte = bytes[at]; byte !== separator && byte !== LF && byte !== CR; ) byte = bytes[++at];
+        for (let byte = bytes[at]; byte !== separator && byte !== Ascii.LF && byte !== Ascii.CR; ) byte = bytes[++at];
         this.#addCell(start, at, 0);
       }
       if (bytes[at] !== separator) return at;
@@ -96,10 +96,10 @@ export class Tokenizer {
     let at = from;
     // Where spaces separate, a run of them counts as one.
     while (
-      bytes[at] <= SPACE &&
-      bytes[at] !== LF &&
-      bytes[at] !== CR &&
-      (bytes[at] !== separator || separator === SPACE)
+      bytes[at] <= Ascii.SPACE &&
+      bytes[at] !== Ascii.LF &&
+      bytes[at] !== Ascii.CR &&
+      (bytes[at] !== separator || separator === Ascii.SPACE)
     )
       at++;
     return at;
@@ -111,27 +111,27 @@ export class Tokenizer {
     let at = start;
     for (; at < bytes.length; at++) {
       const byte = bytes[at];
-      if (byte === QUOTE) {
-        if (bytes[at + 1] !== QUOTE) break;
+      if (byte === Ascii.QUOTE) {
+        if (bytes[at + 1] !== Ascii.QUOTE) break;
         awkward = 1;
         at++;
-      } else if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) this.#nextLine++;
+      } else if (byte === Ascii.LF || (byte === Ascii.CR && bytes[at + 1] !== Ascii.LF)) this.#nextLine++;
     }
     if (at - start > LONGEST_CELL && this.#nextLine > this.line) {
       throw this.#malformed(`opens a quote that is not closed within ${LONGEST_CELL} bytes`);
     }
     if (at === bytes.length) return UNFINISHED;
     let first = start;
-    while (first < at && bytes[first] <= SPACE) first++;
+    while (first < at && bytes[first] <= Ascii.SPACE) first++;
     this.#addCell(first, at, awkward);
     const end = bytes[at + 1] === separator ? at + 1 : this.#skipPadding(at + 1);
-    if (bytes[end] === separator || bytes[end] === LF || bytes[end] === CR) return end;
+    if (bytes[end] === separator || bytes[end] === Ascii.LF || bytes[end] === Ascii.CR) return end;
     throw this.#malformed('has text after a closing quote; a quote within a quoted cell must be doubled');
   }
 
   #addCell(start: number, untrimmed: number, awkward: number): void {
     let end = untrimmed;
-    while (end > start && this.bytes[end - 1] <= SPACE) end--;
+    while (end > start && this.bytes[end - 1] <= Ascii.SPACE) end--;
     if (end - start > LONGEST_CELL) checkLimit('bytes in a cell', end - start, `line ${this.line} of ${this.name}`);
     if (this.cells === this.starts.length) this.#widen();
     this.starts[this.cells] = start;

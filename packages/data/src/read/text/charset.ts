@@ -35,7 +35,6 @@ export async function guessLegacyEncoding(bytes: Bytes, badLine: number): Promis
   const share = (test: (word: string) => boolean) => words.filter(test).length / words.length;
   const unclear = (more: string) =>
     new ColonnadeError('ENCODING_UNCLEAR', `Line ${badLine} of ${bytes.name} is not valid UTF-8, ${more}.`);
-  if (share((word) => isUtf8(Buffer.from(word, 'latin1'))) >= 0.5) throw unclear('though other lines are');
 
   const { analyse } = await import('chardet');
   const guesses = analyse(Buffer.from(words.join(' '), 'latin1'));
@@ -45,6 +44,8 @@ export async function guessLegacyEncoding(bytes: Bytes, badLine: number): Promis
   );
   const chinese = guesses.find(({ name }) => name === 'GB18030')?.confidence ?? 0;
   if (paired >= 0.8 && chinese >= (asian?.confidence ?? 0)) return 'gbk';
+  // After GBK, some of whose characters are valid UTF-8 too.
+  if (share((word) => isUtf8(Buffer.from(word, 'latin1'))) >= 0.5) throw unclear('though other lines are');
   const accented = share((word) => !/[\x80-\xff]{3}|[\x81-\x83\x8d\x8f\x90\x9d]/.test(word));
   if (paired < 0.8 && accented >= 0.9) return 'windows-1252';
   throw unclear(

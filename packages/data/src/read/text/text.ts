@@ -3,12 +3,12 @@ import { ColonnadeError } from '@colonnade/protocol/errors';
 import { quote } from '../../wording.ts';
 import type { Bytes } from '../bytes.ts';
 import { checkLimit } from '../limits.ts';
+import { Ascii } from './ascii.ts';
 import { guessLegacyEncoding, markedEncoding } from './charset.ts';
 
-export const LF = 0x0a;
-export const CR = 0x0d;
+const HEAD = 1 << 16;
 
-/** A text file as UTF-8, in blocks of whole lines. Every block ends with a line end. */
+/** A text file as UTF-8, in blocks of whole lines. A block ends with a line end, and lasts until the next. */
 export interface Text {
   name: string;
   encoding: string;
@@ -51,7 +51,7 @@ async function survey(bytes: Bytes, encoding: string): Promise<Text | number> {
       const decoded = Buffer.from(block.toString());
       return lines + countLines(decoded.subarray(0, decoded.indexOf('\uFFFD'))) + 1;
     }
-    head ??= block;
+    head ??= Buffer.from(block.subarray(0, HEAD));
     lines += countLines(block);
     checkLimit('rows', lines - 1, name);
   }
@@ -80,26 +80,36 @@ async function* wholeLines(chunks: AsyncIterable<Buffer>, name: string): AsyncIt
   let pending: Buffer[] = [];
   let size = 0;
   let first = true;
-  const join = (last: Buffer) => {
-    let block = pending.length > 0 ? Buffer.concat([...pending, last]) : last;
-    while (first && block[0] === 0xef && block[1] === 0xbb && block[2] === 0xbf) block = block.subarray(3);
-    [pending, size, first] = [[], 0, false];
-    return block;
-  };
-  for await (const chunk of chunks) {
+  for await (const whole of chunks) {
+    const chunk = first ? withoutMark(whole) : whole;
+    first = false;
     // A last CR may be half of a CR LF.
-    const end = Math.max(chunk.lastIndexOf(LF), chunk.subarray(0, -1).lastIndexOf(CR)) + 1;
-    if (end > 0) yield join(chunk.subarray(0, end));
-    pending.push(chunk.subarray(end));
+    const end = Math.max(chunk.lastIndexOf(Ascii.LF), chunk.subarray(0, -1).lastIndexOf(Ascii.CR)) + 1;
+    if (end > 0) {
+      // Only the line that spans two chunks is copied.
+      const seam = size > 0 ? chunk.indexOf(Ascii.LF) + 1 || end : 0;
+      if (seam > 0) yield Buffer.concat([...pending, chunk.subarray(0, seam)]);
+      if (seam < end) yield chunk.subarray(seam, end);
+      [pending, size] = [[], 0];
+    }
+    pending.push(Buffer.from(chunk.subarray(end)));
     size += chunk.length - end;
     checkLimit('bytes in a line', size, name);
   }
-  if (size > 0) yield join(Buffer.of(LF));
+  if (size > 0) yield Buffer.concat([...pending, Buffer.of(Ascii.LF)]);
+}
+
+/** A file that was saved twice may have two byte-order marks. */
+function withoutMark(chunk: Buffer): Buffer {
+  let start = 0;
+  while (chunk.toString('hex', start, start + 3) === 'efbbbf') start += 3;
+  return chunk.subarray(start);
 }
 
 function countLines(block: Buffer): number {
   let lines = 0;
-  for (let at = block.indexOf(LF); at >= 0; at = block.indexOf(LF, at + 1)) lines++;
-  for (let at = block.indexOf(CR); at >= 0; at = block.indexOf(CR, at + 1)) if (block[at + 1] !== LF) lines++;
+  for (let at = block.indexOf(Ascii.LF); at >= 0; at = block.indexOf(Ascii.LF, at + 1)) lines++;
+  for (let at = block.indexOf(Ascii.CR); at >= 0; at = block.indexOf(Ascii.CR, at + 1))
+    if (block[at + 1] !== Ascii.LF) lines++;
   return lines;
 }

@@ -1,31 +1,38 @@
-import { checkLimit } from '../limits.ts';
+import { checkLimit } from './limits.ts';
 
 /** Numbers runs of bytes in the order that they come, with no string made. */
 export class ByteSet {
   size = 0;
   /** Member i runs from `offsets[i]` to `offsets[i + 1]`. */
-  bytes = new Uint8Array(64);
-  offsets = new Int32Array(9);
+  bytes = Buffer.alloc(64);
+  offsets: Int32Array;
   /** Open addressing, at most half full: each member's number + 1, or 0. */
-  #slots = new Int32Array(16);
+  #slots: Int32Array;
 
   /** `owner` names the table in an error. */
-  constructor(private readonly owner: string) {}
+  constructor(
+    private readonly owner: string,
+    expected = 0,
+  ) {
+    const room = 2 ** Math.ceil(Math.log2(expected + 8));
+    this.offsets = new Int32Array(room + 1);
+    this.#slots = new Int32Array(2 * room);
+  }
 
   /** The member's number, or −1. */
-  find(source: Uint8Array, start: number, end: number): number {
+  find(source: Buffer, start: number, end: number): number {
     return this.#slots[this.#slotOf(source, start, end)] - 1;
   }
 
   /** The member's number, which is the former `size` if it is new. */
-  add(source: Uint8Array, start: number, end: number): number {
+  add(source: Buffer, start: number, end: number): number {
     if (this.size + 1 === this.offsets.length) this.#grow();
     const slot = this.#slotOf(source, start, end);
     if (this.#slots[slot] > 0) return this.#slots[slot] - 1;
     let next = this.offsets[this.size];
     if (next + end - start > this.bytes.length) {
       checkLimit('bytes of text or IDs', next + end - start, this.owner);
-      const larger = new Uint8Array(2 * (next + end - start));
+      const larger = Buffer.alloc(2 * (next + end - start));
       larger.set(this.bytes.subarray(0, next));
       this.bytes = larger;
     }
@@ -35,7 +42,7 @@ export class ByteSet {
     return this.size - 1;
   }
 
-  #slotOf(source: Uint8Array, start: number, end: number): number {
+  #slotOf(source: Buffer, start: number, end: number): number {
     const { bytes, offsets } = this;
     const mask = this.#slots.length - 1;
     let hash = SEED;

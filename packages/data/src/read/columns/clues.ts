@@ -1,0 +1,28 @@
+import type { DateOrder, Decimal } from '@colonnade/protocol';
+import type { Column } from '../../table/table.ts';
+
+/** How to read a column. The first pass guesses it, and a second follows where the whole column says otherwise. */
+export interface Reading {
+  /** What the column must hold. By default, its cells say. */
+  kind?: Column['kind'];
+  decimal: Decimal;
+  dateOrder: DateOrder;
+}
+
+/** What a cell can show about its column. */
+export type Clue =
+  | Decimal
+  | DateOrder
+  | 'number'
+  | 'date'
+  | 'word'
+  | 'unclear number'
+  | 'unclear date'
+  | 'bare integer'
+  | 'leading zero'
+  | 'short year';
+
+export interface Cell {
+  row: number;
+  text: string;
+}

@@ -1,0 +1,203 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { fitEncoding } from '../../encoding/fit.ts';
+import { allRows } from '../../table/table.ts';
+import { contentOf, expectRefusal, read } from '../../testing/files.ts';
+
+const readColumn = (cells, options, separator = ',') =>
+  read(['x', ...cells].map((cell, row) => `"${cell}"${separator}${row || 'n'}\n`).join(''), options);
+const valuesOf = async (...given) => contentOf(await readColumn(...given)).x;
+const days = (iso) => Date.parse(iso) / 86_400_000;
+const amounts = Array.from({ length: 50 }, (_, k) => String(k * 3));
+
+describe('numbers', () => {
+  test.each([
+    [
+      ['5e+05', '.5', '+3', '7.', '-1E-3'],
+      [500000, 0.5, 3, 7, -0.001],
+    ],
+    [
+      ['1,234', '1,234,567.5', '12'],
+      [1234, 1234567.5, 12],
+    ],
+    [
+      ['1,234', '0,5'],
+      [1.234, 0.5],
+    ],
+    [
+      ['1.234', '2.000,75', '950'],
+      [1234, 2000.75, 950],
+    ],
+    [
+      ['1.234', '12.345.678'],
+      [1234, 12345678],
+    ],
+    [
+      ['1 234,5', '2\u202f000', "1'000,25"],
+      [1234.5, 2000, 1000.25],
+    ],
+    [
+      ['12,34,567.5', '1,00,000'],
+      [1234567.5, 100000],
+    ],
+    [
+      ['12.5%', '7 %', '0%', '-33.3%', '-41.7%'],
+      [0.125, 0.07, 0, -0.333, -0.417],
+    ],
+    [
+      ['$5', '-$1.50', '$-2.25', '($3.00)', '$ (4.00)', '$0.00', '$6.25-'],
+      [5, -1.5, -2.25, -3, -4, 0, -6.25],
+    ],
+    [
+      ['−5', '１２', '3 €'],
+      [-5, 12, 3],
+    ],
+    [
+      ['1', 'NA', 'n/a', 'NaN', 'NULL', '?', ''],
+      [1, null, null, null, null, null, null],
+    ],
+  ])('%j', async (cells, values) => {
+    expect(await valuesOf(cells)).toEqual(values);
+    expect(await valuesOf(cells, {}, ';')).toEqual(values);
+  });
+
+  test('any double reads back exactly', async () => {
+    const finite = fc.oneof(
+      fc.double({ noNaN: true, noDefaultInfinity: true }),
+      fc.double({ min: -1e4, max: 1e4, noNaN: true }),
+    );
+    const cells = fc
+      .sample(finite, { seed: 1, numRuns: 3000 })
+      .flatMap((x) => [String(x), x.toFixed(4), x.toExponential(8)]);
+    const kept = cells.filter((cell) => Number.isFinite(Number(cell)));
+    expect(await valuesOf(kept)).toEqual(kept.map(Number));
+  });
+
+  test.each([
+    ['en-US', 'USD'],
+    ['de-DE', 'EUR'],
+    ['fr-FR', 'EUR'],
+    ['de-CH', 'CHF'],
+    ['en-IN', 'INR'],
+    ['pt-BR', 'BRL'],
+  ])('money as %s writes it', async (locale, currency) => {
+    const cents = fc.sample(fc.oneof(fc.integer({ min: -1e9, max: 1e9 }), fc.integer({ min: -1e4, max: 1e4 })), {
+      seed: 2,
+      numRuns: 500,
+    });
+    const { format } = new Intl.NumberFormat(locale, { style: 'currency', currency, currencySign: 'accounting' });
+    expect(await valuesOf(cents.map((cent) => format(cent / 100)))).toEqual(cents.map((cent) => cent / 100));
+  });
+
+  test('1,234 alone needs the option', async () => {
+    await expectRefusal(readColumn(['12', '1,234']), 'NUMBER_AMBIGUOUS', /"1,234".*line 3.*--decimal/);
+    await expectRefusal(readColumn(['12', '1.234'], {}, ';'), 'NUMBER_AMBIGUOUS', '--decimal');
+    expect(await valuesOf(['12', '1,234'], { decimal: 'point' })).toEqual([12, 1234]);
+    expect(await valuesOf(['12', '1,234'], { decimal: 'comma' })).toEqual([12, 1.234]);
+  });
+
+  test('another column settles it, with a warning', async () => {
+    const table = await read('a\tb\n1,234\t0,5\n5\t1\n');
+    expect(contentOf(table).a).toEqual([1.234, 5]);
+    expect(table.warnings).toEqual([expect.stringMatching(/--decimal comma, like other columns/)]);
+  });
+
+  test('two marks in a column, or the wrong option', async () => {
+    await expectRefusal(readColumn(['1.5', '2', '2,5']), 'NUMBER_AMBIGUOUS', /line 2.*line 4/);
+    await expectRefusal(readColumn(['1.5'], { decimal: 'comma' }), 'NUMBER_AMBIGUOUS', 'does not fit');
+  });
+
+  test.each(['inf', '-Infinity', '1e999'])('%s is refused', (cell) =>
+    expectRefusal(readColumn(['1', '2', cell]), 'VALUE_NOT_FINITE', 'line 4'),
+  );
+
+  test.each([
+    [['01234', '90210'], '--categorical'],
+    [['$5', '€5'], 'mixes the units'],
+    [['1', '#N/A', '\\N'], 'taken as a gap'],
+    [['Male', 'male', 'female'], 'letter case'],
+  ])('%j gets a warning', async (cells, warning) => {
+    expect((await readColumn(cells)).warnings).toEqual([expect.stringContaining(warning)]);
+  });
+});
+
+describe('dates', () => {
+  test.each([
+    ...['2025-04-23', '2025/4/23', '23/04/2025', '4/23/2025', '23.04.2025', '23-04-25', '20250423', '2025年4月23日'],
+    ...['23 April 2025', '23-Apr-25', '23APR2025', 'Apr 23, 2025', 'Wednesday, April 23rd, 2025'],
+    ...['2025-04-23 00:00:00', '2025-04-23T02:00:00.000+02:00', '4/23/2025 12:00 AM'],
+  ])('%s', async (cell) => {
+    expect(await valuesOf([cell, '', cell])).toEqual([days('2025-04-23'), null, days('2025-04-23')]);
+  });
+
+  test('the time of day is a fraction', async () => {
+    expect(await valuesOf(['2025-04-23 6:00 pm'])).toEqual([days('2025-04-23T18:00Z')]);
+  });
+
+  test('03/04/2025 needs another date or the option', async () => {
+    await expectRefusal(readColumn(['03/04/2025']), 'DATE_AMBIGUOUS', /line 2.*--date-order/);
+    expect((await valuesOf(['03/04/2025', '12/31/2025']))[0]).toBe(days('2025-03-04'));
+    expect((await valuesOf(['03/04/2025', '31/12/2025']))[0]).toBe(days('2025-04-03'));
+    expect(await valuesOf(['03/04/25'], { dateOrder: 'mdy' })).toEqual([days('2025-03-04')]);
+    expect(await valuesOf(['03/04/25'], { dateOrder: 'ymd' })).toEqual([days('2003-04-25')]);
+    await expectRefusal(readColumn(['13/04/2025', '04/13/2025']), 'DATE_AMBIGUOUS', 'two ways');
+  });
+
+  test('a day that does not exist is reported', () =>
+    expectRefusal(readColumn(['2025-01-01', '2025-02-29', '2024-02-29']), 'STRAY_VALUE', /2025-02-29.*line 3/));
+});
+
+describe('words among numbers', () => {
+  test('one is reported with its line, and each remedy works', async () => {
+    const cells = [...amounts, 'pending', '7'];
+    await expectRefusal(readColumn(cells), 'STRAY_VALUE', /"x".*"pending" on line 52 of f/);
+    expect((await valuesOf(cells, { missing: ['Pending', '3'] })).filter((value) => value === null)).toHaveLength(2);
+    expect(await valuesOf(cells, { categorical: ['x'] })).toEqual(cells);
+    expect(await valuesOf(cells, { drop: ['x'] })).toBeUndefined();
+  });
+
+  test('so is one word that fills most of a column', () =>
+    expectRefusal(readColumn([...Array(200).fill('unknown'), ...amounts]), 'STRAY_VALUE', '"unknown" on line 2'));
+
+  test('a few codes are text, as they are spelled', async () => {
+    const cells = Array.from({ length: 40 }, (_, k) => ['1.10', '1.1', '01', '3+'][k % 4]);
+    const table = await readColumn(cells);
+    expect(contentOf(table).x).toEqual(cells);
+    expect(table.warnings).toEqual([expect.stringContaining('read as text')]);
+  });
+});
+
+describe('IDs', () => {
+  test('stay exact text', async () => {
+    const ids = ['007', '7', '7.0', '12345678901234567890', '12345678901234567891', 'ab', 'AB', '12E45'];
+    expect(await valuesOf(ids, { id: 'x' })).toEqual(ids);
+  });
+
+  test.each([
+    [['a', 'é', 'b', 'e\u0301'], 'ID_REPEATED', /line 3 .* line 5/],
+    [['1', ' '], 'ID_EMPTY', 'line 3'],
+    [['1', 'NULL'], 'ID_EMPTY', 'line 3'],
+    [['1', '1.23E+15'], 'ID_DAMAGED', /1.23E\+15.*line 3/],
+    [['1,23E+15'], 'ID_DAMAGED', 'line 2'],
+    [['1e+05'], 'ID_DAMAGED', 'line 2'],
+  ])('%j', (ids, code, message) => expectRefusal(readColumn(ids, { id: 'x' }), code, message));
+});
+
+describe('roles', () => {
+  test('a missing column is named, with those that there are', async () => {
+    await expectRefusal(read('a,b\n1,2\n', { label: 'y' }), 'COLUMN_MISSING', /"y" for --label.*"a", "b"/);
+    expect((await read('a,b\n1,2\n', { label: 'y' }, { optional: ['label'] })).absent).toEqual(['y']);
+  });
+
+  test('a column has one role', () => expectRefusal(read('a,b\n1,2\n', { id: 'a', label: 'a' }), 'BAD_OPTION', 'both'));
+
+  test('a later file is read as the training file was', async () => {
+    const training = await read('code;amount;day\n01;1,5;31/12/2025\nA;2;01/01/2025\nA;3;02/01/2025\n');
+    const { encoding } = fitEncoding(training, allRows(training));
+    for (const like of [training, encoding]) {
+      const later = await read('junk,DAY,amount,code,junk\ninf,03/04/2025,"1,234",01,\n', {}, { like });
+      expect(contentOf(later)).toEqual({ DAY: [days('2025-04-03')], amount: [1.234], code: ['01'] });
+      await expectRefusal(read('code,amount,day\nA,much,\n', {}, { like }), 'STRAY_VALUE', '"much" on line 2');
+    }
+  });
+});
