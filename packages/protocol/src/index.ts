@@ -1,4 +1,3 @@
-export * from './api/index.ts';
 export * from './control/index.ts';
 export * from './disclosure.ts';
 export * from './errors/index.ts';

@@ -97,7 +97,19 @@ export const coordinatorErrors = {
   TOO_MANY_SESSIONS: {
     exit: 1,
     http: 429,
-    summary: 'The party has as many models open for scoring as the coordinator allows.',
-    remedy: "Wait for an idle one to close, or raise the coordinator's maxSessions.",
+    summary: 'The party has as many models open for scoring as it or the coordinator allows.',
+    remedy: 'Wait for an idle one to close, or raise maxSessions.',
+  },
+  UNKNOWN_PARTY: {
+    exit: 2,
+    http: 404,
+    summary: 'The coordinator has not invited that party.',
+    remedy: 'Check the name against the list of parties, or invite it.',
+  },
+  IDEMPOTENCY_CONFLICT: {
+    exit: 2,
+    http: 422,
+    summary: 'That Idempotency-Key was used for a different job.',
+    remedy: 'Use a new key for each job, and the same one only to retry it.',
   },
 } satisfies ErrorEntries;

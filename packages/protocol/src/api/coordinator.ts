@@ -1,0 +1,114 @@
+import * as z from 'zod';
+import { Job, JobId, JobState, Time } from '../control/job.ts';
+import { JobSpec, Name } from '../job-spec.ts';
+import { ByName, COMMON_ROUTES } from './common.ts';
+import { next, PageQuery, type Route } from './route.ts';
+
+export const CoordinatorUrl = z
+  .url({ protocol: /^https$/, error: 'must be an https URL', abort: true })
+  .refine((url) => new URL(url).href === `${new URL(url).origin}/`, 'must hold only a host and a port');
+
+export const Party = z.object({
+  name: Name,
+  state: z.enum(['invited', 'admitted', 'revoked']),
+  connected: z.boolean(),
+  fingerprint: z.string().optional().describe('Of its identity key'),
+  since: Time.describe('When it came into this state'),
+});
+export type Party = z.infer<typeof Party>;
+
+export const InvitationRequest = z.strictObject({
+  party: Name,
+  url: CoordinatorUrl.describe('Where the party will reach the coordinator'),
+  hours: z.number().positive().max(8760).default(72).describe('How long the invitation lasts'),
+});
+
+/** Also the format of an invitation file. It is a secret until it has been used. */
+export const Invitation = z.object({
+  version: z.literal(1),
+  party: Name,
+  url: CoordinatorUrl,
+  certificate: z.string(),
+  secret: z.base64url().max(128),
+  expiresAt: Time,
+});
+export type Invitation = z.infer<typeof Invitation>;
+
+export const JobListing = Job.omit({ history: true, trees: true, summary: true }).extend({
+  objective: z.number().optional().describe('The latest value'),
+});
+export type JobListing = z.infer<typeof JobListing>;
+
+export const JobQuery = PageQuery.extend({ state: JobState.optional() });
+
+export const ById = z.object({ id: JobId });
+
+export const COORDINATOR_ROUTES = {
+  ...COMMON_ROUTES,
+  listParties: {
+    method: 'GET',
+    path: '/v1/parties',
+    role: 'read',
+    summary: 'List the parties, and whether each is connected',
+    response: z.object({ parties: z.array(Party) }),
+  },
+  invite: {
+    method: 'POST',
+    path: '/v1/invitations',
+    role: 'admin',
+    summary: 'Invite a party',
+    body: InvitationRequest,
+    status: 201,
+    response: Invitation,
+  },
+  revokeParty: {
+    method: 'DELETE',
+    path: '/v1/parties/:name',
+    role: 'admin',
+    summary: 'Revoke a party, which ends its connection and fails its open jobs',
+    params: ByName,
+  },
+  submitJob: {
+    method: 'POST',
+    path: '/v1/jobs',
+    role: 'submit',
+    summary: 'Submit a job. The same Idempotency-Key from the same token answers with the same job',
+    headers: z.looseObject({ 'idempotency-key': z.string().min(1).max(255).optional() }),
+    body: JobSpec,
+    status: 201,
+    response: Job,
+  },
+  listJobs: {
+    method: 'GET',
+    path: '/v1/jobs',
+    role: 'read',
+    summary: 'List the jobs, newest first',
+    query: JobQuery,
+    response: z.object({ jobs: z.array(JobListing), next }),
+  },
+  getJob: { method: 'GET', path: '/v1/jobs/:id', role: 'read', summary: 'Show a job', params: ById, response: Job },
+  watchJob: {
+    method: 'GET',
+    path: '/v1/jobs/:id/events',
+    role: 'read',
+    summary: 'Follow a job until it ends. Each server-sent event is named `job` and holds the whole job',
+    params: ById,
+    produces: 'text/event-stream',
+  },
+  cancelJob: {
+    method: 'POST',
+    path: '/v1/jobs/:id/cancel',
+    role: 'submit',
+    summary: 'Cancel a job. One that has ended is left as it is',
+    params: ById,
+    response: Job,
+  },
+  resumeJob: {
+    method: 'POST',
+    path: '/v1/jobs/:id/resume',
+    role: 'submit',
+    summary: 'Go on with a failed or cancelled job, or give an interrupted one a new wait',
+    params: ById,
+    response: Job,
+  },
+} as const satisfies Record<string, Route>;

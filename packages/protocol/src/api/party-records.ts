@@ -1,0 +1,102 @@
+import * as z from 'zod';
+import { Explanation } from '../control/cause.ts';
+import { Activity, Approval, JobId, JobState, Time } from '../control/job.ts';
+import { Disclosure } from '../disclosure.ts';
+import { Evaluation } from '../evaluation.ts';
+import { InputOptions } from '../input-options.ts';
+import { JobSpec, LabelMode, Name } from '../job-spec.ts';
+import { Summary } from '../summary.ts';
+import { TableDescription } from '../table-description.ts';
+import { Grant } from './consent.ts';
+
+export const PartyCard = z.object({ version: z.int(), name: Name, publicKey: z.string() });
+export type PartyCard = z.infer<typeof PartyCard>;
+
+export const PartyStatus = z.object({
+  name: Name,
+  fingerprint: z.string(),
+  card: PartyCard,
+  coordinator: z.string(),
+  connected: z.boolean(),
+  cause: Explanation.optional().describe('Why it is not connected'),
+  runningJobs: z.int().describe('Each has a thread'),
+});
+export type PartyStatus = z.infer<typeof PartyStatus>;
+
+export const Partner = z.object({ name: Name, publicKey: z.string(), fingerprint: z.string(), trustedAt: Time });
+export type Partner = z.infer<typeof Partner>;
+
+export const Dataset = z.object({
+  name: Name,
+  rows: z.int(),
+  bytes: z.int(),
+  sha256: z.string(),
+  addedAt: Time,
+  options: InputOptions,
+  table: TableDescription.describe('How the file is read'),
+});
+export type Dataset = z.infer<typeof Dataset>;
+
+/** A job as one of its parties sees it. */
+export const PartyJob = z.object({
+  id: JobId,
+  state: JobState,
+  spec: JobSpec,
+  submittedBy: z.string().optional().describe('As the coordinator tells it'),
+  createdAt: Time.describe('When it was offered to this party'),
+  updatedAt: Time,
+  attempt: z.int(),
+  dataset: Name,
+  partners: z.array(z.object({ name: Name, fingerprint: z.string().optional().describe('Left out if not trusted') })),
+  disclosure: Disclosure,
+  approval: Approval,
+  decision: z
+    .object({ by: z.string().describe('`token:NAME` or `policy:RULE`'), at: Time })
+    .optional()
+    .describe('Who approved or rejected it'),
+  grant: Grant.optional(),
+  activity: Activity.optional(),
+  alignment: z.object({ rows: z.int(), reused: z.boolean() }).optional(),
+  resumedFrom: z.int().optional().describe('The epoch from which the last attempt went on'),
+  cause: Explanation.optional().describe("Why it is interrupted, failed or cancelled. It may quote this party's data"),
+  warnings: z.array(z.string()),
+  summary: Summary.optional().describe('At the label holder'),
+});
+export type PartyJob = z.infer<typeof PartyJob>;
+
+export const ModelListing = z.object({
+  id: JobId,
+  spec: JobSpec,
+  createdAt: Time,
+  dataset: Name,
+  labels: LabelMode,
+  labelHolder: Name.describe('The party that may ask for predictions'),
+  rows: z.int(),
+  converged: z.boolean(),
+  predictions: z
+    .object({ perDay: z.int(), today: z.int() })
+    .optional()
+    .describe("The label holder's quota at this party, and how much of it is used"),
+});
+export type ModelListing = z.infer<typeof ModelListing>;
+
+export const PartyModel = ModelListing.extend({
+  summary: Summary.optional().describe('At the label holder'),
+  evaluation: z.object({ train: Evaluation, test: Evaluation.optional() }).optional().describe('At the label holder'),
+  coefficients: z
+    .array(
+      z.object({ feature: z.string(), class: z.string().optional(), standardized: z.number(), original: z.number() }),
+    )
+    .describe("This party's own, as in coefficients.csv"),
+});
+export type PartyModel = z.infer<typeof PartyModel>;
+
+export const AuditEntry = z.object({
+  number: z.int(),
+  at: Time,
+  actor: z.string().describe('`token:NAME`, `policy:RULE`, `party:NAME`, `coordinator` or `command-line`'),
+  action: z.string().describe('Such as `job.approved` or `dataset.added`'),
+  subject: z.string().describe('The job, model, dataset, partner or token'),
+  details: z.record(z.string(), z.unknown()),
+});
+export type AuditEntry = z.infer<typeof AuditEntry>;

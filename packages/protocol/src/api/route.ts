@@ -1,0 +1,44 @@
+import * as z from 'zod';
+
+/** Each role may do all that those before it may. */
+export const Role = z.enum(['read', 'submit', 'admin']);
+export type Role = z.infer<typeof Role>;
+
+export const allows = (held: Role, needed: Role): boolean => Role.options.indexOf(held) >= Role.options.indexOf(needed);
+
+/** One operation of a REST API. The servers, their OpenAPI documents and the clients are all made from these. */
+export interface Route {
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  /** With `:name` for each of `params`. */
+  path: string;
+  /** The least role that may call it. */
+  role: Role | 'anyone';
+  summary: string;
+  params?: z.ZodObject;
+  query?: z.ZodObject;
+  headers?: z.ZodObject;
+  body?: z.ZodType;
+  /** Whether the body is a file, in place of JSON. */
+  upload?: true;
+  /** By default 200, or 204 where nothing is answered. */
+  status?: number;
+  response?: z.ZodType;
+  /** The media type of an answer that is not JSON. */
+  produces?: string;
+}
+
+export type ResponseOf<R extends Route> = R['response'] extends z.ZodType ? z.output<R['response']> : undefined;
+
+export function pathOf(route: Route, params: Record<string, string> = {}): string {
+  return route.path.replace(/:(\w+)/g, (_, name: string) => encodeURIComponent(params[name]));
+}
+
+export const PageQuery = z.strictObject({
+  limit: z.coerce.number<number>().int().min(1).max(500).default(50),
+  cursor: z
+    .string()
+    .regex(/^\d{1,15}$/, 'must be the `next` of an earlier page')
+    .optional(),
+});
+
+export const next = z.string().optional().describe('The cursor of the next page, which holds older entries');
