@@ -41,3 +41,6 @@ function fingerprintsIn(pem: string): string[] {
 export function isCertificateFault(error: unknown): boolean {
   return /CERT|UNABLE_TO_VERIFY/.test(String(Object(error).code));
 }
+
+/** Whether traffic to `host` stays on this machine, and so needs no TLS. */
+export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/.test(host);

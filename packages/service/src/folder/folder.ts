@@ -1,0 +1,59 @@
+import { createPrivateKey, X509Certificate } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import type { TlsPair } from '../tls/certificate.ts';
+import { Database } from './database.ts';
+import { PUBLIC, readText, SECRET, writeDurably } from './files.ts';
+import type { Tokens } from './tokens.ts';
+
+export type ServiceKind = 'coordinator' | 'party';
+
+/** Who acts, in the audit log, when a command changes the folder. */
+export const COMMAND_LINE = 'command-line';
+
+export const TLS_FILES = { tlsCert: 'cert.pem', tlsKey: 'key.pem' };
+
+const databaseIn = (folder: string, kind: ServiceKind) => join(folder, `${kind}.db`);
+
+export function createDatabase(folder: string, kind: ServiceKind, migrations: string[]): void {
+  new Database(databaseIn(folder, kind), migrations).close();
+}
+
+export function openDatabase(folder: string, kind: ServiceKind, migrations: string[]): Database {
+  if (existsSync(databaseIn(folder, kind))) return new Database(databaseIn(folder, kind), migrations);
+  throw new ColonnadeError('BAD_SERVICE_FILE', `${folder} is not the folder of a ${kind}.`, {
+    remedy: `Check the path, or make one with \`colonnade ${kind} init\`.`,
+  });
+}
+
+export function writeAdminToken(folder: string, tokens: Tokens): void {
+  const { token } = tokens.create({ name: 'admin', role: 'admin' }, COMMAND_LINE);
+  writeDurably(join(folder, 'admin.token'), `${token}\n`, SECRET);
+}
+
+export function writeTls(folder: string, { cert, key }: TlsPair): void {
+  writeDurably(join(folder, TLS_FILES.tlsCert), cert, PUBLIC);
+  writeDurably(join(folder, TLS_FILES.tlsKey), key, SECRET);
+}
+
+/** Relative paths start from `folder`. */
+export function readTls(folder: string, { tlsCert, tlsKey }: { tlsCert?: string; tlsKey?: string }): TlsPair {
+  const refuse = (reason: string) =>
+    new ColonnadeError('BAD_CONFIG', reason, { remedy: 'Give a valid certificate and its unencrypted key, in PEM.' });
+  if (!tlsCert || !tlsKey) throw refuse('A TLS certificate and its key must be given together.');
+  const pair = { cert: readText(resolve(folder, tlsCert)), key: readText(resolve(folder, tlsKey)) };
+  const fault = faultOf(pair);
+  if (fault) throw refuse(`${tlsCert} and ${tlsKey} cannot serve TLS: ${fault}.`);
+  return pair;
+}
+
+function faultOf({ cert, key }: TlsPair): string | undefined {
+  try {
+    const certificate = new X509Certificate(cert);
+    if (!certificate.checkPrivateKey(createPrivateKey(key))) return 'the key belongs to another certificate';
+    return Date.parse(certificate.validTo) < Date.now() ? 'the certificate has expired' : undefined;
+  } catch {
+    return 'one of them cannot be parsed';
+  }
+}

@@ -1,0 +1,192 @@
+import type { Server } from 'node:http';
+import { type AddressInfo, isIP } from 'node:net';
+import { allows, type Caller, type Role, type Route } from '@colonnade/protocol/api';
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import rateLimit from '@fastify/rate-limit';
+import fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
+import { serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod';
+import { parseAddress, type ServiceConfig } from '../folder/config.ts';
+import type { Tokens } from '../folder/tokens.ts';
+import type { Log } from '../log.ts';
+import type { Metrics } from '../metrics.ts';
+import type { TlsPair } from '../tls/certificate.ts';
+import { isLoopback } from '../tls/pin.ts';
+import { describe, schemaOf, statusOf } from './description.ts';
+import type { Call, Handlers } from './handlers.ts';
+import { type Pages, servePages } from './pages.ts';
+import { codedError, sendProblem } from './problem.ts';
+
+/** A connection may be idle this long, and a request, such as an upload, may take an hour to arrive. */
+const IDLE_MS = 120_000;
+const REQUEST_MS = 3_600_000;
+/** How long requests in flight have to finish at shutdown. */
+const DRAIN_MS = 3000;
+
+const HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', 'referrer-policy': 'no-referrer' };
+
+export interface ApiOptions {
+  title: string;
+  config: ServiceConfig;
+  tls?: TlsPair;
+  tokens: Tokens;
+  log: Log;
+  metrics: Metrics;
+  pages?: Pages;
+}
+
+type RateLimit = ReturnType<FastifyInstance['createRateLimit']>;
+
+const NOBODY: Caller = { name: 'nobody', role: 'read' };
+
+/** A REST API: tokens, limits, problem details, request logs and its own description. */
+export class Api {
+  readonly #app: FastifyInstance;
+  readonly #callers = new WeakMap<FastifyRequest, Caller>();
+  readonly #errors = new WeakMap<FastifyRequest, ColonnadeError>();
+
+  constructor(private readonly options: ApiOptions) {
+    const { config, tls } = options;
+    if (!tls && !isLoopback(parseAddress(config.listen).host)) {
+      throw new ColonnadeError('TLS_REQUIRED', `The API would speak plain HTTP on ${config.listen}.`);
+    }
+    const refuse = (error: FastifyError, request: FastifyRequest, reply: FastifyReply) => {
+      const coded = codedError(error, config.maxBodyBytes);
+      this.#errors.set(request, coded);
+      return sendProblem(reply, coded);
+    };
+    this.#app = fastify({
+      https: tls ?? null,
+      bodyLimit: config.maxBodyBytes,
+      connectionTimeout: IDLE_MS,
+      requestTimeout: REQUEST_MS,
+      exposeHeadRoutes: false,
+      return503OnClosing: false,
+      frameworkErrors: refuse,
+    });
+    this.#app.setValidatorCompiler(validatorCompiler).setSerializerCompiler(serializerCompiler);
+    this.#app.setErrorHandler(refuse);
+    this.#app.setNotFoundHandler((_, reply) => sendProblem(reply, new ColonnadeError('NO_SUCH_ROUTE')));
+    this.#app.addHook('onRequest', (_, reply, done) => {
+      reply.headers(HEADERS);
+      done();
+    });
+    this.#app.addHook('onResponse', (request, reply, done) => {
+      this.#record(request, reply);
+      done();
+    });
+    parseAllAsJson(this.#app);
+  }
+
+  get server(): Server {
+    return this.#app.server;
+  }
+
+  /** Starts to listen, and returns the API's URL. */
+  async serve<Routes extends Record<string, Route>>(routes: Routes, handlers: Handlers<Routes>): Promise<string> {
+    const { title, config, pages = {} } = this.options;
+    const app = this.#app;
+    await app.register(rateLimit, { global: false });
+    await describe(app, title, routes);
+    servePages(app, pages);
+    const limit = app.createRateLimit({
+      max: config.maxRequestsPerMinute,
+      timeWindow: 60_000,
+      keyGenerator: (request) => this.#callers.get(request)?.name ?? request.ip,
+    });
+    for (const name in routes) {
+      app.register(async (scope) => this.#add(scope, name, routes[name], handlers[name], limit));
+    }
+    await app.ready();
+    return this.#listen();
+  }
+
+  async close(): Promise<void> {
+    const impatience = setTimeout(() => this.server.closeAllConnections(), DRAIN_MS);
+    const tidying = setInterval(() => this.server.closeIdleConnections(), 50);
+    await this.#app.close();
+    clearTimeout(impatience);
+    clearInterval(tidying);
+  }
+
+  #add<R extends Route>(
+    scope: FastifyInstance,
+    name: string,
+    route: R,
+    handler: (call: Call<R>) => unknown,
+    limit: RateLimit,
+  ): void {
+    if (route.upload) leaveBodyUnread(scope);
+    scope.route({
+      method: route.method,
+      url: route.path,
+      schema: schemaOf(name, route),
+      // Before the body is read, so that a stranger's is never parsed.
+      onRequest: route.role === 'anyone' ? [] : this.#guard(route.role, limit),
+      handler: async (request, reply) => {
+        const { params, query, headers, body } = request;
+        const caller = this.#callers.get(request) ?? NOBODY;
+        reply.code(statusOf(route));
+        // Fastify has checked these against the schemas that give `Call` its types.
+        const call = { params, query, headers, body, caller, actor: `token:${caller.name}`, request, reply } as Call<R>;
+        const answer = await handler(call);
+        return reply.sent ? reply : reply.send(answer);
+      },
+    });
+  }
+
+  #guard(role: Role, limit: RateLimit) {
+    return async (request: FastifyRequest, reply: FastifyReply): Promise<void> => {
+      const caller = this.options.tokens.callerOf(request.headers.authorization);
+      if (caller) this.#callers.set(request, caller);
+      const usage = await limit(request);
+      if (!usage.isAllowed && usage.isExceeded) {
+        reply.header('retry-after', usage.ttlInSeconds);
+        throw new ColonnadeError('RATE_LIMITED', `The caller has made over ${usage.max} requests in a minute.`);
+      }
+      if (!caller) throw new ColonnadeError('UNAUTHENTICATED');
+      if (allows(caller.role, role)) return;
+      throw new ColonnadeError('FORBIDDEN', `This needs the role ${role}, and the token has the role ${caller.role}.`);
+    };
+  }
+
+  /** Logs the route's pattern and never the URL, whose query may hold a label's value. */
+  #record(request: FastifyRequest, { statusCode: status, elapsedTime }: FastifyReply): void {
+    const { method } = request;
+    const route = request.routeOptions.url ?? 'unknown';
+    const error = this.#errors.get(request);
+    this.options.metrics.request({ method, route, status }, elapsedTime / 1000);
+    const routine = route === '/readyz' || (status < 400 && (method === 'GET' || route.endsWith('/predictions')));
+    const level = routine ? 'debug' : status === 500 ? 'error' : 'info';
+    const token = this.#callers.get(request)?.name;
+    this.options.log[level]({ method, route, status, ms: Math.round(elapsedTime), token, error }, 'request');
+  }
+
+  async #listen(): Promise<string> {
+    const { config, tls } = this.options;
+    const { host, port } = parseAddress(config.listen);
+    try {
+      // Given `localhost`, Fastify would open a second server, to which no party could connect.
+      await this.#app.listen({ host: host === 'localhost' ? '127.0.0.1' : host, port });
+    } catch (error) {
+      throw new ColonnadeError('CANNOT_LISTEN', `Cannot listen on ${config.listen} (${Object(error).code}).`);
+    }
+    const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+    const bound = (this.server.address() as AddressInfo).port;
+    return `${tls ? 'https' : 'http'}://${isIP(reachable) === 6 ? `[${reachable}]` : reachable}:${bound}`;
+  }
+}
+
+/** Whatever type it claims, since `curl -d` claims a form. An empty body is no body. */
+function parseAllAsJson(app: FastifyInstance): void {
+  const parse = app.getDefaultJsonParser('error', 'error');
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser<string>('*', { parseAs: 'string' }, (request, text, done) => {
+    if (text === '') done(null, undefined);
+    else parse(request, text, done);
+  });
+}
+
+function leaveBodyUnread(scope: FastifyInstance): void {
+  scope.removeAllContentTypeParsers();
+  scope.addContentTypeParser('*', (_request, _body, done) => done(null));
+}

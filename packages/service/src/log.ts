@@ -1,0 +1,25 @@
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { type Logger, pino } from 'pino';
+
+export type Log = Logger;
+
+/** One JSON object a line. Log an error as `error`: only its redacted form is written. */
+export function createLog(service: string, level: string, destination: { write(line: string): void }): Log {
+  return pino(
+    {
+      level,
+      base: { service },
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+      serializers: { error: redact },
+    },
+    destination,
+  );
+}
+
+/** A message may quote a cell or an ID. Where a fault of our own arose does not, so that is kept. */
+function redact(thrown: unknown): object {
+  const error = ColonnadeError.from(thrown);
+  const stack = error.cause instanceof Error ? error.cause.stack?.split(error.cause.message).pop() : undefined;
+  return { ...error.redacted().toJSON(), stack: stack?.match(/(?<=^ {4}at ).*:\d+:\d+\)?$/gm) };
+}

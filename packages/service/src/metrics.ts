@@ -1,0 +1,41 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+
+/** A service's Prometheus metrics. Its own begin with `colonnade_`, beside the usual ones of a Node process. */
+export class Metrics {
+  readonly registry = new Registry();
+  readonly #requests = new Histogram({
+    name: 'colonnade_http_request_duration_seconds',
+    help: 'Time to answer a REST request',
+    labelNames: ['method', 'route', 'status'],
+    buckets: [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10],
+    registers: [this.registry],
+  });
+
+  constructor() {
+    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
+  }
+
+  request(labels: { method: string; route: string; status: number }, seconds: number): void {
+    this.#requests.observe(labels, seconds);
+  }
+
+  counter<Label extends string>(name: string, help: string, labelNames: Label[] = []): Counter<Label> {
+    return new Counter({ name: `colonnade_${name}`, help, labelNames, registers: [this.registry] });
+  }
+
+  /** `read` gives the value at each scrape, or one for each state. */
+  gauge(name: string, help: string, read: () => number | Record<string, number>): void {
+    new Gauge({
+      name: `colonnade_${name}`,
+      help,
+      labelNames: ['state'],
+      registers: [this.registry],
+      collect() {
+        const value = read();
+        this.reset();
+        if (typeof value === 'number') this.set(value);
+        else for (const [state, count] of Object.entries(value)) this.set({ state }, count);
+      },
+    });
+  }
+}

@@ -1,0 +1,140 @@
+import { join } from 'node:path';
+import type { COMMON_ROUTES } from '@colonnade/protocol/api';
+import type { ColonnadeError } from '@colonnade/protocol/errors';
+import type { Overrides, ServiceConfig } from './folder/config.ts';
+import { lockFolder } from './folder/database.ts';
+import { PUBLIC, writeDurably } from './folder/files.ts';
+import type { ServiceKind } from './folder/folder.ts';
+import type { Tokens } from './folder/tokens.ts';
+import { Api } from './http/api.ts';
+import type { Handlers } from './http/handlers.ts';
+import type { Pages } from './http/pages.ts';
+import { sendProblem } from './http/problem.ts';
+import { createLog, type Log } from './log.ts';
+import { Metrics } from './metrics.ts';
+import type { TlsPair } from './tls/certificate.ts';
+
+/** How often a service looks for what a command has changed in its folder. */
+const POLL_MS = 250;
+
+export interface StartOptions {
+  /** Settings that win over the file and the environment. */
+  settings?: Overrides;
+  pages?: Pages;
+  /** Takes the log's lines. By default standard output does. */
+  logTo?: { write(line: string): void };
+}
+
+export interface RunningService {
+  url: string;
+  /** Rejects if the service finds that it cannot go on. It must still be closed. */
+  failed: Promise<never>;
+  close(): Promise<void>;
+}
+
+interface Parts {
+  kind: ServiceKind;
+  folder: { path: string; tokens: Tokens; close(): void };
+  config: ServiceConfig;
+  tls?: TlsPair;
+}
+
+/** What both daemons do around their own work: lock the folder, serve, look for changes, and wind down in order. */
+export class Service {
+  readonly log: Log;
+  readonly metrics = new Metrics();
+  readonly api: Api;
+  /** Ends the service with an error. */
+  fail: (error: ColonnadeError) => void = () => {};
+  readonly #failed = new Promise<never>((_, reject) => {
+    this.fail = reject;
+  });
+  readonly #cleanUps: (() => unknown)[] = [];
+  #closing: Promise<void> | undefined;
+
+  /** Runs `build`, which ends by serving, and undoes all that it did if it throws. */
+  static async start(
+    parts: Parts,
+    options: StartOptions,
+    build: (service: Service) => Promise<string>,
+  ): Promise<RunningService> {
+    const service = new Service(parts, options);
+    try {
+      service.onClose(lockFolder(parts.folder.path));
+      service.onClose(() => service.api.close());
+      const url = await build(service);
+      // `colonnade jobs --dir` finds the service by this.
+      writeDurably(join(parts.folder.path, 'url'), `${url}\n`, PUBLIC);
+      service.log.info({ url }, 'listening');
+      return { url, failed: service.#failed, close: () => service.#close().then(() => service.log.info('stopped')) };
+    } catch (error) {
+      await service.#close();
+      throw error;
+    }
+  }
+
+  private constructor(
+    private readonly parts: Parts,
+    { pages, logTo = process.stdout }: StartOptions,
+  ) {
+    const { kind, folder, config, tls } = parts;
+    const { metrics } = this;
+    this.log = createLog(kind, config.logLevel, logTo);
+    this.api = new Api({
+      title: `Colonnade ${kind}`,
+      config,
+      tls,
+      tokens: folder.tokens,
+      log: this.log,
+      metrics,
+      pages,
+    });
+    this.#failed.catch(() => {});
+    this.onClose(() => folder.close());
+  }
+
+  /** Steps run last first. */
+  onClose(step: () => unknown): void {
+    this.#cleanUps.push(step);
+  }
+
+  poll(look: () => void): void {
+    const timer = setInterval(() => {
+      try {
+        look();
+      } catch (error) {
+        this.log.error({ error }, 'upkeep failed');
+      }
+    }, POLL_MS);
+    this.onClose(() => clearInterval(timer));
+  }
+
+  /** The handlers that both services share. `fault` says why the service is not ready. */
+  commonHandlers(fault?: () => ColonnadeError | undefined): Handlers<typeof COMMON_ROUTES> {
+    const { tokens } = this.parts.folder;
+    const { registry } = this.metrics;
+    return {
+      health: () => ({ status: 'ok' }),
+      ready: ({ reply }) => {
+        const error = fault?.();
+        if (error) sendProblem(reply, error.redacted(), 503);
+        return { status: 'ready' };
+      },
+      metrics: ({ reply }) => {
+        reply.type(registry.contentType);
+        return registry.metrics();
+      },
+      me: ({ caller }) => ({ ...caller, service: this.parts.kind }),
+      listTokens: () => ({ tokens: tokens.list() }),
+      createToken: ({ body, actor }) => tokens.create(body, actor),
+      revokeToken: ({ params, actor }) => tokens.revoke(params.name, actor),
+    };
+  }
+
+  #close(): Promise<void> {
+    this.#closing ??= (async () => {
+      for (const step of this.#cleanUps.toReversed()) await step();
+    })();
+    return this.#closing;
+  }
+}
