@@ -32,8 +32,8 @@ export class Jobs {
     };
   }
 
-  get open(): Job[] {
-    return [...this.#open.values()].map(({ job }) => job);
+  get openCount(): number {
+    return this.#open.size;
   }
 
   recover(): void {

@@ -225,8 +225,8 @@ export class OpenJob {
 
   #offer({ peer }: Member): void {
     const { id, spec, submittedBy } = this.job;
-    peer.send({ type: 'offer', job: id, task: this.task, spec, submittedBy, labelHolders: this.#labelHolders() });
     peer.send(statusOf(this.job));
+    peer.send({ type: 'offer', job: id, task: this.task, spec, submittedBy, labelHolders: this.#labelHolders() });
   }
 
   #labelHolders(): string[] | undefined {

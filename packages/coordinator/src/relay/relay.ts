@@ -4,8 +4,6 @@ import { Run, type RunOwner, type RunReport } from './run.ts';
 
 /** The runs in progress. It sees to it that a connection reaches only those that it is in. */
 export class Relay {
-  /** All that parties have sent since the coordinator started. */
-  bytes = 0;
   readonly #runs = new Map<number, Run>();
   #lastNumber = 0;
 
@@ -20,7 +18,6 @@ export class Relay {
   }
 
   packet(member: Member, packet: Uint8Array): void {
-    this.bytes += packet.length;
     // What was on its way when its run stopped is dropped.
     const run = this.#runs.get(runOf(packet));
     run?.take(placeIn(run, member), packet);

@@ -53,7 +53,7 @@ export class Run {
       return;
     }
     this.owner.sent?.(sender, packet.length);
-    if (this.#owed[sender] >= CREDIT_BYTES) this.giveCredit();
+    this.giveCredit();
   }
 
   hear(sender: number, event: RunReport | PartyEvent<'failed'>): void {
@@ -67,6 +67,9 @@ export class Run {
 
   /** Senders get no credit while any receiver is behind, which bounds what the coordinator holds for it. */
   giveCredit(): void {
+    if (this.#owed.every((bytes) => bytes < CREDIT_BYTES)) return;
+    // Frames that are still being gathered count too.
+    for (const packer of this.#packers) packer.flush();
     if (this.members.some(({ peer }) => peer.connected && peer.backlog > this.relay.maxQueuedBytes)) return;
     for (const [sender, bytes] of this.#owed.entries()) {
       if (bytes < CREDIT_BYTES) continue;

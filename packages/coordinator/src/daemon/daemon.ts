@@ -1,0 +1,62 @@
+import { COORDINATOR_ROUTES } from '@colonnade/protocol/api';
+import { type RunningService, Service, type StartOptions } from '@colonnade/service';
+import { readTls } from '@colonnade/service/folder';
+import { Coordinator } from '../coordinator.ts';
+import type { Store } from '../store.ts';
+import { EventStreams } from './event-streams.ts';
+import { CoordinatorFolder } from './folder.ts';
+import { coordinatorHandlers } from './routes.ts';
+
+/** Serves a coordinator's folder: the parties' connections and the REST API, on one TLS port. */
+export function serveCoordinator(path: string, options: StartOptions = {}): Promise<RunningService> {
+  const folder = new CoordinatorFolder(path, options.settings);
+  const { config } = folder;
+  const tls = readTls(path, config);
+  return Service.start({ kind: 'coordinator', folder, config, tls }, options, (service) => {
+    const core = new Coordinator(service.api.server, { ...config, store: storeIn(folder), tls });
+    const streams = new EventStreams(core.jobs, config.maxEventStreams);
+    service.onClose(() => streams.close());
+    service.onClose(() => core.close());
+    observe(service, core, folder);
+    service.poll(() => {
+      if (!folder.database.changedElsewhere()) return;
+      for (const { name, state } of folder.roster.list()) {
+        // A party that is connected but not admitted was revoked, and invited again since.
+        if (state === 'revoked' || (state === 'invited' && core.members.has(name))) core.expel(name);
+      }
+    });
+    const handlers = { ...service.commonHandlers(), ...coordinatorHandlers(folder, core, streams) };
+    return service.api.serve(COORDINATOR_ROUTES, handlers);
+  });
+}
+
+function storeIn({ roster, jobs }: CoordinatorFolder): Store {
+  return {
+    admit: (party, publicKey, invitation) => roster.admit(party, publicKey, invitation),
+    saveJob: (job) => jobs.save(job),
+    job: (id) => jobs.find(id),
+    openJobs: () => jobs.open(),
+  };
+}
+
+function observe({ log, metrics }: Service, core: Coordinator, folder: CoordinatorFolder): void {
+  const relayed = metrics.counter('relayed_bytes_total', 'Bytes that parties have sent to each other');
+  const interruptions = metrics.counter('interruptions_total', 'Interruptions of jobs', ['code']);
+  const refusals = metrics.counter('refused_connections_total', 'Connections that proved no admitted key', ['code']);
+  const backlog = () => [...core.members.values()].reduce((sum, { peer }) => sum + peer.backlog, 0);
+  metrics.gauge('jobs', 'Jobs by state', () => folder.jobs.countByState());
+  metrics.gauge('connected_parties', 'Parties that are connected', () => core.members.size);
+  metrics.gauge('scoring_sessions', 'Models that are open for scoring', () => core.sessions.count);
+  metrics.gauge('queued_bytes', 'Bytes that wait for their receivers', backlog);
+  core.on('packet', (_, packet) => relayed.inc(packet.length));
+  core.on('joined', (party) => log.info({ party }, 'party connected'));
+  core.on('left', (party, error) => log.warn({ party, error }, 'party disconnected'));
+  core.on('turnedAway', (error) => {
+    refusals.inc({ code: error.code });
+    log.warn({ error }, 'connection refused');
+  });
+  core.jobs.events.on('moved', ({ id, state, attempt, cause }) => {
+    if (state === 'interrupted' && cause) interruptions.inc({ code: cause.code });
+    log.info({ job: id, state, attempt, error: cause }, 'job changed state');
+  });
+}

@@ -1,0 +1,66 @@
+import { ColonnadeError, checkCombination, hasEnded, type JobSpec } from '@colonnade/protocol';
+import { type COMMON_ROUTES, COORDINATOR_ROUTES, pathOf } from '@colonnade/protocol/api';
+import type { Handlers } from '@colonnade/service';
+import type { Coordinator } from '../coordinator.ts';
+import type { EventStreams } from './event-streams.ts';
+import type { CoordinatorFolder } from './folder.ts';
+
+type OwnHandlers = Omit<Handlers<typeof COORDINATOR_ROUTES>, keyof typeof COMMON_ROUTES>;
+
+export function coordinatorHandlers(folder: CoordinatorFolder, core: Coordinator, streams: EventStreams): OwnHandlers {
+  const { roster, config, tokens } = folder;
+  const { jobs } = core;
+
+  function checkMayOpen(spec: JobSpec): void {
+    checkCombination(spec);
+    for (const party of Object.keys(spec.parties)) roster.check(party);
+    if (jobs.openCount < config.maxOpenJobs) return;
+    throw new ColonnadeError('LIMIT_REACHED', `${config.maxOpenJobs} jobs have not ended, which is maxOpenJobs.`);
+  }
+
+  function submit(spec: JobSpec, submittedBy: string, key?: string) {
+    const id = key === undefined ? undefined : folder.jobIdFor(submittedBy, key);
+    const earlier = id && folder.jobs.find(id);
+    // Compared as text, since the order of the parties matters.
+    if (earlier && JSON.stringify(earlier.spec) !== JSON.stringify(spec))
+      throw new ColonnadeError('IDEMPOTENCY_CONFLICT');
+    if (earlier) return jobs.present(earlier);
+    checkMayOpen(spec);
+    return jobs.submit(spec, { id, submittedBy });
+  }
+
+  return {
+    listParties: () => ({
+      parties: roster.list().map((party) => ({ ...party, connected: core.members.has(party.name) })),
+    }),
+    invite: ({ body }) => folder.invite(body),
+    revokeParty: ({ params }) => {
+      roster.revoke(params.name);
+      core.expel(params.name);
+    },
+    submitJob: ({ body, headers, caller, reply }) => {
+      const job = submit(body, caller.name, headers['idempotency-key']);
+      reply.header('location', pathOf(COORDINATOR_ROUTES.getJob, { id: job.id }));
+      return job;
+    },
+    listJobs: ({ query }) => {
+      const { rows, next } = folder.jobs.page(query);
+      const present = rows.map((job) => jobs.present(job));
+      return {
+        jobs: present.map((job) => ({ ...job, objective: (job.summary ?? job.history.at(-1))?.objective })),
+        next,
+      };
+    },
+    getJob: ({ params }) => jobs.get(params.id),
+    watchJob: ({ params, request, reply }) => {
+      const allowed = () => tokens.callerOf(request.headers.authorization) !== undefined;
+      streams.follow(params.id, () => reply.hijack().raw, allowed);
+    },
+    cancelJob: ({ params }) => jobs.cancel(params.id),
+    resumeJob: ({ params }) => {
+      const { state, spec } = jobs.get(params.id);
+      if (hasEnded(state) && state !== 'succeeded') checkMayOpen(spec);
+      return jobs.resume(params.id);
+    },
+  };
+}

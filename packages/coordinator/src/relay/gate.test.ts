@@ -1,0 +1,77 @@
+import { Identity } from '@colonnade/privacy';
+import { MAX_PACKET_BYTES } from '@colonnade/protocol';
+import { expect, test } from 'vitest';
+import { frame, stage } from '../testing/puppet.ts';
+
+test('only a signature of this challenge, for this certificate, by the admitted key lets a party in', async () => {
+  const { coordinator, identities, dial, join } = await stage();
+  const earlier = await dial().next('challenge');
+  const attempts = [
+    ['a', identities.b],
+    ['a', identities.b, { publicKey: identities.a.publicKey }],
+    ['a', identities.a, { nonce: earlier.nonce }],
+    ['a', identities.a, { fingerprint: '0'.repeat(64) }],
+    ['a', identities.a, { publicKey: 'AAAA' }],
+    ['stranger', Identity.generate()],
+  ];
+  for (const attempt of attempts) {
+    const puppet = dial();
+    await puppet.prove(...attempt);
+    expect(await puppet.refusal()).toBe('NOT_ADMITTED');
+  }
+  expect(coordinator.members.size).toBe(0);
+  await join('a');
+  expect([...coordinator.members.keys()]).toEqual(['a']);
+});
+
+test('a connection can do nothing before its proof', async () => {
+  const { dial, run, jobs } = await stage();
+  const { id, run: number } = await run('ab');
+  const [talker, sender] = [dial(), dial()];
+  await Promise.all([talker.next('challenge'), sender.next('challenge')]);
+  talker.say('failed', { run: number, cause: { code: 'INTERNAL' } });
+  sender.send(frame({ run: number, from: 0, to: 1 }));
+  expect([await talker.refusal(), await sender.refusal()]).toEqual(['BAD_EVENT', 'BAD_EVENT']);
+  expect(jobs.get(id).state).toBe('aligning');
+});
+
+test('another protocol version is named as the cause, whatever else its proof holds', async () => {
+  const { dial, run, jobs } = await stage();
+  const { id } = await run('ab');
+  const newer = dial();
+  await newer.next('challenge');
+  newer.say('prove', { version: 2, party: 'a', something: 'else' });
+  expect(await newer.refusal()).toBe('PROTOCOL_VERSION');
+  expect(jobs.get(id).state).toBe('aligning');
+});
+
+test.each([
+  ['an unknown event', (c) => c.say('toString')],
+  ['an event that breaks its schema', (c) => c.say('answer', { job: '../x', approval: 'approved' })],
+  ['a second proof', (c) => c.say('prove', { version: 1 })],
+  ['text that is no JSON', (c) => c.send('2["beat"')],
+  ["a name of Socket.IO's own", (c) => c.send('2["disconnect"]')],
+  ['a packet with no frame', (c) => c.send(Buffer.alloc(3))],
+  ['a packet over the limit', (c) => c.send(Buffer.alloc(MAX_PACKET_BYTES + 1))],
+  ['a flood of events', (c) => Array.from({ length: 30_000 }, () => c.say('beat'))],
+])('%s ends that connection alone', async (_, misbehave) => {
+  const { coordinator, join, run, jobs } = await stage();
+  const { id } = await run('ab');
+  const c = await join('c');
+  const left = new Promise((resolve) => coordinator.once('left', resolve));
+  misbehave(c);
+  expect(await left).toBe('c');
+  expect([...coordinator.members.keys()]).toEqual(['a', 'b']);
+  expect(jobs.get(id).state).toBe('aligning');
+});
+
+test('a party that connects again replaces its earlier connection, and its job starts again', async () => {
+  const { puppets, join, run, jobs, approve, started } = await stage();
+  const { id } = await run('ab');
+  const earlier = puppets.a;
+  await join('a');
+  expect(await earlier.refusal()).toBe('PARTY_REPLACED');
+  expect(jobs.get(id)).toMatchObject({ state: 'interrupted', cause: { code: 'PARTY_REPLACED', party: 'a' } });
+  await approve(id, 'ab');
+  expect((await started(id, 'ab')).attempt).toBe(2);
+});
