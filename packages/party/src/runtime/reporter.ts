@@ -1,4 +1,4 @@
-import type { PartyEvent } from '@colonnade/protocol';
+import type { Activity, PartyEvent } from '@colonnade/protocol';
 import type { JobEvent } from '../job/index.ts';
 import type { Channel } from './channel.ts';
 
@@ -16,14 +16,11 @@ export class Reporter {
   /** Copies named fields alone: other events may quote the party's data. */
   note(event: JobEvent): void {
     const report = this.#report;
-    if (event.type === 'phase') report.activity.phase = event.phase;
-    else if (event.type === 'agreed') report.agreed = { labels: event.labelMode, lead: event.lead };
-    else if (event.type === 'aligning') report.activity.fraction = event.fraction;
+    if (event.type === 'agreed') report.agreed = { labels: event.labelMode, lead: event.lead };
     else if (event.type === 'checkpoint') report.checkpoint = event.epoch;
-    else if (event.type === 'progress') {
-      Object.assign(report.activity, { updates: event.updates, busy: event.busy });
-      if (event.point && Number.isFinite(event.point.objective)) report.points.push(event.point);
-    } else return;
+    else if (!noteActivity(report.activity, event)) return;
+    if (event.type === 'progress' && event.point && Number.isFinite(event.point.objective))
+      report.points.push(event.point);
     if (event.type === 'phase' || event.type === 'agreed') this.flush();
     else this.#timer ??= setTimeout(() => this.flush(), REPORT_MS);
   }
@@ -38,4 +35,13 @@ export class Reporter {
     clearTimeout(this.#timer);
     this.#timer = undefined;
   }
+}
+
+/** Brings `activity` up to date, and returns whether the event bore on it. */
+export function noteActivity(activity: Activity, event: JobEvent): boolean {
+  if (event.type === 'phase') activity.phase = event.phase;
+  else if (event.type === 'aligning') activity.fraction = event.fraction;
+  else if (event.type === 'progress') Object.assign(activity, { updates: event.updates, busy: event.busy });
+  else return false;
+  return true;
 }

@@ -1,0 +1,151 @@
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { type Card, Identity, readCard } from '@colonnade/privacy';
+import { ColonnadeError } from '@colonnade/protocol';
+import { Invitation } from '@colonnade/protocol/api';
+import { makeCertificate } from '@colonnade/service/certificate';
+import {
+  COMMAND_LINE,
+  createDatabase,
+  createFolder,
+  type Database,
+  JobTable,
+  type Overrides,
+  openDatabase,
+  PUBLIC,
+  readConfig,
+  readConfigFile,
+  readDocument,
+  readJson,
+  readText,
+  SECRET,
+  TLS_FILES,
+  Tokens,
+  writeAdminToken,
+  writeConfig,
+  writeDurably,
+  writeTls,
+} from '@colonnade/service/folder';
+import { pinned } from '@colonnade/service/pin';
+import type { Dialling } from '../runtime/connection.ts';
+import { PartyConfig } from './config.ts';
+import { Audit } from './records/audit.ts';
+import { Checkpoints } from './records/checkpoints.ts';
+import { Datasets } from './records/datasets.ts';
+import type { JobRecord } from './records/job-record.ts';
+import { MIGRATIONS } from './records/migrations.ts';
+import { Models } from './records/models.ts';
+import { Partners } from './records/partners.ts';
+import { StandingPolicy } from './records/standing-policy.ts';
+import { Usage } from './records/usage.ts';
+
+const FILES = {
+  identity: 'identity.json',
+  card: 'card.json',
+  certificate: 'coordinator.pem',
+  invitation: 'invitation.json',
+  datasets: 'datasets',
+};
+
+/** A party's folder. Commands and the running service may have it open at once. */
+export class PartyFolder {
+  readonly database: Database;
+  readonly config: PartyConfig;
+  readonly card: Card;
+  readonly audit: Audit;
+  readonly tokens: Tokens;
+  readonly partners: Partners;
+  readonly datasets: Datasets;
+  readonly jobs: JobTable<JobRecord>;
+  readonly checkpoints: Checkpoints;
+  readonly models: Models;
+  readonly policy: StandingPolicy;
+  readonly usage: Usage;
+
+  /** With `hosts`, the party's own API gets a certificate for them, and speaks TLS. */
+  static async create(path: string, invitation: Invitation, hosts?: string[]): Promise<PartyFolder> {
+    checkUsable(invitation);
+    const identity = Identity.generate();
+    const tls = hosts && (await makeCertificate(hosts));
+    createFolder(path);
+    mkdirSync(join(path, FILES.datasets), { mode: 0o700 });
+    writeDurably(join(path, FILES.identity), identity, SECRET);
+    writeDurably(join(path, FILES.card), identity.card(invitation.party), PUBLIC);
+    if (tls) writeTls(path, tls);
+    storeInvitation(path, invitation, { listen: PartyConfig.shape.listen.parse(undefined), ...(tls && TLS_FILES) });
+    createDatabase(path, 'party', MIGRATIONS);
+    const folder = new PartyFolder(path);
+    writeAdminToken(path, folder.tokens);
+    return folder;
+  }
+
+  constructor(
+    readonly path: string,
+    settings?: Overrides,
+  ) {
+    const database = openDatabase(path, 'party', MIGRATIONS);
+    const audit = new Audit(database);
+    this.database = database;
+    this.audit = audit;
+    this.config = readConfig(PartyConfig, path, settings);
+    this.card = readCard(readJson(join(path, FILES.card)));
+    this.tokens = new Tokens(database, (actor, action, { name, role }) => audit.record(actor, action, name, { role }));
+    this.partners = new Partners(database, audit, this.card);
+    this.datasets = new Datasets(database, audit, resolve(path, FILES.datasets), this.config.maxUploadBytes);
+    this.jobs = new JobTable(database);
+    this.checkpoints = new Checkpoints(database);
+    this.models = new Models(database, audit);
+    this.policy = new StandingPolicy(database, audit, this.models);
+    this.usage = new Usage(database);
+  }
+
+  dialling(): Dialling {
+    const invitation = join(this.path, FILES.invitation);
+    return {
+      url: this.config.coordinator,
+      certificate: readText(join(this.path, FILES.certificate)),
+      name: this.card.name,
+      identity: Identity.fromJSON(readJson(join(this.path, FILES.identity))),
+      invitation: existsSync(invitation) ? readInvitation(invitation).secret : undefined,
+      capacity: this.config.maxRunningJobs,
+    };
+  }
+
+  /** Takes a new invitation, with the address and certificate in it, and keeps all else. */
+  rejoin(invitation: Invitation): void {
+    checkUsable(invitation);
+    if (invitation.party !== this.card.name) {
+      throw new ColonnadeError('BAD_SERVICE_FILE', `The invitation is for ${invitation.party}, not ${this.card.name}.`);
+    }
+    storeInvitation(this.path, invitation, readConfigFile(this.path));
+    this.audit.record(COMMAND_LINE, 'coordinator.changed', invitation.url);
+  }
+
+  /** Removes the invitation with this secret, once it has been used. A newer one stays. */
+  forgetInvitation(secret?: string): void {
+    const path = join(this.path, FILES.invitation);
+    if (existsSync(path) && readInvitation(path).secret === secret) rmSync(path);
+  }
+
+  close(): void {
+    this.audit.flush();
+    this.usage.settle();
+    this.database.close();
+  }
+}
+
+export const readInvitation = (path: string): Invitation => readDocument(path, Invitation, 'invitation');
+
+function checkUsable({ certificate, expiresAt }: Invitation): void {
+  pinned(certificate);
+  if (Date.parse(expiresAt) > Date.now()) return;
+  throw new ColonnadeError('INVITATION_REFUSED', `The invitation expired at ${expiresAt}.`, {
+    remedy: "Ask the coordinator's operator for a new one.",
+  });
+}
+
+function storeInvitation(path: string, invitation: Invitation, settings: Overrides): void {
+  writeDurably(join(path, FILES.invitation), invitation, SECRET);
+  writeDurably(join(path, FILES.certificate), invitation.certificate, PUBLIC);
+  writeConfig(path, { ...settings, coordinator: invitation.url });
+}

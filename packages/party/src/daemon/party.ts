@@ -1,0 +1,66 @@
+import { ColonnadeError } from '@colonnade/protocol';
+import type { Service } from '@colonnade/service';
+import { PartyRuntime } from '../runtime/runtime.ts';
+import { Consent } from './consent.ts';
+import { DaemonHost } from './daemon-host.ts';
+import type { PartyFolder } from './folder.ts';
+import { Ledger } from './ledger.ts';
+import { Predictor } from './predictor.ts';
+import { Sessions } from './sessions.ts';
+
+/** How often counted predictions reach the audit log, and files that runs have let go of are removed. */
+const TIDY_MS = 10_000;
+
+/** A running party: its records, its connection, and its scoring. */
+export class Party {
+  readonly ledger: Ledger;
+  readonly consent: Consent;
+  readonly sessions: Sessions;
+  readonly host: DaemonHost;
+  readonly runtime: PartyRuntime;
+  readonly predictor: Predictor;
+  #tidiedAt = Date.now();
+
+  constructor(
+    readonly folder: PartyFolder,
+    service: Service,
+  ) {
+    const dialling = folder.dialling();
+    this.ledger = new Ledger(folder, service.log);
+    this.ledger.interruptAll(new ColonnadeError('PARTY_LOST').at(folder.card.name));
+    this.consent = new Consent(folder, this.ledger);
+    this.sessions = new Sessions(folder);
+    this.host = new DaemonHost(folder, this.ledger, this.consent, this.sessions);
+    this.runtime = new PartyRuntime({ ...dialling, host: this.host, redial: true });
+    this.predictor = new Predictor(folder, this.sessions, this.runtime);
+    this.runtime.once('connected', () => folder.forgetInvitation(dialling.invitation));
+    this.runtime.on('disconnected', (cause) => {
+      this.host.running.clear();
+      this.ledger.interruptAll(cause);
+      // A party that was never admitted has nothing to serve, and trying again cannot help it.
+      if (cause.code === 'INVITATION_REFUSED') service.fail(cause);
+    });
+    service.onClose(() => this.runtime.close());
+    service.poll(() => this.#upkeep());
+  }
+
+  /** Call after a change to the datasets, partners, policy or models. */
+  review(): void {
+    this.runtime.reconsider();
+    this.sessions.review();
+    this.#tidy();
+  }
+
+  #upkeep(): void {
+    if (this.folder.database.changedElsewhere()) this.review();
+    if (Date.now() - this.#tidiedAt > TIDY_MS) this.#tidy();
+    this.sessions.closeIdle();
+  }
+
+  #tidy(): void {
+    const reading = [...this.host.running.values()].map(({ source }) => source);
+    this.#tidiedAt = Date.now();
+    this.folder.audit.flush();
+    this.folder.datasets.sweep([...reading, ...this.sessions.sources]);
+  }
+}

@@ -1,0 +1,120 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { readdirSync, rmSync, statSync } from 'node:fs';
+import { open, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { ColonnadeError, type InputOptions, type JobSpec } from '@colonnade/protocol';
+import type { Dataset } from '@colonnade/protocol/api';
+import { type Database, moveDurably, SECRET, storeFailure } from '@colonnade/service/folder';
+import type { Dataset as JobDataset } from '../../job/index.ts';
+import { describeFile } from '../describe.ts';
+import type { Audit } from './audit.ts';
+
+const DRAFT = '.part';
+/** A draft that has not grown for this long was left by a process that died. */
+const ABANDONED_MS = 3_600_000;
+
+export const tooLarge = (limit: number): ColonnadeError =>
+  new ColonnadeError('BODY_TOO_LARGE', `The dataset is over maxUploadBytes, which is ${limit}.`);
+
+/** A party's datasets. Each is a private copy of the file, under a name that no caller chooses. */
+export class Datasets {
+  constructor(
+    private readonly database: Database,
+    private readonly audit: Audit,
+    private readonly folder: string,
+    private readonly maxBytes: number,
+  ) {}
+
+  /** Adds or replaces a dataset. A file that cannot be read changes nothing. */
+  async put(name: string, content: AsyncIterable<Uint8Array>, options: InputOptions, actor: string): Promise<Dataset> {
+    const file = randomUUID();
+    const draft = join(this.folder, file + DRAFT);
+    try {
+      const { bytes, sha256 } = await this.#receive(content, draft);
+      const table = await describeFile(draft, options, `Dataset ${name}`);
+      const dataset = { name, rows: table.rows, bytes, sha256, addedAt: new Date().toISOString(), options, table };
+      this.database.transaction(() => {
+        moveDurably(draft, join(this.folder, file));
+        this.database.run('REPLACE INTO datasets VALUES (?, ?, ?)', name, file, JSON.stringify(dataset));
+        this.audit.record(actor, 'dataset.added', name, { rows: table.rows, bytes, sha256 });
+      });
+      return dataset;
+    } finally {
+      await rm(draft, { force: true });
+    }
+  }
+
+  get(name: string): Dataset {
+    return JSON.parse(this.#row(name).document);
+  }
+
+  list(): Dataset[] {
+    return this.database.documents('SELECT document FROM datasets ORDER BY name');
+  }
+
+  /** The dataset as a job reads it. Its `source` is new each time that it is replaced. */
+  forJob(name: string): JobDataset & { source: string } {
+    const { file, document } = this.#row(name);
+    const { options }: Dataset = JSON.parse(document);
+    return { ...options, name: `Dataset ${name}`, source: join(this.folder, file) };
+  }
+
+  delete(name: string, actor: string): void {
+    this.database.transaction(() => {
+      this.#row(name);
+      this.database.run('DELETE FROM datasets WHERE name = ?', name);
+      this.database.run('DELETE FROM alignments WHERE dataset = ?', name);
+      this.audit.record(actor, 'dataset.deleted', name);
+    });
+  }
+
+  /** The last alignment of this dataset with these partners' datasets. The job itself checks that none has changed. */
+  alignment(name: string, { parties }: JobSpec): Uint8Array | undefined {
+    const sql = 'SELECT bytes FROM alignments WHERE dataset = ? AND parties = ?';
+    return this.database.blobs(sql, name, JSON.stringify(parties))[0];
+  }
+
+  keepAlignment(name: string, { parties }: JobSpec, bytes: Uint8Array): void {
+    this.database.run('REPLACE INTO alignments VALUES (?, ?, ?)', name, JSON.stringify(parties), Buffer.from(bytes));
+  }
+
+  /** Removes the files of replaced and deleted datasets, but for those that a run may still be reading. */
+  sweep(inUse: string[]): void {
+    // In a transaction, so that a file that a command has just moved here is not taken for an old one.
+    this.database.transaction(() => {
+      const current = this.database.all<{ file: string }>('SELECT file FROM datasets').map(({ file }) => file);
+      for (const file of readdirSync(this.folder)) {
+        const path = join(this.folder, file);
+        const age = Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
+        const needed = file.endsWith(DRAFT) ? age < ABANDONED_MS : current.includes(file) || inUse.includes(path);
+        if (!needed) rmSync(path, { force: true });
+      }
+    });
+  }
+
+  #row(name: string): { file: string; document: string } {
+    const row = this.database.get<{ file: string; document: string }>('SELECT * FROM datasets WHERE name = ?', name);
+    if (!row) throw new ColonnadeError('UNKNOWN_DATASET', `The party has no dataset named ${name}.`);
+    return row;
+  }
+
+  async #receive(content: AsyncIterable<Uint8Array>, path: string): Promise<{ bytes: number; sha256: string }> {
+    const failed = (error: unknown) => Promise.reject(storeFailure(path, error));
+    const hash = createHash('sha256');
+    const file = await open(path, 'wx', SECRET).catch(failed);
+    let bytes = 0;
+    try {
+      for await (const chunk of content) {
+        bytes += chunk.length;
+        if (bytes > this.maxBytes) throw tooLarge(this.maxBytes);
+        hash.update(chunk);
+        await file.appendFile(chunk).catch(failed);
+      }
+      // The slow flush happens here, off the event loop, and leaves the one in the transaction nothing to do.
+      await file.sync().catch(failed);
+    } finally {
+      await file.close();
+    }
+    return { bytes, sha256: hash.digest('hex') };
+  }
+}

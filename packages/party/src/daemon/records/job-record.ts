@@ -1,0 +1,27 @@
+import { disclose, type LabelMode, possibleLabelModes } from '@colonnade/protocol';
+import type { PartyJob } from '@colonnade/protocol/api';
+import type { Partners } from './partners.ts';
+
+/** What a party stores of a job. The spec is that of the first offer, and a later one must match it. */
+export interface JobRecord extends Omit<PartyJob, 'partners' | 'disclosure' | 'activity'> {
+  hasLabels?: boolean;
+  /** As the coordinator tells it. The job's thread checks the mode that the parties really come to. */
+  labelHolders?: string[];
+}
+
+/** The label modes that the job can still come to. The last is the one in which partners learn the most. */
+export function modesOf({ spec, hasLabels = false, labelHolders }: JobRecord): LabelMode[] {
+  const possible = possibleLabelModes(spec, hasLabels);
+  if (possible.length === 1 || !labelHolders) return possible;
+  return [labelHolders.length === Object.keys(spec.parties).length ? 'shared' : 'private'];
+}
+
+export function presentJob(job: JobRecord, partners: Partners): PartyJob {
+  const modes = modesOf(job);
+  const holder = job.labelHolders?.length === 1 ? job.labelHolders[0] : undefined;
+  return {
+    ...job,
+    partners: partners.namesIn(job.spec).map((name) => ({ name, fingerprint: partners.find(name)?.fingerprint })),
+    disclosure: disclose(job.spec, modes[modes.length - 1], holder),
+  };
+}

@@ -1,0 +1,106 @@
+import { type Model, parseModel } from '@colonnade/data';
+import { ColonnadeError } from '@colonnade/protocol';
+import type { ModelListing, PolicyRule } from '@colonnade/protocol/api';
+import type { Database, Page, PageRequest } from '@colonnade/service/folder';
+import type { JobOutcome, PartyResult } from '../../job/index.ts';
+import type { Audit } from './audit.ts';
+
+export interface StoredModel extends Omit<ModelListing, 'predictions'> {
+  /** The label holder's predictions for each day. */
+  quota: number;
+}
+
+const LISTING = "SELECT number, json_set(document, '$.quota', quota) AS document FROM models WHERE confirmed";
+
+/**
+ * This party's parts of joint models. A part is stored before the party says that it is done, and becomes a model
+ * only when the coordinator confirms that very attempt, so parts of different attempts never meet.
+ */
+export class Models {
+  constructor(
+    private readonly database: Database,
+    private readonly audit: Audit,
+  ) {}
+
+  /** `rule` names the policy rule whose quota the model follows. */
+  stage({ model, result }: JobOutcome, attempt: number, { quota, rule }: { quota: number; rule?: string }): void {
+    const { job: id, spec, labelMode: labels, lead: labelHolder, converged } = result;
+    const dataset = spec.parties[result.party];
+    const createdAt = new Date().toISOString();
+    const listing = { id, spec, createdAt, dataset, labels, labelHolder, rows: result.rows.train, converged };
+    const documents = [listing, result, model].map((value) => JSON.stringify(value));
+    this.database.transaction(() => {
+      this.discardStaged(id);
+      const sql = 'INSERT INTO models VALUES (NULL, ?, ?, false, ?, ?, ?, ?, ?)';
+      this.database.run(sql, id, attempt, rule ?? null, quota, ...documents);
+    });
+  }
+
+  /** Whether the part of that attempt is here. */
+  confirm(id: string, attempt: number): boolean {
+    return this.database.run('UPDATE models SET confirmed = true WHERE id = ? AND attempt = ?', id, attempt) > 0;
+  }
+
+  discardStaged(id: string): void {
+    this.database.run('DELETE FROM models WHERE id = ? AND NOT confirmed', id);
+  }
+
+  isStaged(id: string): boolean {
+    return this.database.get('SELECT 1 FROM models WHERE id = ? AND NOT confirmed', id) !== undefined;
+  }
+
+  get(id: string): StoredModel {
+    const [model] = this.database.documents<StoredModel>(`${LISTING} AND id = ?`, id);
+    if (!model) throw new ColonnadeError('UNKNOWN_MODEL');
+    return model;
+  }
+
+  page(request: PageRequest): Page<StoredModel> {
+    return this.database.page(LISTING, request);
+  }
+
+  part(id: string): Model {
+    return parseModel(this.#column('part', id));
+  }
+
+  /** The part, for use outside the service. */
+  export(id: string, actor: string): Model {
+    const part = this.part(id);
+    this.audit.record(actor, 'model.exported', id);
+    return part;
+  }
+
+  result(id: string): PartyResult {
+    return JSON.parse(this.#column('result', id));
+  }
+
+  /** From now on the model follows no rule. */
+  setQuota(id: string, predictionsPerDay: number, actor: string): void {
+    this.database.transaction(() => {
+      this.get(id);
+      this.database.run('UPDATE models SET quota = ?, rule = NULL WHERE id = ?', predictionsPerDay, id);
+      this.audit.record(actor, 'quota.set', id, { predictionsPerDay });
+    });
+  }
+
+  follow({ name, predictionsPerDay }: PolicyRule): void {
+    this.database.run('UPDATE models SET quota = ? WHERE rule = ?', predictionsPerDay, name);
+  }
+
+  delete(id: string, actor: string): void {
+    this.database.transaction(() => {
+      this.get(id);
+      this.database.run('DELETE FROM models WHERE id = ?', id);
+      this.audit.record(actor, 'model.deleted', id);
+    });
+  }
+
+  #column(column: 'part' | 'result', id: string): string {
+    const row = this.database.get<{ text: string }>(
+      `SELECT ${column} AS text FROM models WHERE confirmed AND id = ?`,
+      id,
+    );
+    if (!row) throw new ColonnadeError('UNKNOWN_MODEL');
+    return row.text;
+  }
+}

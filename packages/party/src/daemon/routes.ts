@@ -1,0 +1,140 @@
+import { coefficients } from '@colonnade/data';
+import { readCard } from '@colonnade/privacy';
+import { ColonnadeError } from '@colonnade/protocol';
+import type { ModelListing, PARTY_ROUTES, PartyJob } from '@colonnade/protocol/api';
+import { fingerprint } from '@colonnade/protocol/identity';
+import type { Call, Handlers } from '@colonnade/service';
+import type { Party } from './party.ts';
+import { tooLarge } from './records/datasets.ts';
+import { type JobRecord, presentJob } from './records/job-record.ts';
+import type { StoredModel } from './records/models.ts';
+
+type Some = Partial<Handlers<typeof PARTY_ROUTES>>;
+
+export const partyHandlers = (party: Party) => ({
+  ...trustHandlers(party),
+  ...datasetHandlers(party),
+  ...jobHandlers(party),
+  ...modelHandlers(party),
+});
+
+/** Returns a change's result, once the party has acted on it. */
+function reviewed<T>(party: Party, result: T): T {
+  party.review();
+  return result;
+}
+
+function trustHandlers(party: Party) {
+  const { card, config, partners, policy, audit } = party.folder;
+  return {
+    status: () => ({
+      name: card.name,
+      fingerprint: fingerprint(card.publicKey),
+      card,
+      coordinator: config.coordinator,
+      connected: !party.runtime.fault,
+      cause: party.runtime.fault?.toJSON(),
+      runningJobs: party.runtime.running,
+    }),
+    listPartners: () => ({ partners: partners.list() }),
+    trust: ({ body, actor }) => reviewed(party, partners.trust(readCard(body), actor)),
+    distrust: ({ params, actor }) => reviewed(party, partners.distrust(params.name, actor)),
+    getPolicy: () => policy.get(),
+    setPolicy: ({ body, actor }) => reviewed(party, policy.set(body, actor)),
+    audit: ({ query }) => {
+      const { rows, next } = audit.page(query);
+      return { entries: rows, next };
+    },
+  } satisfies Some;
+}
+
+function datasetHandlers(party: Party) {
+  const { datasets, config } = party.folder;
+  return {
+    listDatasets: () => ({ datasets: datasets.list() }),
+    putDataset: async (call) => {
+      const content = uploadOf(call, config.maxUploadBytes);
+      return reviewed(party, await datasets.put(call.params.name, content, call.query, call.actor));
+    },
+    getDataset: ({ params }) => datasets.get(params.name),
+    deleteDataset: ({ params, actor }) => reviewed(party, datasets.delete(params.name, actor)),
+  } satisfies Some;
+}
+
+async function* uploadOf({ request }: Call<typeof PARTY_ROUTES.putDataset>, maxBytes: number): AsyncIterable<Buffer> {
+  const { headers, raw } = request;
+  if (Number(headers['content-length']) > maxBytes) throw tooLarge(maxBytes);
+  if (headers['content-type']?.startsWith('multipart/')) {
+    throw new ColonnadeError('BAD_REQUEST', 'The body is a form.', {
+      remedy: 'Send the file itself, as `curl -T FILE` does.',
+    });
+  }
+  try {
+    // The request must outlive a refusal, or the caller could not be told of it.
+    yield* raw.iterator({ destroyOnReturn: false });
+  } catch {
+    throw new ColonnadeError('BAD_REQUEST', 'The upload broke off.', { remedy: 'Send it again.' });
+  } finally {
+    raw.resume();
+  }
+  // Reading a large file may take longer than a connection is allowed to be idle.
+  raw.socket.setTimeout(0);
+}
+
+function jobHandlers({ folder, ledger, consent, host, runtime }: Party) {
+  const present = (job: JobRecord): PartyJob => ({
+    ...presentJob(job, folder.partners),
+    activity: host.running.get(job.id)?.activity,
+  });
+  const withJob = async (id: string, act: () => JobRecord) => {
+    await ledger.briefly(() => folder.jobs.find(id));
+    return present(act());
+  };
+  const answered = (job: JobRecord) => {
+    runtime.reconsider(job.id);
+    return job;
+  };
+  return {
+    listJobs: ({ query }) => {
+      const { rows, next } = folder.jobs.page(query);
+      return { jobs: rows.map(present), next };
+    },
+    getJob: ({ params: { id } }) => withJob(id, () => ledger.get(id)),
+    approveJob: ({ params: { id }, body, actor }) =>
+      withJob(id, () => answered(consent.approve(id, body ?? undefined, actor))),
+    rejectJob: ({ params: { id }, actor }) => withJob(id, () => answered(consent.reject(id, actor))),
+  } satisfies Some;
+}
+
+function modelHandlers(party: Party) {
+  const { models, usage, card } = party.folder;
+  const present = (model: StoredModel): ModelListing => ({
+    ...model,
+    predictions: model.labelHolder === card.name ? undefined : { perDay: model.quota, today: usage.today(model) },
+  });
+  const settled = (id: string) => party.ledger.briefly(() => !models.isStaged(id));
+  return {
+    listModels: ({ query }) => {
+      const { rows, next } = models.page(query);
+      return { models: rows.map(present), next };
+    },
+    getModel: async ({ params: { id } }) => {
+      await settled(id);
+      const { summary, evaluation } = models.result(id);
+      return { ...present(models.get(id)), summary, evaluation, coefficients: coefficients(models.part(id)) };
+    },
+    getModelPart: async ({ params: { id }, actor }) => {
+      await settled(id);
+      return models.export(id, actor);
+    },
+    setQuota: ({ params: { id }, body, actor }) => {
+      reviewed(party, models.setQuota(id, body.predictionsPerDay, actor));
+      return present(models.get(id));
+    },
+    deleteModel: ({ params, actor }) => reviewed(party, models.delete(params.id, actor)),
+    predict: async ({ params: { id }, body, actor }) => {
+      await settled(id);
+      return { predictions: await party.predictor.predict(id, body.ids.map(String), actor) };
+    },
+  } satisfies Some;
+}
