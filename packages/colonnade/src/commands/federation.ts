@@ -1,10 +1,16 @@
 import type { Command } from 'commander';
 import { addInputOptions, addReadingOptions } from './input-options.ts';
-import { addModelOptions, addOutputOptions, addTuningOptions, number } from './training-options.ts';
+import {
+  addFederationOptions,
+  addLossOption,
+  addModelOptions,
+  addOutputOptions,
+  addTuningOptions,
+  collect,
+  number,
+} from './training-options.ts';
 
 const work = () => import('../federation/terminal-run.ts');
-
-const collect = (value: string, before: string[] = []) => [...before, value];
 
 export function addFederationCommands(program: Command): void {
   addDemo(program);
@@ -30,21 +36,12 @@ function addSimulate(program: Command): void {
     .optionsGroup('Parties:')
     .option('--party <name=file>', "one party's own table; repeat it for each", collect)
     .option('--parties <n>', 'cut FILE among party1 to partyN', number);
-  addInputOptions(command)
-    .optionsGroup('Model:')
-    .option('--loss <name>', 'logistic, squared, smoothed-hinge, poisson or softmax (default: by the labels)');
-  addModelOptions(command)
-    .option('--test <file>', 'rows to evaluate on; with --party, NAME=FILE for each party', collect)
-    .optionsGroup('Federation:')
-    .option('--labels <mode>', 'shared, private or sealed (default: shared if every party has the label, else private)')
-    .option('--aggregation <name>', 'trees (default) or pairwise')
-    .option(
-      '--algorithm <name>',
-      'asysqn-svrg (default), asysqn-saga, asysqn-sgd, lbfgs, asy-svrg, asy-saga or asy-sgd',
-    )
-    .option('--synchronous', 'make every step wait for all parties')
-    .option('--search', 'search over recent steps at each checkpoint (default for asysqn-*)')
-    .option('--no-search', 'do not (default for asy-*)')
+  addModelOptions(addLossOption(addInputOptions(command))).option(
+    '--test <file>',
+    'rows to evaluate on; with --party, NAME=FILE for each party',
+    collect,
+  );
+  addFederationOptions(command)
     .option('--latency <ms>', 'a one-way delay on each link to the coordinator', number)
     .option('--slow <name=fraction>', 'run a party at that fraction of full speed', collect)
     .option('--slow-answers', "slow those parties' answers too, not only their own steps");

@@ -1,3 +1,93 @@
 import type { Command } from 'commander';
+import { addInputOptions } from './input-options.ts';
+import { addJobCommands } from './jobs.ts';
+import { collect, number } from './training-options.ts';
 
-export function addServiceCommands(_program: Command): void {}
+type Kind = 'coordinator' | 'party';
+
+const coordinator = () => import('../services/commands/coordinator.ts');
+const party = () => import('../services/commands/party.ts');
+const tokens = () => import('../services/commands/tokens.ts');
+
+export function addServiceCommands(program: Command): void {
+  addCoordinator(program.command('coordinator').description('set up and run the service that connects the parties'));
+  addParty(program.command('party').description("set up and run one organisation's service"));
+  addJobCommands(program.command('jobs').description('submit, follow and approve jobs at a running service'));
+}
+
+const inFolder = (parent: Command, name: string, description: string) =>
+  parent.command(name).description(description).argument('<dir>', "the service's folder");
+
+function addCoordinator(parent: Command): void {
+  inFolder(parent, 'init', 'make a new folder, with a certificate and an admin token')
+    .option('--host <name>', 'a name or address for the certificate, beside loopback; may repeat', collect)
+    .option('--tls-cert <file>', 'your own certificate, in PEM')
+    .option('--tls-key <file>', 'its key')
+    .action(async (dir, flags) => (await coordinator()).init(dir, flags));
+  inFolder(parent, 'invite', 'print an invitation, which admits one party once')
+    .requiredOption('--party <name>', "the party's name")
+    .requiredOption('--url <url>', 'where the party will reach the coordinator')
+    .option('--hours <n>', 'how long it lasts (default: 72)', number)
+    .action(async (dir, flags) => (await coordinator()).invite(dir, flags));
+  addStart(parent, 'coordinator', 7400);
+  inFolder(parent, 'parties', 'list the parties')
+    .option('--json', 'print JSON')
+    .action(async (dir, { json }) => (await coordinator()).parties(dir, json));
+  inFolder(parent, 'revoke', "end a party's admission, and its open jobs")
+    .argument('<party>')
+    .action(async (dir, name) => (await coordinator()).revoke(dir, name));
+  addTokens(parent, 'coordinator');
+}
+
+function addParty(parent: Command): void {
+  inFolder(parent, 'init', 'make a new folder, with an identity key, a card and an admin token')
+    .requiredOption('--invite <file>', "the coordinator's invitation")
+    .option('--host <name>', "serve the party's API over TLS, with a certificate for this name; may repeat", collect)
+    .action(async (dir, flags) => (await party()).init(dir, flags));
+  inFolder(parent, 'trust', "trust partners' cards")
+    .argument('<cards...>', "each partner's card.json")
+    .action(async (dir, cards) => (await party()).trust(dir, cards));
+  const add = inFolder(parent, 'add', 'copy a file in as a dataset, or replace one')
+    .argument('<name>')
+    .argument('<file>');
+  addInputOptions(add).action(async (dir, name, file, flags) => (await party()).add(dir, name, file, flags));
+  addStart(parent, 'party', 7401);
+  inFolder(parent, 'policy', 'show the standing policy, or replace it')
+    .argument('[file]', 'the new policy, as JSON')
+    .action(async (dir, file) => (await party()).policy(dir, file));
+  inFolder(parent, 'export', "write this party's part of a model, for `colonnade predict`")
+    .argument('<model>', "the job's ID")
+    .requiredOption('--out <dir>', "the folder in which to make this party's")
+    .action(async (dir, model, { out }) => (await party()).exportModel(dir, model, out));
+  inFolder(parent, 'distrust', 'stop trusting a partner')
+    .argument('<partner>')
+    .action(async (dir, name) => (await party()).distrust(dir, name));
+  inFolder(parent, 'rejoin', 'take a new invitation, and keep the keys, datasets and models')
+    .requiredOption('--invite <file>', "the coordinator's invitation")
+    .action(async (dir, { invite }) => (await party()).rejoin(dir, invite));
+  addTokens(parent, 'party');
+}
+
+function addStart(parent: Command, kind: Kind, port: number): void {
+  inFolder(parent, 'start', 'serve the folder until SIGTERM or Ctrl-C, and log to standard output')
+    .option('--listen <host:port>', `the address of the API (default: 127.0.0.1:${port})`)
+    .option('--tls-cert <file>', 'the certificate to serve, in PEM')
+    .option('--tls-key <file>', 'its key')
+    .option('--log-level <level>', 'debug, info (default), warn, error or silent')
+    .option('--set <name=value>', 'any setting of config.json; may repeat', collect)
+    .action(async (dir, flags) => (await import('../services/commands/start.ts')).start(kind, dir, flags));
+}
+
+function addTokens(service: Command, kind: Kind): void {
+  const parent = service.command('token').description('make, list and revoke API tokens');
+  inFolder(parent, 'create', 'print a new token')
+    .argument('<name>')
+    .requiredOption('--role <role>', 'read, submit or admin')
+    .action(async (dir, name, { role }) => (await tokens()).create(kind, dir, { name, role }));
+  inFolder(parent, 'list', 'list the tokens')
+    .option('--json', 'print JSON')
+    .action(async (dir, { json }) => (await tokens()).list(kind, dir, json));
+  inFolder(parent, 'revoke', 'revoke a token')
+    .argument('<name>')
+    .action(async (dir, name) => (await tokens()).revoke(kind, dir, name));
+}

@@ -32,3 +32,26 @@ export function addOutputOptions(command: Command): Command {
     .option('--json', 'print the result as one JSON object')
     .option('--quiet', 'show no progress, only warnings and the result');
 }
+
+export const collect = (value: string, before: string[] = []) => [...before, value];
+
+/** The losses that a federation can train. */
+export function addLossOption(command: Command): Command {
+  return command
+    .optionsGroup('Model:')
+    .option('--loss <name>', 'logistic, squared, smoothed-hinge, poisson or softmax (default: by the labels)');
+}
+
+export function addFederationOptions(command: Command): Command {
+  return command
+    .optionsGroup('Federation:')
+    .option('--labels <mode>', 'shared, private or sealed (default: shared if every party has the label, else private)')
+    .option('--aggregation <name>', 'trees (default) or pairwise')
+    .option(
+      '--algorithm <name>',
+      'asysqn-svrg (default), asysqn-saga, asysqn-sgd, lbfgs, asy-svrg, asy-saga or asy-sgd',
+    )
+    .option('--synchronous', 'make every step wait for all parties')
+    .option('--search', 'search over recent steps at each checkpoint (default for asysqn-*)')
+    .option('--no-search', 'do not (default for asy-*)');
+}

@@ -1,1 +1,20 @@
-export {};
+export type { Job, JobState } from '@colonnade/protocol';
+export type {
+  AuditEntry,
+  Dataset,
+  Invitation,
+  JobListing,
+  ModelListing,
+  Partner,
+  Party,
+  PartyCard,
+  PartyJob,
+  PartyModel,
+  PartyStatus,
+  Policy,
+  Role,
+  ScoredId,
+} from '@colonnade/protocol/api';
+export { CoordinatorClient, type JobRequest, type WatchOptions } from './clients/coordinator-client.ts';
+export { PartyClient } from './clients/party-client.ts';
+export type { ClientOptions } from './clients/transport.ts';

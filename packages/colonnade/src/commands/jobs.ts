@@ -1,0 +1,68 @@
+import type { Command } from 'commander';
+import {
+  addFederationOptions,
+  addLossOption,
+  addModelOptions,
+  addTuningOptions,
+  collect,
+  number,
+} from './training-options.ts';
+
+const work = () => import('../services/commands/jobs.ts');
+
+export function addJobCommands(parent: Command): void {
+  addSubmit(parent);
+  const list = parent
+    .command('list')
+    .description('list the jobs of the coordinator or of a party, newest first')
+    .option('--state <state>', 'only jobs in this state, such as awaiting-approval')
+    .option('--limit <n>', 'at most so many (default: 50)')
+    .option('--cursor <cursor>', 'go on from an earlier list');
+  addTarget(list).action(async (flags) => (await work()).list(flags));
+  addAction(parent, 'show', 'show a job; at a party, with who would learn what');
+  addAction(parent, 'watch', 'follow a job at the coordinator until it ends');
+  addAction(parent, 'cancel', 'cancel a job, at the coordinator');
+  addAction(parent, 'resume', 'go on with a failed or cancelled job, at the coordinator');
+  addAction(parent, 'approve', 'approve a job, at a party')
+    .optionsGroup('Conditions:')
+    .option('--min-rows <n>', 'fail the job if fewer rows are aligned', number)
+    .option('--predictions-per-day <n>', "the label holder's quota (default: 100000)", number);
+  addAction(parent, 'reject', 'reject a job or withdraw from it, at a party');
+}
+
+function addAction(
+  parent: Command,
+  name: 'show' | 'watch' | 'cancel' | 'resume' | 'approve' | 'reject',
+  description: string,
+): Command {
+  const command = parent.command(name).description(description).argument('<job>', "the job's ID");
+  return addTarget(command).action(async (id, flags) => (await work())[name](id, flags));
+}
+
+function addSubmit(parent: Command): void {
+  const command = parent
+    .command('submit')
+    .description('submit a job to the coordinator, and print its ID')
+    .argument('[spec]', 'a job spec in JSON, to which the flags add')
+    .option('--party <name=dataset>', "one party's dataset; repeat it for each", collect)
+    .option('--name <title>', 'a title for people')
+    .option('--idempotency-key <key>', 'submitting again with this key gives the same job')
+    .option('--watch', 'follow the job until it ends');
+  addTarget(addTuningOptions(addFederationOptions(addModelOptions(addLossOption(command))))).action(
+    async (spec, flags) => {
+      // The defaults of flags such as --no-intercept must not overrule the file.
+      const typed = Object.entries(flags).filter(([key]) => command.getOptionValueSource(key) === 'cli');
+      await (await work()).submit(spec, Object.fromEntries(typed));
+    },
+  );
+}
+
+function addTarget(command: Command): Command {
+  return command
+    .optionsGroup('Service:')
+    .option('--dir <dir>', "a running service's folder, which gives the next three")
+    .option('--url <url>', 'its API (or COLONNADE_URL)')
+    .option('--token-file <file>', 'a file that holds an API token (or the token itself in COLONNADE_TOKEN)')
+    .option('--cert <file>', 'its certificate, to pin (or COLONNADE_CERT)')
+    .option('--json', 'print JSON');
+}

@@ -1,0 +1,117 @@
+import { Readable } from 'node:stream';
+import type { Model } from '@colonnade/data';
+import type { InputOptions } from '@colonnade/protocol';
+import {
+  type AuditEntry,
+  type Conditions,
+  type Dataset,
+  type ModelListing,
+  type Partner,
+  type PartyCard,
+  type PartyJob,
+  type PartyModel,
+  type PartyStatus,
+  type Policy,
+  type PolicyRule,
+  PARTY_ROUTES as ROUTES,
+  type ScoredId,
+} from '@colonnade/protocol/api';
+import { fileContent } from '../file-content.ts';
+import { type JobFilter, type PageOptions, ServiceClient } from './service-client.ts';
+
+/** A party's REST API, for its own organisation. */
+export class PartyClient extends ServiceClient {
+  status(): Promise<PartyStatus> {
+    return this.transport.json(ROUTES.status);
+  }
+
+  async listPartners(): Promise<Partner[]> {
+    return (await this.transport.json(ROUTES.listPartners)).partners;
+  }
+
+  trust(card: PartyCard): Promise<Partner> {
+    return this.transport.json(ROUTES.trust, { body: card });
+  }
+
+  distrust(name: string): Promise<void> {
+    return this.transport.json(ROUTES.distrust, { params: { name } });
+  }
+
+  getPolicy(): Promise<Policy> {
+    return this.transport.json(ROUTES.getPolicy);
+  }
+
+  setPolicy(policy: { rules: (Omit<PolicyRule, keyof Conditions> & Partial<Conditions>)[] }): Promise<Policy> {
+    return this.transport.json(ROUTES.setPolicy, { body: policy });
+  }
+
+  async listDatasets(): Promise<Dataset[]> {
+    return (await this.transport.json(ROUTES.listDatasets)).datasets;
+  }
+
+  /** Streams a file to the party. `file` is its path, or its bytes. */
+  putDataset(
+    name: string,
+    file: string | Uint8Array | AsyncIterable<Uint8Array>,
+    options: InputOptions = {},
+  ): Promise<Dataset> {
+    const upload = Readable.from(
+      typeof file === 'string' ? fileContent(file) : file instanceof Uint8Array ? [file] : file,
+    );
+    return this.transport.json(ROUTES.putDataset, { params: { name }, query: options, upload });
+  }
+
+  getDataset(name: string): Promise<Dataset> {
+    return this.transport.json(ROUTES.getDataset, { params: { name } });
+  }
+
+  deleteDataset(name: string): Promise<void> {
+    return this.transport.json(ROUTES.deleteDataset, { params: { name } });
+  }
+
+  listJobs(filter: JobFilter = {}): Promise<{ jobs: PartyJob[]; next?: string }> {
+    return this.transport.json(ROUTES.listJobs, { query: filter });
+  }
+
+  getJob(id: string): Promise<PartyJob> {
+    return this.transport.json(ROUTES.getJob, { params: { id } });
+  }
+
+  approveJob(id: string, conditions?: Partial<Conditions>): Promise<PartyJob> {
+    return this.transport.json(ROUTES.approveJob, { params: { id }, body: conditions });
+  }
+
+  rejectJob(id: string): Promise<PartyJob> {
+    return this.transport.json(ROUTES.rejectJob, { params: { id } });
+  }
+
+  listModels(page: PageOptions = {}): Promise<{ models: ModelListing[]; next?: string }> {
+    return this.transport.json(ROUTES.listModels, { query: page });
+  }
+
+  getModel(id: string): Promise<PartyModel> {
+    return this.transport.json(ROUTES.getModel, { params: { id } });
+  }
+
+  /** This party's part of the model, as the library's `predict` takes it. */
+  async getModelPart(id: string): Promise<Model> {
+    return JSON.parse(await this.transport.text(ROUTES.getModelPart, { params: { id } }));
+  }
+
+  setQuota(id: string, predictionsPerDay: number): Promise<ModelListing> {
+    return this.transport.json(ROUTES.setQuota, { params: { id }, body: { predictionsPerDay } });
+  }
+
+  deleteModel(id: string): Promise<void> {
+    return this.transport.json(ROUTES.deleteModel, { params: { id } });
+  }
+
+  /** One entry for each ID, in order: a prediction, or an `error` where some party lacks the ID. */
+  async predict(model: string, ids: string[]): Promise<ScoredId[]> {
+    return (await this.transport.json(ROUTES.predict, { params: { id: model }, body: { ids } })).predictions;
+  }
+
+  audit(page: PageOptions = {}): Promise<{ entries: AuditEntry[]; next?: string }> {
+    return this.transport.json(ROUTES.audit, { query: page });
+  }
+}

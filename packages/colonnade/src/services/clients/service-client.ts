@@ -1,0 +1,52 @@
+import type { JobState } from '@colonnade/protocol';
+import { type Caller, type NewToken, COMMON_ROUTES as ROUTES, type Role, type Token } from '@colonnade/protocol/api';
+import { type ClientOptions, Transport } from './transport.ts';
+
+export interface PageOptions {
+  /** At most 500, and by default 50. */
+  limit?: number;
+  /** The `next` of the page before. */
+  cursor?: string;
+}
+
+export interface JobFilter extends PageOptions {
+  state?: JobState;
+}
+
+/** The calls that both services take. Each rejects with a `ColonnadeError`. */
+export class ServiceClient {
+  protected readonly transport: Transport;
+
+  constructor(options: ClientOptions) {
+    this.transport = new Transport(options);
+  }
+
+  /** False while the service is down, or a party is not connected. */
+  isReady(): Promise<boolean> {
+    return this.transport.json(ROUTES.ready).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  me(): Promise<Caller & { service: 'coordinator' | 'party' }> {
+    return this.transport.json(ROUTES.me);
+  }
+
+  /** In Prometheus's text format. */
+  metrics(): Promise<string> {
+    return this.transport.text(ROUTES.metrics);
+  }
+
+  async listTokens(): Promise<Token[]> {
+    return (await this.transport.json(ROUTES.listTokens)).tokens;
+  }
+
+  createToken(name: string, role: Role): Promise<NewToken> {
+    return this.transport.json(ROUTES.createToken, { body: { name, role } });
+  }
+
+  revokeToken(name: string): Promise<void> {
+    return this.transport.json(ROUTES.revokeToken, { params: { name } });
+  }
+}

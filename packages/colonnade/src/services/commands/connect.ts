@@ -1,0 +1,63 @@
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { readConfigFile, readText, type ServiceKind } from '@colonnade/service/folder';
+import { CoordinatorClient } from '../clients/coordinator-client.ts';
+import { PartyClient } from '../clients/party-client.ts';
+import { ServiceClient } from '../clients/service-client.ts';
+import type { ClientOptions } from '../clients/transport.ts';
+
+export interface Target {
+  dir?: string;
+  url?: string;
+  tokenFile?: string;
+  cert?: string;
+}
+
+/** A client for whichever service the flags or the environment name. */
+export async function connect(target: Target): Promise<CoordinatorClient | PartyClient> {
+  const options = optionsOf(target);
+  const { service } = await new ServiceClient(options).me();
+  return service === 'party' ? new PartyClient(options) : new CoordinatorClient(options);
+}
+
+export async function toCoordinator(target: Target): Promise<CoordinatorClient> {
+  const client = await connect(target);
+  if (client instanceof CoordinatorClient) return client;
+  throw wrongService('coordinator');
+}
+
+export async function toParty(target: Target): Promise<PartyClient> {
+  const client = await connect(target);
+  if (client instanceof PartyClient) return client;
+  throw wrongService('party');
+}
+
+const wrongService = (needed: ServiceKind) =>
+  new ColonnadeError('BAD_OPTION', `This command goes to a ${needed}, and the service is not one.`, {
+    remedy: `Give the ${needed}'s --dir or --url.`,
+  });
+
+/** A flag wins over the folder, and that over the environment. */
+function optionsOf({ dir, url, tokenFile, cert }: Target): ClientOptions {
+  const { COLONNADE_URL, COLONNADE_TOKEN, COLONNADE_CERT } = process.env;
+  const certificateFile = cert ?? (dir ? certificateIn(dir) : COLONNADE_CERT);
+  const address = url ?? (dir ? urlIn(dir) : COLONNADE_URL);
+  const file = tokenFile ?? (dir && join(dir, 'admin.token'));
+  const token = file ? readText(file) : COLONNADE_TOKEN;
+  if (address && token)
+    return { url: address, token, certificate: certificateFile ? readText(certificateFile) : undefined };
+  throw new ColonnadeError('BAD_OPTION', `No ${address ? 'token' : 'service'} is given.`, {
+    remedy: 'Give --dir, or --url and --token-file, or set COLONNADE_URL and COLONNADE_TOKEN.',
+  });
+}
+
+function urlIn(dir: string): string {
+  if (existsSync(join(dir, 'url'))) return readText(join(dir, 'url')).trim();
+  throw new ColonnadeError('UNREACHABLE', `No service has been started in ${dir}.`);
+}
+
+function certificateIn(dir: string): string | undefined {
+  const path = resolve(dir, String(readConfigFile(dir).tlsCert ?? 'cert.pem'));
+  return existsSync(path) ? path : undefined;
+}

@@ -1,0 +1,46 @@
+import { fchmodSync, fstatSync } from 'node:fs';
+import { join } from 'node:path';
+import { CoordinatorFolder } from '@colonnade/coordinator/folder';
+import { InvitationRequest } from '@colonnade/protocol/api';
+import { SECRET } from '@colonnade/service/folder';
+import { parseOptions } from '../../options.ts';
+import { hostsOf } from './hosts.ts';
+import { note, print, printList, using } from './output.ts';
+
+export async function init(path: string, flags: { host?: string[]; tlsCert?: string; tlsKey?: string }): Promise<void> {
+  const folder = await CoordinatorFolder.create(path, { ...flags, hosts: hostsOf(flags) });
+  folder.close();
+  note(`Made a coordinator in ${path}. Its API token is in ${join(path, 'admin.token')}.`);
+  note(
+    `Next: colonnade coordinator invite ${path} --party NAME --url https://${flags.host?.[0] ?? '127.0.0.1'}:7400 > NAME.invite`,
+  );
+}
+
+export function invite(path: string, flags: object): Promise<void> {
+  const request = parseOptions(InvitationRequest, flags);
+  return using(new CoordinatorFolder(path), (folder) => {
+    const invitation = folder.invite(request);
+    // The shell made the file that the output goes to, and could not know that it is a secret.
+    const output = fstatSync(process.stdout.fd);
+    if (output.isFile() && output.uid === process.getuid?.()) fchmodSync(process.stdout.fd, SECRET);
+    print(JSON.stringify(invitation, null, 2));
+    note(`This invitation admits ${invitation.party} once, until ${invitation.expiresAt}. Send it by a private way.`);
+  });
+}
+
+export function parties(path: string, json?: boolean): Promise<void> {
+  return using(new CoordinatorFolder(path), ({ roster }) => {
+    printList(
+      roster.list(),
+      { name: (p) => p.name, state: (p) => p.state, fingerprint: (p) => p.fingerprint ?? '' },
+      json,
+    );
+  });
+}
+
+export function revoke(path: string, party: string): Promise<void> {
+  return using(new CoordinatorFolder(path), ({ roster }) => {
+    roster.revoke(party);
+    note(`${party} is revoked. Only a new invitation admits it again.`);
+  });
+}

@@ -1,0 +1,69 @@
+import { join } from 'node:path';
+import { type InputFlags, inputOptionsOf, writeModel } from '@colonnade/data';
+import { PartyFolder, readInvitation } from '@colonnade/party/folder';
+import { readCard } from '@colonnade/privacy';
+import { ColonnadeError, Name } from '@colonnade/protocol';
+import { Policy } from '@colonnade/protocol/api';
+import { fingerprint } from '@colonnade/protocol/identity';
+import { COMMAND_LINE, firstIssue, readDocument, readJson } from '@colonnade/service/folder';
+import { Status } from '../../terminal/status.ts';
+import { counted } from '../../terminal/text.ts';
+import { fileContent } from '../file-content.ts';
+import { hostsOf } from './hosts.ts';
+import { note, print, using } from './output.ts';
+
+export async function init(path: string, flags: { invite: string; host?: string[] }): Promise<void> {
+  await using(await PartyFolder.create(path, readInvitation(flags.invite), hostsOf(flags)), ({ card }) => {
+    note(`Made the party ${card.name} in ${path}. Its API token is in ${join(path, 'admin.token')}.`);
+    note(`Give ${join(path, 'card.json')} to your partners. Its fingerprint is ${fingerprint(card.publicKey)}.`);
+  });
+}
+
+export function rejoin(path: string, invite: string): Promise<void> {
+  return using(new PartyFolder(path), (folder) => {
+    folder.rejoin(readInvitation(invite));
+    note('The party will use the new invitation when it is next started.');
+  });
+}
+
+export function trust(path: string, files: string[]): Promise<void> {
+  const cards = files.map((file) => readCard(readJson(file)));
+  return using(new PartyFolder(path), ({ partners, card: own }) => {
+    for (const card of cards) {
+      const { name, fingerprint } = partners.trust(card, COMMAND_LINE);
+      if (name !== own.name) note(`${own.name} trusts ${name}, whose fingerprint is ${fingerprint}.`);
+    }
+  });
+}
+
+export function distrust(path: string, name: string): Promise<void> {
+  return using(new PartyFolder(path), ({ partners, card }) => {
+    partners.distrust(name, COMMAND_LINE);
+    note(`${card.name} no longer trusts ${name}.`);
+  });
+}
+
+export function add(path: string, name: string, file: string, flags: InputFlags): Promise<void> {
+  const { error } = Name.safeParse(name);
+  if (error) throw new ColonnadeError('BAD_OPTION', `A dataset's name ${firstIssue(error)}.`);
+  return using(new PartyFolder(path), async ({ datasets }) => {
+    const { table } = await datasets.put(name, fileContent(file), inputOptionsOf(flags), COMMAND_LINE);
+    for (const warning of table.warnings) new Status().warn(warning);
+    note(`Added ${name}, with ${counted(table.rows, 'row')} and ${counted(table.features, 'feature')}.`);
+  });
+}
+
+export function policy(path: string, file?: string): Promise<void> {
+  return using(new PartyFolder(path), ({ policy }) => {
+    if (!file) return print(JSON.stringify(policy.get(), null, 2));
+    const { rules } = policy.set(readDocument(file, Policy, 'policy'), COMMAND_LINE);
+    return note(`The policy now has ${counted(rules.length, 'rule')}.`);
+  });
+}
+
+export function exportModel(path: string, id: string, out: string): Promise<void> {
+  return using(new PartyFolder(path), async ({ models, card }) => {
+    await writeModel(join(out, card.name), models.export(id, COMMAND_LINE));
+    note(`Wrote this party's part to ${join(out, card.name)}.`);
+  });
+}

@@ -1,0 +1,32 @@
+import { Caller } from '@colonnade/protocol/api';
+import { COMMAND_LINE, type ServiceKind, type Tokens } from '@colonnade/service/folder';
+import { parseOptions } from '../../options.ts';
+import { note, print, printList, using } from './output.ts';
+
+async function withTokens(kind: ServiceKind, path: string, command: (tokens: Tokens) => void): Promise<void> {
+  const Folder =
+    kind === 'party'
+      ? (await import('@colonnade/party/folder')).PartyFolder
+      : (await import('@colonnade/coordinator/folder')).CoordinatorFolder;
+  await using(new Folder(path), ({ tokens }) => command(tokens));
+}
+
+export function create(kind: ServiceKind, path: string, token: { name: string; role: string }): Promise<void> {
+  return withTokens(kind, path, (tokens) => {
+    print(tokens.create(parseOptions(Caller, token), COMMAND_LINE).token);
+    note('Keep this token now: only its hash is stored.');
+  });
+}
+
+export function list(kind: ServiceKind, path: string, json?: boolean): Promise<void> {
+  return withTokens(kind, path, (tokens) => {
+    printList(tokens.list(), { name: (t) => t.name, role: (t) => t.role, created: (t) => t.createdAt }, json);
+  });
+}
+
+export function revoke(kind: ServiceKind, path: string, name: string): Promise<void> {
+  return withTokens(kind, path, (tokens) => {
+    tokens.revoke(name, COMMAND_LINE);
+    note(`The token ${name} is revoked.`);
+  });
+}
