@@ -22,40 +22,43 @@ const VOID_THRESHOLD = 32 * VOIDABLE_LIMIT;
 
 const NONE = new Float64Array(0);
 
+/** Each word as its low half and then its high half, which convert to and from floats with no BigInt. */
+const halvesOf = (words: Words) => new Int32Array(words.buffer, words.byteOffset, 2 * words.length);
+
 export const encodedBytes = ({ values, wide }: Omit<Encoded, 'words'>): number => 8 * (values + DIGITS * wide);
 
 export function encodeTerm({ values = NONE, wide = NONE, mayVoid = false }: OwnTerm): Encoded {
-  const words = new Int32Array(2 * (values.length + DIGITS * wide.length));
-  encodeValues(values, words);
-  if (wide.length > 0) encodeWide(wide, words.subarray(2 * values.length), mayVoid);
+  const words = new BigUint64Array(values.length + DIGITS * wide.length);
+  encodeValues(values, halvesOf(words));
+  if (wide.length > 0) encodeWide(wide, halvesOf(words).subarray(2 * values.length), mayVoid);
   return { values: values.length, wide: wide.length, words };
 }
 
 export function decodeTotal({ values, wide, words }: Encoded, mayVoid = false): Required<Term> {
+  const halves = halvesOf(words);
   const total = { values: new Float64Array(values), wide: new Float64Array(wide) };
-  for (let i = 0; i < values; i++) total.values[i] = (words[2 * i + 1] * HALF + (words[2 * i] >>> 0)) / VALUE_SCALE;
+  for (let i = 0; i < values; i++) total.values[i] = (halves[2 * i + 1] * HALF + (halves[2 * i] >>> 0)) / VALUE_SCALE;
   for (let i = 0; i < wide; i++) {
-    const sum = decodeWide(words, 2 * (values + DIGITS * i));
+    const sum = decodeWide(halves, 2 * (values + DIGITS * i));
     total.wide[i] = mayVoid && Math.abs(sum) > VOID_THRESHOLD ? Number.NaN : sum;
   }
   return total;
 }
 
-function encodeValues(values: Float64Array, words: Words): void {
+function encodeValues(values: Float64Array, halves: Int32Array): void {
   for (let i = 0; i < values.length; i++) {
     if (!(Math.abs(values[i]) < VALUE_LIMIT)) throw overflow(VALUE_LIMIT);
     const steps = Math.floor(values[i] * VALUE_SCALE + 0.5);
-    const high = Math.floor(steps / HALF);
-    words[2 * i] = steps - high * HALF;
-    words[2 * i + 1] = high;
+    halves[2 * i] = steps;
+    halves[2 * i + 1] = Math.floor(steps / HALF);
   }
 }
 
 /** Plain digit sums would show where the terms carried. So each digit borrows a random amount from the next. */
-function encodeWide(wide: Float64Array, words: Words, mayVoid: boolean): void {
+function encodeWide(wide: Float64Array, halves: Int32Array, mayVoid: boolean): void {
   const limit = mayVoid ? VOIDABLE_LIMIT : WIDE_LIMIT;
   // The words start out random: a void value keeps them, and any other draws its carries from them.
-  randomFillSync(words);
+  randomFillSync(halves);
   for (let i = 0; i < wide.length; i++) {
     let rest = wide[i];
     if (mayVoid && Number.isNaN(rest)) continue;
@@ -64,27 +67,26 @@ function encodeWide(wide: Float64Array, words: Words, mayVoid: boolean): void {
     for (let k = DIGITS - 1, at = 2 * (DIGITS * i + k); k >= 0; k--, at -= 2) {
       const digit = Math.round(rest / DIGIT_WEIGHTS[k]);
       rest -= digit * DIGIT_WEIGHTS[k];
-      const lent = k > 0 ? words[at] >> (32 - CARRY_BITS) : 0;
-      const high = Math.floor((digit - lent) / HALF);
-      words[at] = digit - lent - high * HALF;
-      words[at + 1] = high + borrowed * (BASE / HALF);
+      const lent = k > 0 ? halves[at] >> (32 - CARRY_BITS) : 0;
+      halves[at] = digit - lent;
+      halves[at + 1] = Math.floor((digit - lent) / HALF) + borrowed * (BASE / HALF);
       borrowed = lent;
     }
   }
 }
 
 /** Carries into the one form whose digits lie in [−2^39, 2^39), so that the rounding depends on the total alone. */
-function decodeWide(words: Words, start: number): number {
+function decodeWide(halves: Int32Array, start: number): number {
   let total = 0;
   let carry = 0;
   let at = start;
   for (let k = 0; k < DIGITS - 1; k++, at += 2) {
-    const digit = (words[at + 1] & 0xff) * HALF + (words[at] >>> 0) + carry;
+    const digit = (halves[at + 1] & 0xff) * HALF + (halves[at] >>> 0) + carry;
     const over = Math.floor(digit / BASE + 0.5);
     total += (digit - over * BASE) * DIGIT_WEIGHTS[k];
-    carry = (words[at + 1] >> 8) + over;
+    carry = (halves[at + 1] >> 8) + over;
   }
-  return total + (words[at + 1] * HALF + (words[at] >>> 0) + carry) * DIGIT_WEIGHTS[DIGITS - 1];
+  return total + (halves[at + 1] * HALF + (halves[at] >>> 0) + carry) * DIGIT_WEIGHTS[DIGITS - 1];
 }
 
 function overflow(limit: number): ColonnadeError {

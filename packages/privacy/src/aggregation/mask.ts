@@ -3,7 +3,9 @@ import { addWords, subtractWords, type Words, wordsOf } from '@colonnade/protoco
 import type { SealedLink } from '../channel/sealed-link.ts';
 import type { Series } from './aggregator.ts';
 
-const ZEROS = new Int32Array(16 * 1024);
+const ZEROS = new BigUint64Array(8192);
+
+const keystream = (key: Buffer) => createCipheriv('aes-128-ctr', key.subarray(0, 16), key.subarray(16));
 
 /**
  * A party's masks for the sums of one series and requester. It shares a keystream with each neighbour: the
@@ -14,7 +16,7 @@ export class Mask {
 
   constructor(link: SealedLink, series: Series, requester: number, neighbours: number[]) {
     this.#streams = neighbours.map((peer) => ({
-      cipher: createCipheriv('aes-256-ctr', link.pairKey(peer, `mask ${series} ${requester}`), Buffer.alloc(16)),
+      cipher: keystream(link.pairKey(peer, `mask ${series} ${requester}`)),
       combine: link.self < peer ? addWords : subtractWords,
     }));
   }

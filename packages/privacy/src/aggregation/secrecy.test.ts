@@ -10,7 +10,8 @@ import { treeRoute } from './tree-route.ts';
 
 const LENGTH = 192;
 const upTo = (count) => Array.from({ length: count }, (_, i) => i);
-const keystream = (key, bytes) => createCipheriv('aes-256-ctr', key, Buffer.alloc(16)).update(Buffer.alloc(bytes));
+const keystream = (key, bytes) =>
+  createCipheriv('aes-128-ctr', key.subarray(0, 16), key.subarray(16)).update(Buffer.alloc(bytes));
 const bytesIn = (array) => Buffer.from(array.buffer, array.byteOffset, array.byteLength);
 
 /** The lowest bit of each word. Sums modulo 2^64 are sums modulo 2 there, so a linear relation shows in these rows. */
@@ -166,7 +167,7 @@ describe.each(['trees', 'pairwise'])('a recording of all that the coordinator re
 test('the digits of a wide value are blurred by carries of 18 bits', () => {
   const { words } = encodeTerm({ wide: new Float64Array(2000).fill(Math.PI) });
   for (const digit of upTo(4)) {
-    const carries = upTo(2000).map((i) => words[10 * i + 2 * digit + 1] >> 8);
+    const carries = upTo(2000).map((i) => Number(BigInt.asIntN(64, words[5 * i + digit]) >> 40n));
     expect(new Set(carries).size).toBeGreaterThan(1950);
     expect(Math.max(...carries) - Math.min(...carries)).toBeGreaterThan(0.98 * 2 ** 18);
   }

@@ -50,9 +50,8 @@ export class Bfv {
     const words = this.#words.fill(0, 2 * coefficients.length);
     for (let i = 0; i < coefficients.length; i++) {
       const residue = coefficients[i] + PLAIN_MODULUS * Number(coefficients[i] < 0);
-      const high = Math.floor(residue / HALF);
-      words[2 * i] = residue - high * HALF;
-      words[2 * i + 1] = high;
+      words[2 * i] = residue;
+      words[2 * i + 1] = residue / HALF;
     }
     this.#plain.loadArray(this.context, this.#saved);
     return this.#plain;

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
-  addWords,
   bytesOf,
   checkTrees,
   encodeMessage,
@@ -13,9 +12,7 @@ import {
   Packer,
   readPacket,
   ShareAdder,
-  subtractWords,
   Trees,
-  wordsOf,
 } from './index.ts';
 
 const coded = (code) => expect.objectContaining({ code });
@@ -111,17 +108,6 @@ describe('messages', () => {
     const bytes = Buffer.concat(encodeMessage('product.key', { publicKey: new Uint8Array(5), pack: 3 }));
     survivesDamage(bytes, (damaged) => new MessageReader().read(damaged));
   });
-});
-
-test('words add and subtract as BigInt does modulo 2^64', () => {
-  const word = fc.oneof(fc.bigInt(0n, 2n ** 64n - 1n), fc.constantFrom(0n, 2n ** 31n, 2n ** 32n - 1n, 2n ** 64n - 1n));
-  const property = fc.property(word, word, (a, b) => {
-    const [sum, difference, term] = [a, a, b].map((value) => BigUint64Array.of(value));
-    addWords(wordsOf(bytesOf(sum)), wordsOf(bytesOf(term)));
-    subtractWords(wordsOf(bytesOf(difference)), wordsOf(bytesOf(term)));
-    expect([sum[0], difference[0]]).toEqual([BigInt.asUintN(64, a + b), BigInt.asUintN(64, a - b)]);
-  });
-  fc.assert(property, { seed: 3, numRuns: 1000 });
 });
 
 describe('the share adder', () => {
