@@ -12,6 +12,10 @@ export function set(array: usize, i: i32, value: f64): void {
   store<f64>(at(array, i), value);
 }
 
+export function addTo(address: usize, value: f64): void {
+  store<f64>(address, load<f64>(address) + value);
+}
+
 export function getIndex(array: usize, i: i32): i32 {
   return load<i32>(array + ((i as usize) << 2));
 }

@@ -43,11 +43,19 @@ export function denseTimes(x: usize, count: i32, d: i32, w: usize, out: usize): 
   }
 }
 
-/** Adds a·row0 + b·row1 + c·row2 + e·row3 to the first n values of `out`. */
-function addFourRows(out: usize, n: i32, x: usize, stride: usize, a: f64, b: f64, c: f64, e: f64): void {
-  const x1 = x + stride;
-  const x2 = x1 + stride;
-  const x3 = x2 + stride;
+/** Adds a·x + b·x1 + c·x2 + e·x3 to the first n values of `out`. */
+function addFourRows(
+  out: usize,
+  n: i32,
+  x: usize,
+  x1: usize,
+  x2: usize,
+  x3: usize,
+  a: f64,
+  b: f64,
+  c: f64,
+  e: f64,
+): void {
   const va = f64x2.splat(a);
   const vb = f64x2.splat(b);
   const vc = f64x2.splat(c);
@@ -69,7 +77,19 @@ export function denseAddTransposed(x: usize, count: i32, d: i32, v: usize, scale
   let i = 0;
   for (; i + 4 <= count; i += 4, x += 4 * stride) {
     const a = scale * get(v, i);
-    addFourRows(out, d, x, stride, a, scale * get(v, i + 1), scale * get(v, i + 2), scale * get(v, i + 3));
+    const b = scale * get(v, i + 1);
+    addFourRows(
+      out,
+      d,
+      x,
+      x + stride,
+      x + 2 * stride,
+      x + 3 * stride,
+      a,
+      b,
+      scale * get(v, i + 2),
+      scale * get(v, i + 3),
+    );
   }
   for (; i < count; i++, x += stride) addScaled(out, scale * get(v, i), x, d);
 }
@@ -86,20 +106,41 @@ export function denseAddSquares(x: usize, count: i32, d: i32, v: usize, out: usi
   }
 }
 
-/** The lower triangle of out += XᵀVX */
+function nextNonZero(v: usize, from: i32, count: i32): i32 {
+  while (from < count && get(v, from) === 0) from++;
+  return from;
+}
+
+/** The lower triangle of out += XᵀVX. A row whose v is 0 costs nothing. */
 export function denseAddGram(x: usize, count: i32, d: i32, v: usize, out: usize): void {
-  const stride = at(0, d);
-  let i = 0;
-  for (; i + 4 <= count; i += 4, x += 4 * stride) {
+  for (let i = nextNonZero(v, 0, count); i < count; ) {
+    const i1 = nextNonZero(v, i + 1, count);
+    const i2 = nextNonZero(v, i1 + 1, count);
+    const i3 = nextNonZero(v, i2 + 1, count);
+    // Past the end, the first row stands in with a weight of 0.
+    const x0 = at(x, i * d);
+    const x1 = i1 < count ? at(x, i1 * d) : x0;
+    const x2 = i2 < count ? at(x, i2 * d) : x0;
+    const x3 = i3 < count ? at(x, i3 * d) : x0;
+    const a = get(v, i);
+    const b = i1 < count ? get(v, i1) : 0;
+    const c = i2 < count ? get(v, i2) : 0;
+    const e = i3 < count ? get(v, i3) : 0;
     for (let j = 0; j < d; j++) {
-      const a = get(v, i) * get(x, j);
-      const b = get(v, i + 1) * get(x + stride, j);
-      const c = get(v, i + 2) * get(x + 2 * stride, j);
-      addFourRows(at(out, j * d), j + 1, x, stride, a, b, c, get(v, i + 3) * get(x + 3 * stride, j));
+      addFourRows(
+        at(out, j * d),
+        j + 1,
+        x0,
+        x1,
+        x2,
+        x3,
+        a * get(x0, j),
+        b * get(x1, j),
+        c * get(x2, j),
+        e * get(x3, j),
+      );
     }
-  }
-  for (; i < count; i++, x += stride) {
-    for (let j = 0; j < d; j++) addScaled(at(out, j * d), get(v, i) * get(x, j), x, j + 1);
+    i = nextNonZero(v, i3 + 1, count);
   }
 }
 

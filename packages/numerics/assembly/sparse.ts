@@ -1,5 +1,5 @@
 // X is `count` compressed rows: row i holds entries offsets[i] to offsets[i + 1], with rising column indices.
-import { at, get, getIndex, set } from './access';
+import { addTo, at, get, getIndex, set } from './access';
 import { dot } from './vector';
 
 /** out = Xw */
@@ -32,10 +32,13 @@ export function sparseAddTransposed(
   let k = getIndex(offsets, 0);
   for (let i = 0; i < count; i++) {
     const factor = scale * get(v, i);
-    for (const end = getIndex(offsets, i + 1); k < end; k++) {
-      const cell = at(out, getIndex(indices, k));
-      store<f64>(cell, load<f64>(cell) + factor * get(values, k));
+    const end = getIndex(offsets, i + 1);
+    for (; k + 1 < end; k += 2) {
+      addTo(at(out, getIndex(indices, k)), factor * get(values, k));
+      addTo(at(out, getIndex(indices, k + 1)), factor * get(values, k + 1));
     }
+    if (k < end) addTo(at(out, getIndex(indices, k)), factor * get(values, k));
+    k = end;
   }
 }
 
@@ -52,14 +55,13 @@ export function sparseAddSquares(
   for (let i = 0; i < count; i++) {
     const weight = get(v, i);
     for (const end = getIndex(offsets, i + 1); k < end; k++) {
-      const cell = at(out, getIndex(indices, k));
       const value = get(values, k);
-      store<f64>(cell, load<f64>(cell) + weight * value * value);
+      addTo(at(out, getIndex(indices, k)), weight * value * value);
     }
   }
 }
 
-/** The lower triangle of out += XᵀVX */
+/** The lower triangle of out += XᵀVX. A row whose v is 0 costs nothing. */
 export function sparseAddGram(
   offsets: usize,
   indices: usize,
@@ -70,14 +72,28 @@ export function sparseAddGram(
   out: usize,
 ): void {
   for (let i = 0; i < count; i++) {
+    const weight = get(v, i);
+    if (weight === 0) continue;
     const first = getIndex(offsets, i);
-    for (let k = first, end = getIndex(offsets, i + 1); k < end; k++) {
-      const row = at(out, getIndex(indices, k) * d);
-      const factor = get(v, i) * get(values, k);
+    const end = getIndex(offsets, i + 1);
+    let k = first;
+    if ((end - first) & 1) {
+      addTo(at(out, getIndex(indices, k) * (d + 1)), weight * get(values, k) * get(values, k));
+      k++;
+    }
+    // Two rows of the output at a time: these loops are short, and starting one costs as much as running it.
+    for (; k < end; k += 2) {
+      const upper = at(out, getIndex(indices, k) * d);
+      const lower = at(out, getIndex(indices, k + 1) * d);
+      const a = weight * get(values, k);
+      const b = weight * get(values, k + 1);
       for (let m = first; m <= k; m++) {
-        const cell = at(row, getIndex(indices, m));
-        store<f64>(cell, load<f64>(cell) + factor * get(values, m));
+        const j = getIndex(indices, m);
+        const value = get(values, m);
+        addTo(at(upper, j), a * value);
+        addTo(at(lower, j), b * value);
       }
+      addTo(at(lower, getIndex(indices, k + 1)), b * get(values, k + 1));
     }
   }
 }

@@ -1,7 +1,7 @@
 // Coordinate descent on a quadratic model with an l1 term. Each sweep returns about twice the decrease that it made.
-import { at, get, getIndex, set } from '../../numerics/assembly/access';
+import { addTo, at, get, getIndex, set } from '../../numerics/assembly/access';
 import { addScaled } from '../../numerics/assembly/vector';
-import { add, soft } from './scalar';
+import { soft } from './scalar';
 
 /** The model has a symmetric d × d `hessian`, and `gradient` is kept as its gradient at w. */
 export function sweepHessian(hessian: usize, d: i32, gradient: usize, l1: usize, w: usize): f64 {
@@ -71,7 +71,7 @@ export function sweepColumns(
     gain += curvature * change * change;
     for (k = start; k < end; k++) {
       const row = getIndex(rows, k);
-      add(at(slope, row), change * get(values, k) * get(curve, row));
+      addTo(at(slope, row), change * get(values, k) * get(curve, row));
     }
   }
   return gain;

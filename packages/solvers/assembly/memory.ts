@@ -1,9 +1,9 @@
 // The q-memorization steps of Gu et al. A linear model's gradient is a slope times the row, so α_i is one number.
 // A thread works on its own records of the coordinates, and writes its changes back to shared memory in batches.
-import { at, get, getIndex, set } from '../../numerics/assembly/access';
+import { addTo, at, get, getIndex, set } from '../../numerics/assembly/access';
 import { slopeOf } from './loss';
 import { addRow, columns, indicesOf, lengthOf, penalised, valuesOf } from './rows';
-import { add, greater, setIndex, soft } from './scalar';
+import { greater, setIndex, soft } from './scalar';
 
 // A record keeps together all that a step needs of one coordinate. These are byte offsets in it.
 /** x_j */
@@ -80,10 +80,10 @@ export function countSupports(visits: usize, count: i32, counts: usize): void {
     for (let k = 0, end = lengthOf(row); k < end; k++) {
       const j = getIndex(where, k);
       const group = groupOf ? getIndex(groupOf, j) : -1;
-      if (group < 0) add(at(counts, j), 1);
+      if (group < 0) addTo(at(counts, j), 1);
       else if (isNewInStep(group)) {
         const last = getIndex(groupOffsets, group + 1);
-        for (let m = getIndex(groupOffsets, group); m < last; m++) add(at(counts, getIndex(members, m)), 1);
+        for (let m = getIndex(groupOffsets, group); m < last; m++) addTo(at(counts, getIndex(members, m)), 1);
       }
     }
   }
@@ -115,7 +115,7 @@ function addToRecords(field: usize, factor: f64, row: i32): void {
   const cells = valuesOf(row);
   for (let k = 0, end = lengthOf(row); k < end; k++) {
     const record = recordOf(getIndex(where, k));
-    add(record + field, factor * get(cells, k) * (field === WEIGHT ? load<f64>(record, BOOST) : 1));
+    addTo(record + field, factor * get(cells, k) * (field === WEIGHT ? load<f64>(record, BOOST) : 1));
   }
 }
 

@@ -2,11 +2,11 @@
 //   SGD has δ = d and m = 0; SSAG has δ = d − a and m = x̃; S-SAGA has δ = d − a_i, a = 1, and m follows the a_i.
 // A run of steps keeps θ = scale · u, and a log of running sums, from which a column that the samples have skipped
 // catches up, together with its share of the averaged iterate.
-import { at, get, getIndex, set } from '../../numerics/assembly/access';
+import { addTo, at, get, getIndex, set } from '../../numerics/assembly/access';
 import { slopeOf } from './loss';
 import { drawSample, sampleColumns, sampleValues } from './perturb';
 import { addRow, columns, penalised, weightOf } from './rows';
-import { add, greater, setIndex, soft } from './scalar';
+import { greater, setIndex, soft } from './scalar';
 
 const SSAG = 1;
 const S_SAGA = 2;
@@ -73,7 +73,7 @@ function addGlide(j: i32, u: f64, m: f64, pull: f64, from: i32, to: i32): void {
   const origin = u + m * logged(from, DRIFT) + pull * logged(from, REACH);
   const drifted = m * (logged(to, SHARED_DRIFT) - logged(from, SHARED_DRIFT));
   const pulled = pull * (logged(to, SHARED_REACH) - logged(from, SHARED_REACH));
-  add(at(totals, j), origin * (logged(to, SHARE) - logged(from, SHARE)) - drifted - pulled);
+  addTo(at(totals, j), origin * (logged(to, SHARE) - logged(from, SHARE)) - drifted - pulled);
 }
 
 /** The last step up to which a glide keeps its sign, given that it has lost it by `to`. */
@@ -90,7 +90,7 @@ function lastBeforeZero(u: f64, m: f64, pull: f64, from: i32, to: i32): i32 {
 /** Takes step t on a column, from u. */
 function stepColumn(j: i32, u: f64, t: i32): f64 {
   const next = soft(glide(u, get(drift, j), 0, t - 1, t), l1 * (logged(t, REACH) - logged(t - 1, REACH)));
-  if (totals) add(at(totals, j), next * (logged(t, SHARE) - logged(t - 1, SHARE)));
+  if (totals) addTo(at(totals, j), next * (logged(t, SHARE) - logged(t - 1, SHARE)));
   return next;
 }
 
@@ -191,8 +191,8 @@ export function noisySteps(
     logStep(t, eta / scale, a, (offset + number) * scale);
     const square = stepSample(length, t, (eta / scale) * delta) + f64(i32(intercept));
     if (intercept) {
-      add(at(weights, penalised), -eta * (delta + a * get(drift, penalised)));
-      if (totals) add(at(totals, penalised), (offset + number) * get(weights, penalised));
+      addTo(at(weights, penalised), -eta * (delta + a * get(drift, penalised)));
+      if (totals) addTo(at(totals, penalised), (offset + number) * get(weights, penalised));
     }
 
     if (method === S_SAGA) {

@@ -1,8 +1,7 @@
 // The rows that this instance of the module works on. A dense row is read as a sparse one that lists every column,
 // so that each kernel is written once.
-import { at, get, getIndex } from '../../numerics/assembly/access';
+import { addTo, at, get, getIndex } from '../../numerics/assembly/access';
 import { addScaled, dot } from '../../numerics/assembly/vector';
-import { add } from './scalar';
 
 let offsets: usize = 0;
 let indices: usize = 0;
@@ -86,5 +85,5 @@ export function addRow(out: usize, factor: f64, row: i32): void {
     return;
   }
   const where = indicesOf(row);
-  for (let k = 0, end = lengthOf(row); k < end; k++) add(at(out, getIndex(where, k)), factor * get(cells, k));
+  for (let k = 0, end = lengthOf(row); k < end; k++) addTo(at(out, getIndex(where, k)), factor * get(cells, k));
 }

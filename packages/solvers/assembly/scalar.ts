@@ -16,7 +16,3 @@ export function soft(x: f64, threshold: f64): f64 {
 export function setIndex(array: usize, i: i32, value: i32): void {
   store<i32>(array + ((i as usize) << 2), value);
 }
-
-export function add(address: usize, value: f64): void {
-  store<f64>(address, load<f64>(address) + value);
-}

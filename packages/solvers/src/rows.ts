@@ -49,6 +49,12 @@ export function smoothness(heap: Heap, rows: Rows, out = heap.vector(rows.storag
   return out;
 }
 
+export function copyIndices(heap: Heap, values: ArrayLike<number>): Indices {
+  const copy = heap.indices(values.length);
+  copy.set(values);
+  return copy;
+}
+
 export function sumOf(values: Float64Array): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i];

@@ -37,13 +37,15 @@ export interface Tuning {
   workers?: (problem: Problem) => Promise<Team>;
 }
 
-/** Seconds and passes add up from the start of training. */
+/** Seconds, passes and bytes add up from the start of training. */
 export interface Epoch {
   epoch: number;
   seconds: number;
   objective: number;
   /** Rows whose gradient the solver has needed, over the number of rows. Checks on its progress are not counted. */
   passes: number;
+  /** What the server and its worker processes have sent each other, apart from the rows. */
+  bytes: number;
 }
 
 export interface Settings extends Tuning {

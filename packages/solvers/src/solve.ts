@@ -20,12 +20,12 @@ export interface Solution {
   weights: Float64Array;
   objective: number;
   converged: boolean;
+  /** Whether the solver gave up before its limit on epochs, for want of any way down. */
+  stalled: boolean;
   /** Epoch 0 is the model with no features. */
   history: Epoch[];
   /** The features that screening has not ruled out. */
   unscreened: number;
-  /** What the server and its worker processes sent each other. */
-  bytes: number;
 }
 
 export async function solve(heap: Heap, problem: Problem, settings: Settings): Promise<Solution> {
@@ -37,16 +37,17 @@ export async function solve(heap: Heap, problem: Problem, settings: Settings): P
   try {
     const task = await prepare(new Objective(heap, problem, team), settings);
     const history: Epoch[] = [];
-    const { last, converged } = await iterate(SOLVERS[solver], task, ({ objective, passes }) => {
+    const { last, ...ending } = await iterate(SOLVERS[solver], task, ({ objective, passes }) => {
       const seconds = (performance.now() - began) / 1000;
-      const epoch = { epoch: history.length, seconds, objective, passes: passes + (history.at(-1)?.passes ?? 0) };
+      const total = passes + (history.at(-1)?.passes ?? 0);
+      const epoch = { epoch: history.length, seconds, objective, passes: total, bytes: team.bytes };
       history.push(epoch);
       settings.onEpoch?.(epoch);
     });
     const sparse = last.sparsened && (await task.objective.evaluate(last.sparsened()));
     const { w, objective } = sparse && sparse.objective <= last.objective ? sparse : last;
     const unscreened = task.objective.penalty.penalised;
-    return { solver, weights: task.objective.expand(w), objective, converged, history, unscreened, bytes: team.bytes };
+    return { solver, weights: task.objective.expand(w), objective, ...ending, history, unscreened };
   } finally {
     await team.close();
   }
@@ -70,14 +71,14 @@ async function iterate(solver: Solver, task: Task, record: (iterate: Iterate) =>
   for (let epoch = 0; ; epoch++) {
     checkDivergence(last.objective, HOPELESS.during * start.objective, epoch);
     record(last);
-    if (await rule.isMet(last)) return { last, converged: true };
+    if (await rule.isMet(last)) return { last, converged: true, stalled: false };
     // Lets the caller's timers and signals run.
     await setImmediate();
     if (settings.signal?.aborted) throw new ColonnadeError('CANCELLED');
     const next = epoch < maxEpochs ? (await epochs.next()).value : undefined;
     if (!next) {
       checkDivergence(last.objective, HOPELESS.after * start.objective, epoch);
-      return { last, converged: await rule.isMetAtEnd(last.w) };
+      return { last, converged: await rule.isMetAtEnd(last.w), stalled: epoch < maxEpochs };
     }
     last = next;
   }

@@ -1,3 +1,41 @@
 import type { Command } from 'commander';
+import { addInputOptions } from './input-options.ts';
+import { addModelOptions, addOutputOptions, addTuningOptions, number } from './training-options.ts';
 
-export function addFitCommands(_program: Command): void {}
+export function addFitCommands(program: Command): void {
+  const command = program
+    .command('fit')
+    .description('train on one table, with no federation')
+    .argument('<file>', 'the table');
+  addInputOptions(command)
+    .optionsGroup('Model:')
+    .option(
+      '--loss <name>',
+      'logistic, squared, smoothed-hinge, poisson, softmax, correntropy or auc (default: by the labels)',
+    );
+  addModelOptions(command)
+    .option('--test <file>', 'rows to evaluate on')
+    .option('--max-features <k>', 'keep at most this many weights', number)
+    .option('--groups <file>', 'groups of columns, one comma-separated line for each')
+    .option('--group-l1 <x>', "the penalty on each group's length", number)
+    .option('--graph <file>', 'pairs of columns, one comma-separated line for each')
+    .option('--graph-l1 <x>', "the penalty on each pair's difference", number)
+    .option('--noise <kind:level>', 'train under noise: dropout:CHANCE or additive:DEVIATION')
+    .option('--bandwidth <x>', "the correntropy loss's σ (default: from the labels' spread)", number)
+    .optionsGroup('Solver:')
+    .option(
+      '--solver <name>',
+      'auto (default), newton, lbfgs, cd, sdca, asyspg, asysght, asysgd, dsal, dasvrda, sdca-admm, s-saga, ssag or sgd',
+    )
+    .option('--memory <name>', 'svrg (default), s2gd, saga, q-saga or none')
+    .option('--q <n>', "how many rows' memory a step renews, on average (default: 1, or 4 for q-saga)", number)
+    .option('--restart <when>', 'gradient (default), function, none, or a number of epochs')
+    .option('--average', 'return the weighted average of the iterates')
+    .option('--threads <n>', 'threads that share memory (default: 1)', number)
+    .option('--workers <n>', 'worker processes for dsal', number)
+    .option('--server <host:port>', 'under mpirun, srun or an indexed job: where rank 0 listens')
+    .option('--join-timeout <seconds>', 'how long the processes wait for each other (default: 120)', number);
+  addOutputOptions(addTuningOptions(command)).action(async (data, flags) => {
+    await (await import('../fit/terminal-run.ts')).fitCommand({ ...flags, data });
+  });
+}

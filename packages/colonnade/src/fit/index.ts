@@ -1,1 +1,2 @@
-export {};
+export { fit } from './fit.ts';
+export type { FitEvent, FitOptions, FitResult } from './types.ts';

@@ -1,8 +1,8 @@
-import { type Indices, Penalty, type PenaltyTerms, Random, slice, type Vector } from '@colonnade/numerics';
+import { Penalty, type PenaltyTerms, Random, slice, type Vector } from '@colonnade/numerics';
 import { type Kernels, kernelsFor } from '../kernels.ts';
 import type { Shard } from '../objective/shard.ts';
 import { rowsHolding } from '../problem.ts';
-import { smoothness } from '../rows.ts';
+import { copyIndices, smoothness } from '../rows.ts';
 import type { Memory } from '../settings.ts';
 import { Visits } from '../visits.ts';
 
@@ -151,14 +151,14 @@ export class Stepper {
 
   #bindGroups({ terms: { groups, groupL1 }, groupOf }: Penalty): void {
     const { heap } = this.#shard;
-    const inHeap = (values: ArrayLike<number>): Indices => {
-      const copy = heap.indices(values.length);
-      copy.set(values);
-      return copy;
-    };
     const offsets = [0];
     for (const [group, members] of groups.entries()) offsets.push(offsets[group] + members.length);
-    const arrays = [inHeap(groupOf), inHeap(offsets), inHeap(groups.flat()), heap.indices(groups.length)];
+    const arrays = [
+      copyIndices(heap, groupOf),
+      copyIndices(heap, offsets),
+      copyIndices(heap, groups.flat()),
+      heap.indices(groups.length),
+    ];
     this.#kernels.bindGroups(groupL1, ...arrays.map((array) => array.byteOffset));
   }
 }

@@ -1,0 +1,101 @@
+import { join } from 'node:path';
+import { createModel, evaluateScores, featureCount, type Model, writeAtomically, writeModel } from '@colonnade/data';
+import { Design, openMatrix } from '@colonnade/numerics';
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { chooseSolver, type Settings, type Solution, solve } from '@colonnade/solvers';
+import { checkOutputFolder } from '../output-folder.ts';
+import { counted } from '../terminal/text.ts';
+import { checkOptions, type Fitting } from './options.ts';
+import { type Prepared, prepare } from './prepare.ts';
+import type { FitOptions, FitReport, FitResult } from './types.ts';
+
+const RESULT_FORMAT = { format: 'colonnade-fit-result', version: 1 };
+
+/** Trains one model on one table. */
+export async function fit(options: FitOptions): Promise<FitResult> {
+  return fitWith(checkOptions(options));
+}
+
+/** `workers` gathers those that a launcher has started, in place of starting any. */
+export async function fitWith(options: Fitting, workers = localWorkers(options)): Promise<FitResult> {
+  try {
+    if (options.out) await checkOutputFolder(options.out);
+    const { model, ...report } = await train(options, workers);
+    if (options.out) await writeFolder(options.out, model, report);
+    return { ...report, model };
+  } catch (error) {
+    throw ColonnadeError.from(error);
+  }
+}
+
+/** All that `--out` gets. */
+async function writeFolder(folder: string, model: Model, report: FitReport): Promise<void> {
+  await writeModel(folder, model);
+  await writeAtomically(join(folder, 'result.json'), `${JSON.stringify({ ...RESULT_FORMAT, ...report }, null, 1)}\n`);
+}
+
+function localWorkers({ workers, joinTimeout, signal }: Fitting): Settings['workers'] {
+  if (workers === undefined) return undefined;
+  return async (problem) =>
+    (await import('@colonnade/solvers/cluster')).startWorkers(problem, workers, joinTimeout, signal);
+}
+
+async function train(options: Fitting, workers: Settings['workers']): Promise<FitResult> {
+  const { onProgress } = options;
+  const warnings: string[] = [];
+  const warn = (messages: string[]) => {
+    warnings.push(...messages);
+    for (const message of messages) onProgress?.({ type: 'warning', message });
+  };
+  const began = performance.now();
+  const prepared = await prepare(options, warn);
+  const { heap, problem, encoding, coding, id } = prepared;
+  const read = performance.now();
+
+  const settings: Settings = { ...options, workers, onEpoch: (epoch) => onProgress?.({ type: 'epoch', ...epoch }) };
+  const solver = chooseSolver(problem, settings);
+  onProgress?.({ type: 'solver', solver });
+  const solution = await solve(heap, problem, { ...settings, solver });
+  const seconds = { read: (read - began) / 1000, align: 0, train: (performance.now() - read) / 1000 };
+  const { objective, converged, history, weights } = solution;
+  const epochs = history.length - 1;
+  if (!converged) warn([shortfall(solution, epochs)]);
+
+  const model = createModel({ ...problem, encoding, weights, id, label: coding });
+  const evaluation = evaluate(prepared, model, weights);
+  return {
+    rows: problem.storage.rows,
+    features: featureCount(encoding),
+    objective,
+    converged,
+    epochs,
+    seconds,
+    metrics: { train: evaluation.train.measures, test: evaluation.test?.measures },
+    history,
+    loss: problem.loss,
+    solver,
+    selected: model.weights[0].filter((_, j) => model.weights.some((output) => output[j] !== 0)).length,
+    active: solver === 'dsal' ? solution.unscreened : undefined,
+    bandwidth: problem.bandwidth,
+    evaluation,
+    warnings,
+    model,
+  };
+}
+
+function shortfall({ solver, stalled }: Solution, epochs: number): string {
+  const remedy = stalled
+    ? 'Rounding allows no more progress: loosen --tol, or add a penalty.'
+    : 'Raise --max-epochs, or loosen --tol.';
+  return `${solver} stopped after ${counted(epochs, 'epoch')}, and may be short of the optimum. ${remedy}`;
+}
+
+function evaluate({ heap, problem, coding, ownWeights, test }: Prepared, model: Model, weights: Float64Array) {
+  const { storage, outputs, labels } = problem;
+  const scores = heap.vector(storage.rows * outputs);
+  new Design(openMatrix(heap, storage), outputs).times(heap.copy(weights), scores);
+  return {
+    train: evaluateScores(coding, labels, scores, ownWeights),
+    test: test && evaluateScores(coding, test.labels, test.encoder.scores(model, test.rows), test.weights),
+  };
+}

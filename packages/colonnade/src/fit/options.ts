@@ -1,0 +1,77 @@
+import { InputOptions } from '@colonnade/data';
+import { FederatedLoss, JobSpec } from '@colonnade/protocol';
+import { ColonnadeError } from '@colonnade/protocol/errors';
+import { MEMORIES, type Noise, RESTARTS, SOLVER_NAMES } from '@colonnade/solvers';
+import * as z from 'zod';
+import { SimulateSchema } from '../federation/option-schemas.ts';
+import { parseOptions } from '../options.ts';
+import { COMMON_OPTIONS, type FitEvent } from './types.ts';
+
+const MAX_MEMBERS = 256;
+const MAX_Q = 1000;
+const MAX_JOIN_SECONDS = 86_400;
+
+const Lists = z.union(
+  [z.string().min(1), z.array(z.array(z.union([z.string(), z.int()])))],
+  'must be a path, or lists of columns',
+);
+
+const NoiseText = z.string().transform((text, context): Noise => {
+  const [, kind, given] = text.match(/^(dropout|additive):(.+)$/) ?? [];
+  const level = Number(given);
+  if (kind === 'dropout' && level >= 0 && level < 1) return { kind, level };
+  if (kind === 'additive' && level >= 0 && Number.isFinite(level)) return { kind, level };
+  context.addIssue('must be dropout:CHANCE, with a chance below 1, or additive:DEVIATION');
+  return z.NEVER;
+});
+
+const Restart = z.preprocess(
+  (given) => (typeof given === 'string' && /^\d+$/.test(given) ? Number(given) : given),
+  z.union([z.enum(RESTARTS), z.int().min(1)], `must be ${RESTARTS.join(', ')} or a number of epochs`),
+);
+
+const FitSchema = z.strictObject({
+  ...(Object.fromEntries(InputOptions.keyof().options.map((key) => [key, z.unknown().optional()])) as object),
+  ...z.object(JobSpec.shape).pick(COMMON_OPTIONS).shape,
+  data: SimulateSchema.shape.data.unwrap(),
+  test: SimulateSchema.shape.test,
+  loss: z.enum([...FederatedLoss.options, 'correntropy', 'auc']).optional(),
+  maxFeatures: z.int().min(1).optional(),
+  groups: Lists.optional(),
+  groupL1: z.number().min(0).optional(),
+  graph: Lists.optional(),
+  graphL1: z.number().min(0).optional(),
+  noise: NoiseText.optional(),
+  bandwidth: z.number().positive().optional(),
+  solver: z.enum(['auto', ...SOLVER_NAMES]).default('auto'),
+  memory: z.enum(MEMORIES).optional(),
+  q: z.int().min(1).max(MAX_Q).optional(),
+  restart: Restart.optional(),
+  average: z.boolean().optional(),
+  threads: z.int().min(1).max(MAX_MEMBERS).default(1),
+  workers: z.int().min(1).max(MAX_MEMBERS).optional(),
+  joinTimeout: z.number().positive().max(MAX_JOIN_SECONDS).default(120),
+  out: SimulateSchema.shape.out,
+  signal: SimulateSchema.shape.signal,
+  onProgress: z
+    .custom<(event: FitEvent) => void>((value) => typeof value === 'function', 'must be a function')
+    .optional(),
+});
+export type Fitting = z.output<typeof FitSchema>;
+
+/** Refuses all that can be refused before a file is opened. */
+export function checkOptions(given: unknown): Fitting {
+  const options = parseOptions(FitSchema, given);
+  const { test, holdout, groups, groupL1, graph, graphL1, bandwidth, loss, q, memory, threads, workers } = options;
+  const conflicts: [boolean, string][] = [
+    [test !== undefined && holdout !== undefined, '--test and --holdout exclude each other.'],
+    [(groups === undefined) !== (groupL1 === undefined), '--groups and --group-l1 go together.'],
+    [(graph === undefined) !== (graphL1 === undefined), '--graph and --graph-l1 go together.'],
+    [bandwidth !== undefined && loss !== 'correntropy', '--bandwidth needs --loss correntropy.'],
+    [(q ?? 1) > 1 && (memory === 'saga' || memory === 'none'), '--q needs --memory q-saga, svrg or s2gd.'],
+    [threads > 1 && workers !== undefined, '--threads and --workers exclude each other.'],
+  ];
+  const [, conflict] = conflicts.find(([holds]) => holds) ?? [];
+  if (conflict) throw new ColonnadeError('BAD_OPTION', conflict);
+  return options;
+}

@@ -1,0 +1,70 @@
+import { Approach } from '../terminal/approach.ts';
+import { interruptible } from '../terminal/interrupt.ts';
+import { confusionTable, measuresTable } from '../terminal/measures.ts';
+import { Status } from '../terminal/status.ts';
+import { count, counted, duration, printable } from '../terminal/text.ts';
+import { fitWith } from './fit.ts';
+import { checkOptions, type Fitting } from './options.ts';
+import type { FitEvent, FitOptions, FitReport, FitResult } from './types.ts';
+
+const MOST_CLASSES_SHOWN = 10;
+
+interface Flags extends FitOptions {
+  server?: string;
+  json?: boolean;
+  quiet?: boolean;
+}
+
+export async function fitCommand({ server, json, quiet, ...flags }: Flags): Promise<void> {
+  const status = new Status(quiet);
+  const onProgress = showProgress(status, flags);
+  const run = interruptible((signal) => {
+    const options = checkOptions({ ...flags, signal, onProgress });
+    return server === undefined ? fitWith(options) : takePart(options, server);
+  });
+  const result = await run.finally(() => status.clear());
+  if (!result) return;
+  const { model, ...report } = result;
+  process.stdout.write(`${json ? JSON.stringify(report) : resultText(report)}\n`);
+  if (flags.out) status.note(`\nThe model, its coefficients and the result are in ${printable(flags.out)}.`);
+}
+
+/** A launcher has started this command many times. Rank 0 reads the table and reports; the others only work. */
+async function takePart(options: Fitting, server: string): Promise<FitResult | undefined> {
+  const { gatherWorkers, membershipOf, work } = await import('@colonnade/solvers/cluster');
+  const { workers, joinTimeout, signal } = options;
+  const membership = membershipOf(process.env, { server, workers, joinSeconds: joinTimeout });
+  if (membership.rank === 0) return fitWith(options, (problem) => gatherWorkers(problem, membership, { signal }));
+  await work(membership, signal);
+  return undefined;
+}
+
+function showProgress(status: Status, { solver = 'auto', tol, maxEpochs }: Flags): (event: FitEvent) => void {
+  const approach = new Approach(tol, maxEpochs);
+  return (event) => {
+    if (event.type === 'warning') status.warn(event.message);
+    else if (event.type === 'epoch') {
+      status.progress(
+        'training',
+        approach.fractionAt(event),
+        `epoch ${event.epoch}, objective ${event.objective.toPrecision(7)}`,
+      );
+    } else if (solver === 'auto') status.note(`Solver: ${event.solver}, chosen for this problem's shape.`);
+  };
+}
+
+function resultText(report: FitReport): string {
+  const { loss, rows, features, selected, converged, epochs, objective, seconds, solver, metrics, evaluation } = report;
+  const ending = converged ? 'converged in' : 'stopped short of the optimum after';
+  const sparsity = selected < features ? ` ${count(selected)} of the features have a weight.` : '';
+  const sections = [
+    `A ${loss} model of ${counted(features, 'feature')} on ${counted(rows, 'row')} ${ending} ${counted(epochs, 'epoch')}.\n` +
+      `Objective ${objective.toPrecision(7)}. Training with ${solver} took ${duration(seconds.train)}.${sparsity}`,
+    measuresTable(metrics),
+  ];
+  const { confusion } = evaluation.test ?? evaluation.train;
+  if (confusion && confusion.classes.length <= MOST_CLASSES_SHOWN) {
+    sections.push(`Predictions on the ${evaluation.test ? 'test' : 'training'} rows\n${confusionTable(confusion)}`);
+  }
+  return sections.join('\n\n');
+}
