@@ -1,5 +1,7 @@
 /** How far the estimate must undercut the target. It rests on the slowest mode seen so far, and one may lie hidden. */
 const SAFETY = 20;
+/** A decrement this far below the target is at the level of rounding, where no further epoch can teach anything. */
+const NEGLIGIBLE = 1e-9;
 /** An estimate from fewer epochs has seen too little. */
 const MIN_EPOCHS = 5;
 
@@ -25,7 +27,7 @@ export class GapEstimate {
   isWithinTarget(start: Stationarity, reached: number): boolean {
     const seen = this.#seen;
     seen.push(start);
-    if (start.decrement === 0 || start.bound + start.decrement <= this.target) return true;
+    if (start.decrement <= NEGLIGIBLE * this.target || start.bound + start.decrement <= this.target) return true;
     if (seen.length < MIN_EPOCHS) return false;
     const shortfall = seen.reduce(
       (most, { objective, decrement }) => Math.max(most, (objective - reached) / decrement),

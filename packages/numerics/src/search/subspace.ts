@@ -11,6 +11,11 @@ const ENOUGH = 1e-3;
 /** The Hessian is worked out again once a step's gain is off its promise by this share. */
 const STALE = 0.1;
 
+/** The most that a search may seem to gain by fitting rounding errors, as a share of the objective. */
+const FALSE_GAIN = 1e-13;
+/** The relative error of scores computed in floating point, with room for cancellation. */
+const FLOAT_ERROR = 1e-14;
+
 /** The penalty's change at coefficients c: linear·c + cᵀQc / 2, with Q's lower triangle packed by rows. */
 export interface PenaltyModel {
   linear: Float64Array;
@@ -30,8 +35,9 @@ export function penaltyChange({ linear, quadratic }: PenaltyModel, c: Float64Arr
 
 /** Minimises the objective over the span of recent steps, knowing only what each step does to the scores. */
 export class SubspaceSearch {
-  /** Each step's change to the scores. */
-  readonly span: Span;
+  /** Each step's change to the scores, and the typical rounding error in it. */
+  readonly #span: Span;
+  #errors: number[] = [];
   readonly #loss: Loss;
   readonly #scores: Vector;
   readonly #trial: Vector;
@@ -43,33 +49,46 @@ export class SubspaceSearch {
   /** `scores` are those that the steps start from; `accept` moves them. */
   constructor(loss: Loss, scores: Vector, memory: number) {
     const { heap } = loss;
-    this.span = new Span(heap, scores.length, memory);
+    this.#span = new Span(heap, scores.length, memory);
     this.#loss = loss;
     this.#scores = scores;
     this.#trial = heap.vector(scores.length);
     this.#derivatives = loss.allocate();
-    this.#hessian = new SpanHessian(loss, this.span, this.#trial);
+    this.#hessian = new SpanHessian(loss, this.#span, this.#trial);
     this.#factor = new Cholesky(heap, heap.vector(memory * memory));
     this.#newton = heap.vector(memory);
+  }
+
+  get steps(): number {
+    return this.#span.vectors.length;
+  }
+
+  /** Takes the newest step's change to the scores, each of which may be off by about `error`. */
+  propose(change: Float64Array, error = 0): void {
+    this.#span.propose(change);
+    const [newest] = this.#span.vectors;
+    const size = Math.sqrt(this.#loss.heap.dot(newest, newest) / newest.length);
+    this.#errors = [error + FLOAT_ERROR * size, ...this.#errors].slice(0, this.steps);
   }
 
   /** The mean loss after this combination of the steps. */
   lossAt(coefficients: Float64Array): number {
     this.#trial.set(this.#scores);
-    this.span.addCombination(coefficients, this.#trial);
+    this.#span.addCombination(coefficients, this.#trial);
     return this.#loss.evaluate(this.#trial, this.#derivatives);
   }
 
   /** Damped Newton from zero, so the result is never worse than no step. */
   minimise(penalty: PenaltyModel): { coefficients: Float64Array; loss: number } {
-    let c: Float64Array = new Float64Array(this.span.vectors.length);
+    let c: Float64Array = new Float64Array(this.steps);
     const start = this.lossAt(c);
     let value = start;
-    let ready = this.#hessian.proposed() && this.#factorHessian(penalty);
+    const damping = this.#damping(start);
+    let ready = this.#hessian.proposed() && this.#factorHessian(penalty, damping);
     for (let iteration = 0; iteration < MAX_NEWTON_STEPS; iteration++) {
       if (!ready) {
         this.#hessian.refresh(this.#derivatives.curve);
-        if (!this.#factorHessian(penalty)) break;
+        if (!this.#factorHessian(penalty, damping)) break;
       }
       const gradient = this.#gradient(penalty, c);
       const newton = slice(this.#newton, 0, c.length);
@@ -89,8 +108,21 @@ export class SubspaceSearch {
   }
 
   accept(coefficients: Float64Array): void {
-    this.span.accept(coefficients, this.#scores);
+    this.#span.accept(coefficients, this.#scores);
     this.#hessian.accepted(coefficients);
+    if (this.steps < this.#errors.length) this.#errors.shift();
+    else this.#errors[0] = Math.hypot(...this.#errors.map((error, i) => error * coefficients[i]));
+  }
+
+  /**
+   * Where steps nearly repeat each other, what is left of their difference is rounding error. Undamped, the search
+   * would magnify it to fit the labels, and the scores would part from the weights.
+   */
+  #damping(objective: number): number[] {
+    const { heap, rows } = this.#loss;
+    const { slope } = this.#derivatives;
+    const perError = heap.dot(slope, slope) / rows ** 2 / (FALSE_GAIN * objective) || 0;
+    return this.#errors.map((error) => perError * error ** 2);
   }
 
   #backtrack(penalty: PenaltyModel, from: Float64Array, newton: Vector, current: number, promised: number) {
@@ -108,21 +140,20 @@ export class SubspaceSearch {
 
   #gradient({ linear, quadratic }: PenaltyModel, c: Float64Array): number[] {
     const { heap, rows } = this.#loss;
-    return this.span.vectors.map(
+    return this.#span.vectors.map(
       (vector, i) =>
         heap.dot(vector, this.#derivatives.slope) / rows +
         c.reduce((sum, value, j) => sum + value * quadratic[packed(i, j)], linear[i]),
     );
   }
 
-  #factorHessian({ quadratic }: PenaltyModel): boolean {
+  #factorHessian({ quadratic }: PenaltyModel, damping: number[]): boolean {
     const { entries } = this.#hessian;
     const { lower } = this.#factor;
     const size = entries.length;
     for (const [i, row] of entries.entries()) {
       for (let j = 0; j <= i; j++) lower[i * size + j] = row[j] + quadratic[packed(i, j)];
-      // Steps may repeat each other, or be zero.
-      lower[i * size + i] = lower[i * size + i] * (1 + 1e-9) || 1;
+      lower[i * size + i] = lower[i * size + i] * (1 + 1e-9) + damping[i] || 1;
     }
     return this.#factor.factor(size);
   }

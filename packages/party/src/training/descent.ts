@@ -33,6 +33,7 @@ export class Descent {
   readonly #scratch: Vector;
   readonly #scores: Vector;
   #stepScale = 1;
+  #zoom = 1;
   #news: Message<'training.start'> = {};
 
   constructor(parts: DescentParts) {
@@ -49,10 +50,10 @@ export class Descent {
   }
 
   /** Gives the lead the scores and objective of the weights themselves, free of the rounding that steps gather. */
-  async settle(): Promise<void> {
+  async settle(): Promise<boolean> {
     const { state, lead } = this.#parts;
-    const total = await this.#report(state.weights, state.weights, new Float64Array());
-    if (total) lead?.settle(total);
+    const total = await this.#report(state.weights, 1, state.weights, new Float64Array());
+    return total && lead ? lead.settle(total) : true;
   }
 
   async runEpoch(epoch: number): Promise<Decision['verdict']> {
@@ -66,7 +67,7 @@ export class Descent {
 
     const searches = settings.searchMemory > 0;
     const model = searches ? penalty.model(weights, end, span.vectors) : new Float64Array();
-    const total = await this.#report(span.vectors[0], end, model);
+    const total = await this.#report(span.vectors[0], this.#zoom, end, model);
     const choices = total && lead?.review(total);
     if (searches && settings.sparse) await this.#pricePenalties(choices?.candidates);
     const decision = choices && lead?.decide(choices, epoch >= settings.maxEpochs);
@@ -75,21 +76,26 @@ export class Descent {
     const checkpoint = await exchange.announce('training.checkpoint', decision && { ...decision, ...news });
     span.accept(ofLength(checkpoint.coefficients, span.vectors.length), weights);
     this.#stepScale = checkpoint.stepScale;
+    this.#zoom = checkpoint.zoom;
     this.#hear(checkpoint);
     return checkpoint.verdict;
   }
 
-  /** Sums the scores of `vector`, with the penalty at `point`. */
-  async #report(vector: Vector, point: Vector, model: Float64Array): Promise<Report | undefined> {
+  /** Sums the scores of `vector`, magnified by `zoom` on the way, with the penalty at `point`. */
+  async #report(vector: Vector, zoom: number, point: Vector, model: Float64Array): Promise<Report | undefined> {
     const { state, exchange, clock } = this.#parts;
     const { bound, decrement } = state;
     state.design.times(vector, this.#scores);
+    state.design.heap.scale(this.#scores, zoom);
     const traffic = { rounds: clock.rounds + 1, bytes: exchange.bytesSent };
     const own = { ...traffic, scores: this.#scores, penalty: state.penalty.value(point), bound, decrement, model };
     const sum = await exchange.sum(packReport(own));
-    const total = sum && unpackReport(sum);
-    if (total) this.traffic = { rounds: total.rounds / exchange.parties, bytes: total.bytes };
-    return total;
+    if (!sum) return undefined;
+    const total = unpackReport(sum);
+    this.traffic = { rounds: total.rounds / exchange.parties, bytes: total.bytes };
+    this.#scores.set(total.scores);
+    state.design.heap.scale(this.#scores, 1 / zoom);
+    return { ...total, scores: this.#scores };
   }
 
   /** Fills in the exact penalty of each of the lead's candidates. */

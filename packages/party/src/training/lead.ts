@@ -8,8 +8,13 @@ const PATIENCE = 25;
 /** Where to look on the lines from the proposed step to the search's minimum, and from no step to the proposed one. */
 const TOWARD_MINIMUM = [4, 2, 1, 0.5, 0.2];
 const SHORT_OF_END = [0.5, 0.2, 0.05];
+/** Steps shrink as training goes on, so their scores are magnified toward this size to keep their digits in the sum. */
+const ZOOMED_SIZE = 64;
+const MAX_ZOOM = 2 ** 32;
+/** The typical error of a masked sum, in which each party rounds to 2^-36. */
+const SUM_ERROR = 2 ** -36;
 
-export type Decision = Pick<Message<'training.checkpoint'>, 'coefficients' | 'stepScale' | 'verdict'>;
+export type Decision = Pick<Message<'training.checkpoint'>, 'coefficients' | 'stepScale' | 'zoom' | 'verdict'>;
 
 /** A combination of the recent steps, and the objective's two parts there. */
 export interface Point {
@@ -28,6 +33,14 @@ export interface Choices {
 
 const objectiveAt = (point: Pick<Point, 'loss' | 'penalty'>) => point.loss + point.penalty;
 
+/** A power of 16, which is coarse, since parties that see no scores are told it. */
+function zoomFor(scores: Float64Array, unfit: number): number {
+  let largest = 0;
+  for (let i = 0; i < scores.length; i++) largest = Math.max(largest, Math.abs(scores[i]));
+  if (unfit > 0 || largest === 0) return 1;
+  return Math.max(1, Math.min(16 ** Math.floor(Math.log2(ZOOMED_SIZE / largest) / 4), MAX_ZOOM));
+}
+
 /** The lead's part in a checkpoint: it holds the joint scores, picks the next point and says when to stop. */
 export class Lead {
   readonly scores: Vector;
@@ -36,6 +49,7 @@ export class Lead {
   readonly #gap: GapEstimate;
   #here = { loss: 0, penalty: 0 };
   #stepScale = 1;
+  #zoom = 1;
   #best = Number.POSITIVE_INFINITY;
   #idleEpochs = 0;
 
@@ -51,17 +65,19 @@ export class Lead {
     return objectiveAt(this.#here);
   }
 
-  /** Takes the scores and penalty of the weights as they stand. */
-  settle({ scores, penalty, unfit }: Report): void {
+  /** Takes the scores and penalty of the weights as they stand. False if they fall short of what the steps promised. */
+  settle({ scores, penalty, unfit }: Report): boolean {
     if (unfit > 0) throw new ColonnadeError('DIVERGED');
+    const promised = this.objective;
     this.scores.set(scores);
     this.#here = { loss: this.#search.lossAt(new Float64Array()), penalty };
+    return this.objective - promised <= Math.max(this.#gap.target / 10, SUM_ERROR);
   }
 
   review(total: Report): Choices {
     const search = this.#search;
-    search.span.propose(total.scores);
-    const here = { ...this.#here, coefficients: new Float64Array(search.span.vectors.length) };
+    search.propose(total.scores, SUM_ERROR / this.#zoom);
+    const here = { ...this.#here, coefficients: new Float64Array(search.steps) };
     const whole = here.coefficients.with(0, 1);
     const loss = total.unfit > 0 ? Number.NaN : search.lossAt(whole);
     const end = { coefficients: whole, loss, penalty: total.penalty };
@@ -81,10 +97,12 @@ export class Lead {
     const verdict = converged ? 'converged' : last || this.#isStalled(objectiveAt(next)) ? 'stopped' : 'continue';
     if (sparse && verdict !== 'continue' && endWillDo) next = end;
 
-    this.#adaptStep(rise);
+    // A magnified step that did not fit may have been sound.
+    if (total.unfit === 0 || this.#zoom === 1) this.#adaptStep(rise);
+    this.#zoom = zoomFor(total.scores, total.unfit);
     this.#search.accept(next.coefficients);
     this.#here = next;
-    return { coefficients: next.coefficients, stepScale: this.#stepScale, verdict };
+    return { coefficients: next.coefficients, stepScale: this.#stepScale, zoom: this.#zoom, verdict };
   }
 
   #candidates(flatModel: Float64Array, here: Point, end: Point): Point[] {

@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
+const LONGEST_TIMER = 2 ** 31 - 1;
+
 /** Holds a simulated straggler to a fraction of full speed, by resting after each piece of work in proportion. */
 export class Pace {
   readonly #restPerWork: number;
-  #restsUntil = 0;
+  readonly #closed = new AbortController();
   /** Timers fire late, so what was rested too long is taken off the next rest. */
   #overslept = 0;
   /** Pending while the party rests. */
@@ -17,10 +19,15 @@ export class Pace {
     const owed = milliseconds * this.#restPerWork - this.#overslept;
     this.#overslept = Math.max(0, -owed);
     if (owed <= 0) return;
-    this.#restsUntil = performance.now() + owed;
-    this.rest = sleep(owed).then(() => {
-      this.#overslept = performance.now() - this.#restsUntil;
+    const until = performance.now() + owed;
+    const wake = () => {
+      this.#overslept = performance.now() - until;
       this.rest = undefined;
-    });
+    };
+    this.rest = sleep(Math.min(owed, LONGEST_TIMER), undefined, { signal: this.#closed.signal }).then(wake, wake);
+  }
+
+  close(): void {
+    this.#closed.abort();
   }
 }

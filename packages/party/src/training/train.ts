@@ -69,7 +69,7 @@ async function runEpochs(parts: DescentParts, run: Run, { shift, unit }: LabelSc
     journal.checkpoint(epoch, state.weights);
     verdict = await descent.runEpoch(++epoch);
   }
-  await descent.settle();
+  const confirmed = await descent.settle();
   const last = journal.record(epoch, standing());
 
   const weights = state.weights.map((weight) => unit * weight);
@@ -79,7 +79,7 @@ async function runEpochs(parts: DescentParts, run: Run, { shift, unit }: LabelSc
     last && { ...last, history: journal.history, scores: lead.scores.map((score) => shift + unit * score) };
   return {
     weights,
-    converged: verdict === 'converged',
+    converged: verdict === 'converged' && confirmed,
     epochs: epoch,
     updates: clock.updates,
     busy: clock.busy,

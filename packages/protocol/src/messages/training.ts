@@ -26,6 +26,7 @@ export const trainingMessages = {
       coefficients: Floats,
       ...news,
       stepScale: z.number().positive(),
+      zoom: z.number().min(1),
       verdict: z.enum(['continue', 'converged', 'stopped']),
     })
     .describe('The lead ends an epoch'),

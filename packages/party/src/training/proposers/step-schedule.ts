@@ -66,6 +66,7 @@ export class StepSchedule {
 
   close(): void {
     this.#stopListening();
+    this.#pace.close();
   }
 
   #isOver(): boolean {

@@ -1,0 +1,148 @@
+import { JobSpec } from '@colonnade/protocol';
+import { describe, expect, test } from 'vitest';
+import { blockOf, federate } from './testing/federate.ts';
+import { evaluate, makeProblem, optimum } from './testing/pooled.ts';
+import { trainAlone } from './train.ts';
+
+const RIDGE = { l1: 0, l2: 1e-3 };
+const logistic = makeProblem('logistic');
+
+/** Judges the weights by the plain objective, and the reported objective by the weights. */
+async function expectOptimum(problem, spec, options?) {
+  const penalty = { ...RIDGE, ...spec };
+  const run = await federate(problem, penalty, options);
+  const best = optimum(problem, penalty);
+  const reached = evaluate(problem, penalty, run.weights).objective;
+  expect(run.converged).toBe(true);
+  expect(reached - best.objective).toBeLessThan(1e-6 * run.history[0].objective);
+  expect(run.objective).toBeCloseTo(reached, 9);
+  return { run, best };
+}
+
+describe.each(['logistic', 'squared', 'smoothed-hinge', 'poisson', 'softmax'])('%s loss', (loss) => {
+  test('lbfgs reaches the optimum with row weights', () =>
+    expectOptimum(makeProblem(loss, { weighted: true }), { algorithm: 'lbfgs' }));
+
+  test('AsySQN-SVRG reaches the optimum with row weights, and no checkpoint raises the objective', async () => {
+    const { run } = await expectOptimum(makeProblem(loss, { weighted: true }), { batch: 50 });
+    const rises = run.history.slice(1).map((point, i) => point.objective - run.history[i].objective);
+    expect(Math.max(...rises)).toBeLessThan(1e-10);
+  });
+});
+
+test.each([
+  { algorithm: 'asysqn-saga', batch: 50 },
+  { algorithm: 'asysqn-svrg', batch: 50, search: false },
+  { algorithm: 'asy-svrg', batch: 50 },
+  { algorithm: 'asy-saga', batch: 50, search: true },
+  { algorithm: 'lbfgs', search: false },
+  { algorithm: 'lbfgs', l2: 0 },
+  { algorithm: 'lbfgs', l2: 10 },
+])('%o reaches the optimum', (spec) => expectOptimum(logistic, spec));
+
+test.each(['lbfgs', 'asysqn-svrg'])('%s finds exactly the zeros of the elastic net', async (algorithm) => {
+  const { run, best } = await expectOptimum(logistic, { algorithm, l1: 0.03, batch: 50 });
+  const zeros = ([weights]) => weights.map((weight) => weight === 0);
+  expect(zeros(best.weights)).toContain(true);
+  expect(zeros(run.weights)).toEqual(zeros(best.weights));
+});
+
+test('SGD comes near the optimum, and does not claim to have reached it', async () => {
+  const run = await federate(logistic, { ...RIDGE, algorithm: 'asysqn-sgd', batch: 50, maxEpochs: 8, tol: 1e-12 });
+  expect(run.objective - optimum(logistic, RIDGE).objective).toBeLessThan(2e-3);
+  expect(run).toMatchObject({ converged: false, epochs: 8 });
+});
+
+test('softmax under private labels reaches the optimum', () =>
+  expectOptimum(
+    makeProblem('softmax'),
+    { labels: 'private', batch: 50 },
+    {
+      cut: [
+        [1, 2, 3, 0],
+        [4, 5, 6],
+      ],
+    },
+  ));
+
+test('a party with no columns, and a lead with only the intercept, take part', () =>
+  expectOptimum(logistic, { batch: 50 }, { cut: [[0], [], [1, 2, 3, 4, 5, 6]] }));
+
+test('a step that diverges is tried again smaller', () =>
+  expectOptimum(makeProblem('poisson'), { step: 1e4, batch: 50 }));
+
+test.each([1e-9, 1e9])('regression labels times %d give the same model times as much', async (factor) => {
+  const problem = makeProblem('squared');
+  const run = await federate({ ...problem, y: problem.y.map((y) => y * factor) }, { ...RIDGE, algorithm: 'lbfgs' });
+  expect(run.converged).toBe(true);
+  expect(run.objective / factor ** 2).toBeCloseTo(optimum(problem, RIDGE).objective, 5);
+});
+
+test.each(['lbfgs', 'asysqn-svrg'])('%s is not upset by an unscaled column of millions', async (algorithm) => {
+  const stretched = { ...logistic, x: logistic.x.map((row) => row.with(3, 1e6 * row[3])) };
+  const run = await federate(stretched, { algorithm, l2: 0, batch: 50 });
+  expect(run.converged).toBe(true);
+  expect(run.objective - optimum(logistic, { l1: 0, l2: 0 }).objective).toBeLessThan(1e-6);
+});
+
+test.each(['lbfgs', 'asysqn-svrg'])(
+  '%s meets a tolerance of 1e-12, with more epochs than weights',
+  async (algorithm) => {
+    const run = await federate(logistic, { ...RIDGE, algorithm, tol: 1e-12, batch: 50 });
+    expect(run.converged).toBe(true);
+    expect(evaluate(logistic, RIDGE, run.weights).objective - optimum(logistic, RIDGE).objective).toBeLessThan(1e-12);
+  },
+);
+
+test('separable classes and a repeated column give finite weights with no penalty', async () => {
+  const x = logistic.x.map((row) => row.with(5, row[1]).with(2, row[1]));
+  const run = await federate({ ...logistic, x, y: x.map((row) => Math.sign(row[1])) }, { l2: 0, batch: 50 });
+  expect(run.weights.flat().every(Number.isFinite)).toBe(true);
+  expect(run.objective).toBeLessThan(1e-5);
+});
+
+test('training resumes from a checkpoint, and its history goes on', async () => {
+  const saved = [];
+  const spec = { algorithm: 'lbfgs', ...RIDGE };
+  await federate(
+    logistic,
+    { ...spec, maxEpochs: 3 },
+    { each: (party) => ({ onCheckpoint: (checkpoint) => (saved[party] = checkpoint) }) },
+  );
+  const { run } = await expectOptimum(logistic, spec, { each: (party) => ({ resume: saved[party] }) });
+  expect(run.history.slice(0, 3)).toEqual(saved[0].history);
+  expect(run.history.map(({ epoch }) => epoch)).toEqual([...run.history.keys()]);
+  expect(run.history[3].objective).toBeLessThan(run.history[2].objective);
+  expect(run.history[3].rounds).toBeGreaterThan(run.history[2].rounds);
+});
+
+test('a label holder alone reaches the optimum of its own columns', async () => {
+  const own = { ...logistic, x: logistic.x.map((row) => row.slice(0, 3)) };
+  const spec = JobSpec.parse({ parties: { a: 'a', b: 'b' }, ...RIDGE });
+  const [first, second, intercept] = await trainAlone(blockOf(own, [1, 2, 0], true), spec);
+  expect(evaluate(own, RIDGE, [[intercept, first, second]]).objective).toBeCloseTo(optimum(own, RIDGE).objective, 6);
+});
+
+describe('with a straggler', () => {
+  test('the others go on stepping while it rests', async () => {
+    // After its first step it rests for longer than the whole run.
+    const each = (party) => (party === 2 ? { slowness: { speed: 1e-6, answers: false } } : {});
+    const { results } = await federate(logistic, { batch: 50, maxEpochs: 3, tol: 1e-15 }, { each });
+    expect(results[2].updates).toBe(1);
+    expect(results[0].updates + results[1].updates).toBeGreaterThanOrEqual(3 * 3 * 8 - 1);
+  });
+
+  test('synchronous training waits for it, and so gives the same weights every time', async () => {
+    const spec = { ...RIDGE, batch: 50, synchronous: true, maxEpochs: 2 };
+    const each = (party) => (party === 2 ? { slowness: { speed: 0.5, answers: true } } : {});
+    const [even, uneven] = [await federate(logistic, spec), await federate(logistic, spec, { each })];
+    expect(uneven.results.map(({ updates }) => updates)).toEqual([16, 16, 16]);
+    expect(uneven.weights).toEqual(even.weights);
+  });
+});
+
+test('a link that fails in the middle of an epoch ends training with its cause', async () => {
+  const cut = (net) => setImmediate(() => net.close(new Error('The cable was cut')));
+  const each = (party, net) => (party === 1 ? { onCheckpoint: () => cut(net) } : {});
+  await expect(federate(logistic, { batch: 50, tol: 1e-15 }, { each })).rejects.toThrow('The cable was cut');
+});
