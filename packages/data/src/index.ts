@@ -4,7 +4,7 @@ export { type Encoding, featureCount, featureNames, featuresOf } from './encodin
 export { fitEncoding } from './encoding/fit.ts';
 export { fileError, writeAtomically } from './files.ts';
 export { codeLabels, rowWeights } from './labels/code.ts';
-export type { LabelCoding, ModelLoss } from './labels/coding.ts';
+export { type LabelCoding, ModelLoss } from './labels/coding.ts';
 export { evaluateScores } from './labels/evaluate.ts';
 export { type FittedLabels, fitLabels } from './labels/fit.ts';
 export { type Coefficient, coefficients } from './model/coefficients.ts';

@@ -49,9 +49,13 @@ export class Encoder {
 
   #fillDense(matrix: DenseMatrix, rows: Int32Array): Matrix {
     const { columns, values: cells } = matrix.storage;
-    this.#eachRow(rows, (i, { indices, values }, start, end) => {
-      for (let k = start; k < end; k++) cells[i * columns + indices[k]] = values[k];
-      if (columns > this.#width) cells[i * columns + this.#width] = 1;
+    // Reading the columns in their own order costs one cache miss for each row written, not one for each cell.
+    const places = risingOrder(rows);
+    const rising = places.map((place) => rows[place]);
+    this.#eachRow(rising, (i, { indices, values }, start, end) => {
+      const first = places[i] * columns;
+      for (let k = start; k < end; k++) cells[first + indices[k]] = values[k];
+      if (columns > this.#width) cells[first + this.#width] = 1;
     });
     return matrix;
   }
@@ -88,4 +92,10 @@ export class Encoder {
       for (let i = 0; i < run.length; i++) visit(first + i, entries, i * widest, entries.ends[i]);
     }
   }
+}
+
+/** The places in `rows`, from that of the lowest row up. Packing each pair in a double lets the native sort do it. */
+function risingOrder(rows: Int32Array): Int32Array {
+  const pairs = new Float64Array(rows.length).map((_, place) => rows[place] * rows.length + place).sort();
+  return new Int32Array(rows.length).map((_, i) => pairs[i] % rows.length);
 }

@@ -7,10 +7,12 @@ import { fitIndices } from './fit-indices.ts';
 /** Learns how to turn a table into features, from its training rows alone. */
 export function fitEncoding(
   table: Table,
-  rows: Int32Array,
+  trainingRows: Int32Array,
   { minSupport = 1, standardize = true }: { minSupport?: number; standardize?: boolean } = {},
 ): { encoding: Encoding; warnings: string[] } {
   const { features, source } = table;
+  // In the table's own order, memory is read in order, and a shuffle does not change the last digits.
+  const rows = trainingRows.toSorted();
   const omitted: Record<Omission, string[]> = { constant: [], unsupported: [], unique: [], rare: [] };
   if (features.kind === 'indexed') {
     const encoding = fitIndices(features, rows, minSupport);

@@ -5,7 +5,7 @@ import type { Table } from '../table/table.ts';
 import { type Bytes, openBytes } from './bytes.ts';
 import { buildTable } from './columns/build.ts';
 import { openCsv } from './csv/csv.ts';
-import { isLibsvm, readLibsvm } from './libsvm.ts';
+import { isLibsvm, readLibsvm } from './libsvm/libsvm.ts';
 import { openMemory, type TableInput } from './memory.ts';
 import { type ReadContext, type Request, requestOf } from './request.ts';
 import { openText } from './text/text.ts';

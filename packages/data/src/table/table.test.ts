@@ -63,8 +63,16 @@ test('a description says how each column was read', async () => {
     drop: ['junk'],
   });
   expect(describeTable(table)).toEqual({
-    ...{ format: 'csv', gzip: false, encoding: 'utf-8', separator: ';', headerLine: 1, dateOrder: 'dmy' },
-    ...{ rows: 3, features: 3, label: { loss: 'logistic', classes: ['no', 'yes'] }, warnings: [] },
+    format: 'csv',
+    gzip: false,
+    encoding: 'utf-8',
+    separator: ';',
+    headerLine: 1,
+    dateOrder: 'dmy',
+    rows: 3,
+    features: 3,
+    label: { loss: 'logistic', classes: ['no', 'yes'] },
+    warnings: [],
     columns: [
       { name: 'y', role: 'label', kind: 'text', missing: 0, distinct: 2 },
       { name: 'when', role: 'feature', kind: 'date', missing: 1, min: '2025-01-01', max: '2025-12-31', features: 1 },

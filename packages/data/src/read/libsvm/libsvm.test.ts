@@ -1,10 +1,10 @@
 import { gzipSync } from 'node:zlib';
 import { Heap } from '@colonnade/numerics';
 import { expect, test } from 'vitest';
-import { Encoder } from '../encoding/encoder.ts';
-import { fitEncoding } from '../encoding/fit.ts';
-import { allRows } from '../table/table.ts';
-import { expectRefusal, read, rowsOf } from '../testing/files.ts';
+import { Encoder } from '../../encoding/encoder.ts';
+import { fitEncoding } from '../../encoding/fit.ts';
+import { allRows } from '../../table/table.ts';
+import { expectRefusal, read, rowsOf } from '../../testing/files.ts';
 
 function encode(table, training = table) {
   const encoder = new Encoder(fitEncoding(training, allRows(training)).encoding, table);
