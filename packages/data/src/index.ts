@@ -19,5 +19,6 @@ export type { ReadContext } from './read/request.ts';
 export { type Cut, cutTable, planCut } from './table/cut.ts';
 export { describeTable } from './table/describe.ts';
 export { idHint } from './table/id-hint.ts';
+export { splitRows } from './table/split.ts';
 export { allRows, idsOf, type Table } from './table/table.ts';
 export { takeRows } from './table/take.ts';

@@ -27,24 +27,28 @@ export function disclose(spec: JobSpec, labels: LabelMode, lead?: string): Discl
   const leader = lead ?? (shared ? names[0] : 'The label holder');
   const others = lead ? names.filter((name) => name !== lead).join(', ') : 'The other parties';
   const everyone = ['the IDs that all parties hold', "each party's number of rows and columns"];
-  if (names.length > 2) everyone.push('at most the sizes of the partial overlaps');
-  const learns = shared
-    ? [
-        { who: 'Every party', what: [...everyone, 'the joint score of each training row, at each step'] },
-        { who: leader, what: ['the joint score of each held-out row'] },
-      ]
-    : [
-        { who: 'Every party', what: [...everyone, 'the loss and the number of classes'] },
-        { who: leader, what: ['the joint score of each row, at each step'] },
-        { who: others, what: LEARNT_WITHOUT_LABELS[labels] },
-      ];
+  everyone.push(shared ? SCORES : 'the loss and the number of classes', 'the objective after each epoch');
+  const learns = [
+    { who: 'Every party', what: everyone },
+    { who: leader, what: [shared ? 'the joint score of each test row' : 'the joint score of every row, at each step'] },
+  ];
+  if (!shared) learns.push({ who: others, what: [...LEARNT_WITHOUT_LABELS[labels]] });
+  if (names.length > 2) {
+    const overlaps = 'how many IDs only some of the parties share, but not which';
+    const own = learns.find(({ who }) => who === names[0]);
+    if (own) own.what.push(overlaps);
+    else learns.push({ who: names[0], what: [overlaps] });
+  }
   learns.push({ who: 'The coordinator', what: ['the settings, sizes and timing', 'the objective and the measures'] });
   return { labels, learns, leaks: leaksOf(spec, labels, names.length) };
 }
 
+const SCORES = 'the joint score of each training row, at each step';
+const LABEL_SUMS = 'the mean label, and the sum of the labels over each own column (Xᵀy)';
+
 const LEARNT_WITHOUT_LABELS = {
-  private: ['the joint score of each training row, at each step', 'the sum of the labels over each own column (Xᵀy)'],
-  sealed: ["the gradient for their own columns, and the optimiser's scalars", 'no score and no label'],
+  private: [SCORES, LABEL_SUMS],
+  sealed: ["the gradient for their own columns at each step, and the optimiser's scalars", LABEL_SUMS, 'no score'],
 };
 
 function leaksOf(spec: JobSpec, labels: LabelMode, parties: number): string[] {
@@ -54,6 +58,9 @@ function leaksOf(spec: JobSpec, labels: LabelMode, parties: number): string[] {
   else leaks.push(`A party's partial scores stay hidden unless all ${parties - 1} others collude.`);
   if (labels === 'private') {
     leaks.push('A score tells as much about a label as the model is accurate. Sealed labels hide the scores.');
+  }
+  if (labels === 'sealed') {
+    leaks.push('Each gradient gives a party one more equation in the residuals for each of its columns.');
   }
   leaks.push('Scores over many steps can reveal the values of a party with few or binary columns.');
   const support = minSupportOf(spec, labels);

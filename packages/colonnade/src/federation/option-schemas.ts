@@ -6,7 +6,7 @@ import type { FederationEvent } from './types.ts';
 const MAX_LATENCY_MS = 5000;
 
 /** The reader checks a table's form. */
-const Input = z.custom<TableInput>(
+export const Input = z.custom<TableInput>(
   (value) => (typeof value === 'string' && value !== '') || (typeof value === 'object' && value !== null),
   'must be a path, or rows in memory',
 );
@@ -38,7 +38,8 @@ const Parties = PartyTables.refine(
 );
 
 /** `inputOptionsOf` checks these, once it is known whom each value addresses. */
-const inputFlags = (keys: readonly string[]) => Object.fromEntries(keys.map((key) => [key, z.unknown().optional()]));
+export const inputFlags = (keys: readonly string[]): object =>
+  Object.fromEntries(keys.map((key) => [key, z.unknown().optional()]));
 
 const common = {
   party: Parties.optional(),
@@ -53,7 +54,7 @@ const common = {
 export const Settings = z.object(JobSpec.shape).omit({ name: true, parties: true });
 
 export const SimulateSchema = z.strictObject({
-  ...(inputFlags(InputOptions.keyof().options) as object),
+  ...inputFlags(InputOptions.keyof().options),
   ...Settings.shape,
   ...common,
   parties: z.int().min(2).max(MAX_PARTIES).optional(),
@@ -67,7 +68,7 @@ export type Simulation = z.output<typeof SimulateSchema>;
 const ReadingOptions = InputOptions.omit({ label: true, positive: true, weight: true, categorical: true, drop: true });
 
 export const PredictSchema = z.strictObject({
-  ...(inputFlags(ReadingOptions.keyof().options) as object),
+  ...inputFlags(ReadingOptions.keyof().options),
   ...common,
   model: z.union([z.string().min(1), z.looseObject({})], 'must be a folder or a model'),
   aggregation: JobSpec.shape.aggregation,

@@ -21,13 +21,14 @@ export async function evaluate(
   attempt: Attempt,
   prepared: Prepared,
   { trained, model, modelOf, widths }: Fitted,
-): Promise<Pick<PartyResult, 'summary' | 'evaluation'>> {
+): Promise<Pick<PartyResult, 'history' | 'summary' | 'evaluation'>> {
   const { link } = attempt;
   const { terms, block, test, task } = prepared;
   const { joint, converged, epochs, updates, busy } = trained;
-  if (!joint) link.send(terms.lead, 'job.activity', { updates, busy });
+  if (joint) link.broadcast('job.history', { history: joint.history });
+  else link.send(terms.lead, 'job.activity', { updates, busy });
   const testScores = test && (await sumScores(attempt, terms.lead, test.encoder.scores(model, test.rows)));
-  if (!joint || !task.own) return {};
+  if (!joint || !task.own) return link.receive(terms.lead, 'job.history');
   link.flush();
 
   const { coding, truth } = task.own;
@@ -58,7 +59,7 @@ export async function evaluate(
     bytes: joint.bytes,
     parties: await Promise.all(activity),
   };
-  return { summary, evaluation };
+  return { history: joint.history, summary, evaluation };
 }
 
 function scoresOf({ matrix, outputs }: Block, weights: Float64Array): Float64Array {

@@ -1,6 +1,15 @@
 import type { InputOptions, Model, ReadContext, Table, TableInput } from '@colonnade/data';
 import type { Seat } from '@colonnade/privacy';
-import type { Disclosure, Evaluation, Failure, FederatedLoss, JobSpec, LabelMode, Summary } from '@colonnade/protocol';
+import type {
+  Disclosure,
+  Evaluation,
+  Failure,
+  FederatedLoss,
+  HistoryPoint,
+  JobSpec,
+  LabelMode,
+  Summary,
+} from '@colonnade/protocol';
 import type { Progress, Slowness } from '../training/training.ts';
 
 /** A file's path, arrays in memory, or a table that has been read. */
@@ -64,6 +73,7 @@ export interface PartyResult {
   features: number;
   converged: boolean;
   epochs: number;
+  history: HistoryPoint[];
   warnings: string[];
   /** At the lead only. This is the one part that the coordinator may see. */
   summary?: Summary;

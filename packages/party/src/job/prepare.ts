@@ -1,4 +1,4 @@
-import { allRows, Encoder, type Encoding, fitEncoding, type Table, takeRows } from '@colonnade/data';
+import { allRows, Encoder, type Encoding, fitEncoding, splitRows, type Table, takeRows } from '@colonnade/data';
 import { Heap } from '@colonnade/numerics';
 import { minSupportOf } from '@colonnade/protocol';
 import type { Block } from '../training/training.ts';
@@ -6,7 +6,7 @@ import type { Attempt } from './attempt.ts';
 import { readDataset, readTestRows, requireIds } from './dataset.ts';
 import { agreeTask, type Task, type Truth, truthOf } from './labels.ts';
 import type { JobOrders, PartyResult } from './orders.ts';
-import { alignRows, commonRows, savedAlignment, splitRows } from './rows.ts';
+import { alignRows, commonRows, savedAlignment } from './rows.ts';
 import { agreeTerms, type Terms } from './terms.ts';
 
 /** Rows to evaluate on, in the same order at every party. */

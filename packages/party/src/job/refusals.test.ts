@@ -50,6 +50,7 @@ describe('after alignment', () => {
   const renamed = rows.map((row) => ({ ...row, id: row.id.toUpperCase() }));
   const flipped = rows.with(7, { ...rows[7], y: rows[7].y === 'yes' ? 'no' : 'yes' });
   const wide = rows.map((row, i) => ({ id: row.id, ...Array.from({ length: 16 }, (_, k) => Math.sin(i * (k + 1))) }));
+  const wideBank = { dataset: { source: wide.map((row, i) => ({ ...row, y: rows[i].y })), id: 'id', label: 'y' } };
   const flat = rows.map((row) => ({ ...row, a: 1, b: 1, c: 1, d: 1, w: 1 }));
   test.each([
     ['NO_COMMON_IDS', { bank: bank(), shop: shop(renamed) }, /letter case/],
@@ -62,6 +63,7 @@ describe('after alignment', () => {
     ['LABEL_ONE_CLASS', { bank: bank(), shop: shop(rows.filter(({ y }) => y === 'no')) }, /Party bank/],
     ['LABELS_DIFFER', { bank: bank(), shop: labelledShop(flipped) }, /differ/],
     ['BLOCK_TOO_WIDE', { bank: bank(), shop: { dataset: { source: wide, id: 'id' } } }, /Party shop: Its 16 features/],
+    ['BLOCK_TOO_WIDE', { bank: wideBank, shop: shop() }, /Party bank: Its 16 features/],
     ['NO_FEATURES', { bank: bank({}, flat), shop: shop(flat) }, /No party/],
   ])('refuses with %s', async (code, orders, message) => {
     const { error, eventsOf } = await play(orders);

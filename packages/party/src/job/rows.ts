@@ -1,7 +1,6 @@
 import { allRows, idHint, type Table } from '@colonnade/data';
-import { Random } from '@colonnade/numerics';
 import { align } from '@colonnade/privacy';
-import { ColonnadeError, type JobSpec } from '@colonnade/protocol';
+import { ColonnadeError } from '@colonnade/protocol';
 import type { Attempt } from './attempt.ts';
 import { requireIds } from './dataset.ts';
 import type { JobOrders } from './orders.ts';
@@ -56,16 +55,4 @@ export async function commonRows(
   }
   attempt.report({ type: 'aligned', rows: rows.length, reused });
   return rows;
-}
-
-/** The same shuffle at every party, so that a batch is a run of rows. The held-out rows are its tail. */
-export function splitRows(common: Int32Array, { seed, holdout }: JobSpec): { train: Int32Array; held?: Int32Array } {
-  const shuffled = new Random(seed).permutation(common.length).map((place) => common[place]);
-  if (holdout === undefined) return { train: shuffled };
-  const kept = common.length - Math.round(holdout * common.length);
-  if (kept < 2 || kept === common.length) {
-    const reason = `Holding out ${holdout} of ${common.length} rows leaves ${kept} to train on and ${common.length - kept} to test on.`;
-    throw new ColonnadeError('TOO_FEW_ROWS', reason, { remedy: 'Give another --holdout, or bring more rows.' });
-  }
-  return { train: shuffled.subarray(0, kept), held: shuffled.subarray(kept) };
 }

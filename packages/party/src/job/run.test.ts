@@ -24,7 +24,8 @@ test('each part holds only its own columns, and only the label holder gets label
   expect(bank.model.label.classes).toEqual(['no', 'yes']);
   expect(bank.result.rows).toEqual({ own: 200, common: 200, train: 150, test: 50 });
   expect(shop.model.encoding.columns.map(({ name }) => name)).toEqual(['c', 'd']);
-  expect(JSON.stringify(shop)).not.toMatch(/"(yes|auc|objective|intercepts)"|person-/);
+  expect(JSON.stringify(shop)).not.toMatch(/"(yes|auc|summary|intercepts)"|person-/);
+  expect(shop.result.history).toEqual(summary.history);
   // The shop's rows are in reverse, so scores this good show that both held out the same people.
   expect(summary.metrics.test.auc).toBeGreaterThan(0.9);
   expect(summary.alone.test.auc).toBeLessThan(summary.metrics.test.auc - 0.05);

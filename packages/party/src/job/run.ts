@@ -47,10 +47,10 @@ export async function runJob(attempt: Attempt, orders: JobOrders): Promise<JobOu
   const modelOf = (weights: Float64Array) => partOf(attempt, prepared, weights);
   const model = modelOf(trained.weights);
   const widths = blocks.map((other) => other.features);
-  const atLead = await evaluate(attempt, prepared, { trained, model, modelOf, widths });
+  const measured = await evaluate(attempt, prepared, { trained, model, modelOf, widths });
   const disclosure = disclose(spec, labelMode, link.parties[lead]);
   const facts = { job, party: name, spec, loss: block.loss, labelMode, lead: link.parties[lead], disclosure };
-  return { model, result: { ...facts, rows, features, converged, epochs, warnings: attempt.warnings, ...atLead } };
+  return { model, result: { ...facts, rows, features, converged, epochs, warnings: attempt.warnings, ...measured } };
 }
 
 function partOf({ link }: Attempt, { terms, task, block, encoding, idColumn }: Prepared, weights: Float64Array): Model {

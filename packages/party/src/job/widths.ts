@@ -12,15 +12,16 @@ export function liveFeatures(encoding: Encoding, features: number): number {
 export function checkWidths(attempt: Attempt, { terms, encoding, rows }: Prepared, widths: number[]): void {
   const { self, parties } = attempt.link;
   if (widths.every((width) => width === 0)) throw new ColonnadeError('NO_FEATURES');
-  const wide = widths.findIndex((width, party) => party !== terms.lead && width > rows.train / 4);
+  // A wide holder can fit its labels, and under private labels all see the scores. Under sealed labels none does.
+  const unseen = (party: number) => terms.labelMode === 'sealed' && party === terms.lead;
+  const wide = widths.findIndex((width, party) => !unseen(party) && width > rows.train / 4);
   if (terms.labelMode !== 'shared' && wide >= 0) {
-    const reason = `Its ${widths[wide]} features are over a quarter of the ${rows.train} training rows, so their gradients would show it the labels.`;
+    const reason = `Its ${widths[wide]} features are over a quarter of the ${rows.train} training rows, so training would give the labels away.`;
     throw new ColonnadeError('BLOCK_TOO_WIDE', reason, { party: parties[wide] });
   }
   const columns = encoding.kind === 'named' ? encoding.columns.length : widths[self];
   if (columns === 0 && self !== terms.lead) attempt.warn('No column is left, so this party adds nothing to the model.');
-  const unseen = terms.labelMode === 'sealed' && self === terms.lead;
-  if (columns === 1 && !unseen) {
+  if (columns === 1 && !unseen(self)) {
     attempt.warn("With one column only, a party's partial scores show that column to whoever can single them out.");
   }
 }

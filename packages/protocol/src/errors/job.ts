@@ -33,7 +33,7 @@ export const jobErrors = {
   },
   BLOCK_TOO_WIDE: {
     exit: 2,
-    summary: 'A party without labels has more features than a quarter of the rows, and could work out the labels.',
+    summary: 'A party has more features than a quarter of the rows, so training would give the labels away.',
     remedy: 'Narrow its block with --drop or a larger --min-support, bring more rows, or use shared labels.',
   },
   MODEL_MISMATCH: {

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { FederatedLoss } from '../job-spec.ts';
+import { HistoryPoint } from '../summary.ts';
 
 export const MAX_SCORED_IDS = 100_000;
 
@@ -31,6 +32,9 @@ export const jobMessages = {
   'job.activity': z
     .strictObject({ updates: count, busy: z.number().min(0) })
     .describe('Every other party to the lead, after training'),
+  'job.history': z
+    .strictObject({ history: z.array(HistoryPoint) })
+    .describe('The lead to every other party, after training'),
   'scoring.part': z
     .strictObject({ job: z.string().max(200) })
     .describe('Every party to every other, before scoring: the job that made its part of the model'),
