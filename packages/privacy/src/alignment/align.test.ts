@@ -138,7 +138,7 @@ test("hashing and blinding equal libsodium's own conversion and multiplication",
   const ids = ['', '顧客', ...range(0, 50)];
   const secret = sodium.randombytes_buf(32);
   const expected = ids.map((id) => {
-    const point = sodium.crypto_core_ed25519_from_hash(sodium.crypto_hash_sha512(`colonnade align\0${id}`));
+    const point = sodium.crypto_core_ed25519_from_uniform(sodium.crypto_hash_sha256(`colonnade align\0${id}`));
     return sodium.crypto_scalarmult(secret, sodium.crypto_sign_ed25519_pk_to_curve25519(point));
   });
   expect(Buffer.from(blind(secret, await hashToCurve(ids)))).toEqual(Buffer.concat(expected));

@@ -2,12 +2,12 @@ import { createHash } from 'node:crypto';
 
 const PRIME = 2n ** 255n - 19n;
 
-/** SHA-512, then libsodium's Elligator 2 map into the subgroup of prime order, as Curve25519 u-coordinates. */
+/** SHA-256, then libsodium's Elligator 2 map into the subgroup of prime order, as Curve25519 u-coordinates. */
 export async function hashToCurve(texts: string[]): Promise<Uint8Array> {
   const { default: sodium } = await import('libsodium-wrappers-sumo');
   await sodium.ready;
-  const hashes = texts.map((text) => createHash('sha512').update(`colonnade align\0${text}`).digest());
-  return toMontgomery(hashes.map((hash) => sodium.crypto_core_ed25519_from_hash(hash)));
+  const hashes = texts.map((text) => createHash('sha256').update(`colonnade align\0${text}`).digest());
+  return toMontgomery(hashes.map((hash) => sodium.crypto_core_ed25519_from_uniform(hash)));
 }
 
 /**

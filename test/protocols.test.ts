@@ -1,0 +1,24 @@
+// After changing a message or an event, refresh the files with: npx vitest run test/protocols.test.ts --update
+import { COORDINATOR_EVENTS, JobSpec, MESSAGES, PARTY_EVENTS, PROTOCOL_VERSION } from '@colonnade/protocol';
+import { expect, test } from 'vitest';
+import * as z from 'zod';
+
+function schemaFile(title, schemas) {
+  const $defs = {};
+  for (const [name, schema] of Object.entries(schemas)) {
+    // JSON Schema has no binary type, so such a field carries only its `binary` keyword.
+    const { $schema: _, ...definition } = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' });
+    $defs[name] = definition;
+  }
+  const $schema = 'https://json-schema.org/draft/2020-12/schema';
+  return `${JSON.stringify({ $schema, title: `${title}, protocol version ${PROTOCOL_VERSION}`, $defs }, null, 2)}\n`;
+}
+
+test.each([
+  ['messages', 'Messages between parties', MESSAGES],
+  ['party-events', 'Events from a party to the coordinator', PARTY_EVENTS],
+  ['coordinator-events', 'Events from the coordinator to a party', COORDINATOR_EVENTS],
+  ['job-spec', 'The job spec', { JobSpec }],
+])('protocols/schemas/%s.json is current', async (name, title, schemas) => {
+  await expect(schemaFile(title, schemas)).toMatchFileSnapshot(`../protocols/schemas/${name}.json`);
+});
