@@ -3,7 +3,7 @@ import { openNetwork } from '@colonnade/privacy/testing';
 import { costOf } from '../measure.ts';
 import type { Suite } from '../suite.ts';
 
-const IDS = 50_000;
+const IDS = 20_000;
 
 /** All parties share this process, so its CPU time is theirs together. */
 async function measure(parties: number, shift: number) {

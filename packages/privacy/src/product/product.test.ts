@@ -39,6 +39,7 @@ function expectProducts(products, columns, vectors) {
 describe('three blocks of 20,000 rows', () => {
   const rows = 20_000;
   const labels = vector(rows, () => Number(random.uniform() < 0.3));
+  const fullRange = (0.989 * 2 ** 25) / norm(labels);
   const blocks = [
     [
       ...[1, 1e-150, 1e150, 0].map((scale) => vector(rows, () => scale * random.normal())),
@@ -58,10 +59,7 @@ describe('three blocks of 20,000 rows', () => {
   afterAll(() => products.network.close());
 
   test.each([
-    [
-      'labels that a column repeats, the largest product there can be',
-      [labels.map((y) => y * 0.98 * (2 ** 25 / norm(labels)))],
-    ],
+    ['labels that a column repeats, the largest product there can be', [labels.map((y) => y * fullRange)]],
     [
       'several vectors of any scale at once',
       [1, 1e-14, 1e12, 0].map((scale) => vector(rows, () => scale * random.normal())),
