@@ -7,7 +7,8 @@ const { run, path } = workspace();
 test('the demo says that its data is made up, tells who learns what, and shows a gain', async () => {
   const { status, stdout, stderr } = await run('demo --save data');
   expect(status).toBe(0);
-  expect(stderr).toMatch(/made up.*Who learns what, with private labels.*IDs in common/s);
+  expect(stdout).toMatch(/made up/);
+  expect(stderr).toMatch(/Who learns what, with private labels.*IDs in common/s);
   expect(stderr).not.toMatch(/warning/);
   const [together, alone] = stdout.match(/Test AUC is ([\d.]+) together, against ([\d.]+) for bank alone/).slice(1);
   expect(Number(together)).toBeGreaterThan(Number(alone) + 0.1);

@@ -1,6 +1,6 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { predict, simulate } from '../../packages/colonnade/src/library.entry.ts';
+import { fit, predict, simulate } from '../../packages/colonnade/src/library.entry.ts';
 import { people, pick } from '../../packages/party/src/job/testing/play.ts';
 import { workspace } from './command.ts';
 
@@ -81,4 +81,14 @@ test('a model of a cut LIBSVM file scores narrower and wider files', async () =>
   write('wider', '1 1:2 3:1 9:5\n');
   const scoreOf = async (file) => (await predict({ model: models, data: path(file) })).predictions[0].score;
   expect([await scoreOf('narrower'), await scoreOf('wider')]).toEqual([second, 2 * first + third]);
+});
+
+test("a model from fit scores a table, also from a folder that once held a federation's parts", async () => {
+  const data = pick(rows, 'id', 'a', 'region', 'y');
+  const options = { data, id: 'id', label: 'y', out: path('reused') };
+  await simulate({ ...options, parties: 2, l2: 1 });
+  const { metrics } = await fit(options);
+  const { predictions } = await predict({ model: path('reused'), data: pick(rows, 'region', 'a', 'id') });
+  expect(predictions.map(({ id }) => id)).toEqual(rows.map(({ id }) => id));
+  expect(meanLogLoss(predictions, rows)).toBeCloseTo(metrics.train.logLoss, 8);
 });

@@ -4,7 +4,7 @@ import type { Failure } from '@colonnade/protocol';
 
 export type Orders = Omit<JobOrders, 'seat'> | Omit<PredictOrders, 'seat'>;
 
-/** The one message to a party's process. */
+/** All that a party's process is told, as a parcel on its standard input. */
 export interface Briefing {
   url: string;
   certificate: string;

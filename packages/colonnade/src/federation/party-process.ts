@@ -2,6 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import type { JobEvent, JobOutcome, Scored } from '@colonnade/party';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import type { Briefing, Report } from './ipc.ts';
+import { sendParcel } from './parcel.ts';
 
 const STDERR_KEPT = 4096;
 
@@ -24,7 +25,7 @@ export class PartyProcess {
       env,
       execArgv: [],
       serialization: 'advanced',
-      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+      stdio: ['pipe', 'ignore', 'pipe', 'ipc'],
     });
     this.#child = child;
     child.stderr?.on('data', (text) => {
@@ -49,7 +50,8 @@ export class PartyProcess {
   brief(briefing: Briefing): void {
     try {
       // A process that has died cannot be sent anything, and `failed` tells of that.
-      this.#child.send(briefing, () => {});
+      const input = this.#child.stdin?.on('error', () => {});
+      if (input) sendParcel(input, briefing);
     } catch {
       throw new ColonnadeError('BAD_OPTION', 'Its rows hold something that is not plain data, such as a function.', {
         party: this.name,

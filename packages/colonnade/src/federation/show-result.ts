@@ -52,10 +52,10 @@ function partiesTable({ parties, lead, labels }: SimulateReport): string {
 
 function measures({ metrics, alone, lead }: SimulateReport): string {
   return measuresTable({
-    'train: together': metrics.train,
-    [`${lead} alone`]: alone?.train,
-    'test: together': metrics.test,
-    [` ${lead} alone`]: alone?.test,
+    train: metrics.train,
+    [`train, ${lead} alone`]: alone?.train,
+    test: metrics.test,
+    [`test, ${lead} alone`]: alone?.test,
   });
 }
 

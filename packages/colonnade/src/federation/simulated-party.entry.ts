@@ -1,5 +1,5 @@
 // The process of one party of `simulate` or `predict`: the runtime of a deployment, with consent given in advance.
-import { once } from 'node:events';
+
 import { JobThread } from '@colonnade/party/thread';
 import type { Briefing, Report } from './ipc.ts';
 
@@ -10,10 +10,13 @@ if (!process.connected) process.exit();
 
 const report = (message: Report) => void process.send?.(message, undefined, undefined, () => {});
 
+// The thread starts first, so that it loads its code while this one loads the rest.
 const thread = new JobThread();
-const briefed = once(process, 'message');
-const [{ PartyRuntime }, { Identity }] = await Promise.all([import('@colonnade/party'), import('@colonnade/privacy')]);
-const { identity, partners, orders, ...dialling }: Briefing = (await briefed)[0];
+const [{ PartyRuntime }, { Identity }, { identity, partners, orders, ...dialling }] = await Promise.all([
+  import('@colonnade/party'),
+  import('@colonnade/privacy'),
+  import('./parcel.ts').then(({ receiveParcel }) => receiveParcel<Briefing>(0)),
+]);
 
 const runtime = new PartyRuntime({
   ...dialling,

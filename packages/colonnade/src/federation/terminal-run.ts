@@ -16,6 +16,11 @@ interface Display {
   quiet?: boolean;
 }
 
+const DEMO_STORY = `The data of this demo is made up. A bank, a shop and a telco share some of their customers, and only
+the bank knows who defaulted. Each is a process of its own, and none sees the columns of another.
+
+`;
+
 export async function simulateCommand({ json, quiet, ...options }: SimulateOptions & Display): Promise<void> {
   const status = new Status(quiet);
   const onProgress = showProgress(status, new Approach(options.tol, options.maxEpochs));
@@ -42,9 +47,7 @@ export async function predictCommand({ quiet, ...options }: PredictOptions & Dis
 
 export async function demoCommand({ save, ...options }: SimulateOptions & Display & { save?: string }): Promise<void> {
   const party = demoTables(options.seed ?? 0);
-  const status = new Status(options.quiet);
-  status.note('The data of this demo is made up. A bank, a shop and a telco share some of their customers, and only');
-  status.note('the bank knows who defaulted. Each is a process of its own, and none sees the columns of another.\n');
+  (options.json ? process.stderr : process.stdout).write(DEMO_STORY);
   for (const [name, rows] of save ? Object.entries(party) : []) {
     const lines = [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => `${cells.join()}\n`);
     await writeAtomically(join(save ?? '', `${name}.csv`), lines.join(''));

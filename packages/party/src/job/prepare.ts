@@ -56,6 +56,7 @@ export async function prepare(attempt: Attempt, orders: JobOrders): Promise<Prep
   const { encoding, block } = encode(attempt, terms, task, table, train);
   const evaluated = testTable ?? (held && takeRows(table, held));
   const test = evaluated && bindTest(attempt, terms, task, encoding, evaluated, testRows);
+  if (test && testTable) attempt.warn(...test.encoder.warnings);
   const rows = { own: table.rows, common: common.length, train: train.length, test: test?.rows.length ?? 0 };
   return { terms, task, encoding, idColumn: table.ids?.name, block, test, rows, seconds };
 }
