@@ -1,6 +1,6 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { fit, predict, simulate } from '../../packages/colonnade/src/library.entry.ts';
+import { fit as fitTable, predict, simulate } from '../../packages/colonnade/src/library.entry.ts';
 import { people, pick } from '../../packages/party/src/job/testing/play.ts';
 import { workspace } from './command.ts';
 
@@ -87,7 +87,7 @@ test("a model from fit scores a table, also from a folder that once held a feder
   const data = pick(rows, 'id', 'a', 'region', 'y');
   const options = { data, id: 'id', label: 'y', out: path('reused') };
   await simulate({ ...options, parties: 2, l2: 1 });
-  const { metrics } = await fit(options);
+  const { metrics } = await fitTable(options);
   const { predictions } = await predict({ model: path('reused'), data: pick(rows, 'region', 'a', 'id') });
   expect(predictions.map(({ id }) => id)).toEqual(rows.map(({ id }) => id));
   expect(meanLogLoss(predictions, rows)).toBeCloseTo(metrics.train.logLoss, 8);
