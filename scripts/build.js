@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.js';
+import { buildWeb } from './build-web.js';
 import { root, sources } from './sources.js';
 
 const outdir = join(root, 'dist');
@@ -31,6 +32,7 @@ for (const folder of [outdir, benchdir]) rmSync(folder, { recursive: true, force
 mkdirSync(outdir);
 await Promise.all([
   buildKernels(outdir),
+  buildWeb(outdir),
   bundle(shipped, { outdir, define: { BUILT_FILES: '"./"' } }),
   bundle(benchmarks, { outdir: benchdir, define: { BUILT_FILES: '"../../dist/"' } }),
 ]);

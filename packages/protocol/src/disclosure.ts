@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { ColonnadeError } from './errors/index.ts';
-import { algorithmOf, type FederatedLoss, type JobSpec, LabelMode } from './job-spec.ts';
+import { algorithmOf } from './job-rules.ts';
+import { type FederatedLoss, type JobSpec, LabelMode } from './job-spec.ts';
 
 /** Who learns what in one job, in sentences for whoever approves it. */
 export const Disclosure = z.object({

@@ -3,6 +3,7 @@ export * from './disclosure.ts';
 export * from './errors/index.ts';
 export * from './evaluation.ts';
 export * from './input-options.ts';
+export * from './job-rules.ts';
 export * from './job-spec.ts';
 export * from './messages/index.ts';
 export * from './prediction.ts';

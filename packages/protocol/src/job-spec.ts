@@ -52,7 +52,3 @@ export const JobSpec = z.strictObject({
   batch: z.int().min(1).optional(),
 });
 export type JobSpec = z.infer<typeof JobSpec>;
-
-export function algorithmOf(spec: Pick<JobSpec, 'algorithm' | 'labels'>): Algorithm {
-  return spec.algorithm ?? (spec.labels === 'sealed' ? 'lbfgs' : 'asysqn-svrg');
-}

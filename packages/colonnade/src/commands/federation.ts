@@ -12,6 +12,8 @@ import {
 
 const work = () => import('../federation/terminal-run.ts');
 
+const UI = 'print a link to a live dashboard, which stays open until Ctrl-C';
+
 export function addFederationCommands(program: Command): void {
   addDemo(program);
   addSimulate(program);
@@ -25,7 +27,9 @@ function addDemo(program: Command): void {
     .option('--labels <mode>', 'private (default) or sealed')
     .option('--seed <n>', 'for the data and the shuffles (default: 0)', number)
     .option('--save <dir>', 'also write the three tables there, as CSV');
-  addOutputOptions(command).action(async (flags) => (await work()).demoCommand(flags));
+  addOutputOptions(command)
+    .option('--ui', UI)
+    .action(async (flags) => (await work()).demoCommand(flags));
 }
 
 function addSimulate(program: Command): void {
@@ -45,10 +49,12 @@ function addSimulate(program: Command): void {
     .option('--latency <ms>', 'a one-way delay on each link to the coordinator', number)
     .option('--slow <name=fraction>', 'run a party at that fraction of full speed', collect)
     .option('--slow-answers', "slow those parties' answers too, not only their own steps");
-  addOutputOptions(addTuningOptions(command)).action(async (data, { test, ...flags }) => {
-    const one = !flags.party && test?.length === 1;
-    await (await work()).simulateCommand({ ...flags, data, test: one ? test[0] : test });
-  });
+  addOutputOptions(addTuningOptions(command))
+    .option('--ui', UI)
+    .action(async (data, { test, ...flags }) => {
+      const one = !flags.party && test?.length === 1;
+      await (await work()).simulateCommand({ ...flags, data, test: one ? test[0] : test });
+    });
 }
 
 function addPredict(program: Command): void {

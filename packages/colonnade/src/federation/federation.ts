@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { LocalCoordinator } from '@colonnade/coordinator';
+import type { Coordinator, LocalCoordinator } from '@colonnade/coordinator';
 import type { JobEvent, JobOutcome, Scored } from '@colonnade/party';
 import { Identity } from '@colonnade/privacy';
 import { ColonnadeError, errorOf, type JobSpec } from '@colonnade/protocol';
@@ -12,7 +12,11 @@ const ACCOUNT_MS = 2000;
 const START_SECONDS = 120;
 const SILENCE_SECONDS = 15;
 
+/** Is shown the job before any party starts on it. */
+export type Observer = (coordinator: Coordinator, job: string) => Promise<void>;
+
 interface Settings {
+  observer?: Observer;
   latency?: number;
   signal?: AbortSignal;
   /** An error that it throws ends the run. */
@@ -26,6 +30,8 @@ export class Federation {
   readonly #started: Promise<LocalCoordinator & { certificate: string }>;
   readonly #failed: Promise<never>;
   readonly #abort = () => this.#fail(new ColonnadeError('CANCELLED'));
+  /** Where the job is observed, the coordinator must record how it really ended. */
+  #observed: { coordinator: Coordinator; ended: Promise<unknown> } | undefined;
   #fail: (error: unknown) => void = () => {};
 
   /** Starts everything at once, so that it loads while the caller reads files. */
@@ -55,6 +61,11 @@ export class Federation {
   async run<Outcome extends JobOutcome | Scored>(task: 'train' | 'predict', spec: JobSpec, orders: Orders[]) {
     const { url, certificate, coordinator } = await this.guard(this.#started);
     const { id } = coordinator.jobs.submit(spec, { task });
+    const { observer } = this.settings;
+    if (observer) {
+      await observer(coordinator, id);
+      this.#observed = { coordinator, ended: coordinator.jobs.ended(id) };
+    }
     const partners = Object.fromEntries(this.#publicKeys);
     for (const [party, child] of this.#processes.entries()) {
       const identity = this.#identities[party].toJSON();
@@ -69,6 +80,10 @@ export class Federation {
   /** Resolves once every process has ended and the port is free. */
   async close(): Promise<void> {
     this.settings.signal?.removeEventListener('abort', this.#abort);
+    // A party tells this process before it tells the coordinator, which would otherwise record it as lost.
+    if (this.#observed && !this.settings.signal?.aborted) {
+      await Promise.race([this.#observed.ended, delay(SILENCE_SECONDS * 1000, undefined, { ref: false })]);
+    }
     await Promise.all(this.#processes.map((child) => child.end()));
     await (await this.#started.catch(() => undefined))?.close();
   }
@@ -97,6 +112,7 @@ export class Federation {
       this.settings.onEvent(party, event);
     } catch (error) {
       this.#fail(error);
+      this.#observed?.coordinator.jobs.failAll(party, ColonnadeError.from(error).redacted());
     }
   }
 }

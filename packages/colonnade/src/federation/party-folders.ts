@@ -8,6 +8,7 @@ const RESULT_FORMAT = { format: 'colonnade-result', version: 1 };
 /** All that one party gets. Its outcome holds only what it may know. */
 async function writePartyFolder(folder: string, { model, result }: JobOutcome): Promise<void> {
   await writeModel(folder, model);
+  await (await import('../browser/reports.ts')).writePartyReport(folder, { model, result });
   await writeAtomically(join(folder, 'result.json'), `${JSON.stringify({ ...RESULT_FORMAT, ...result }, null, 1)}\n`);
 }
 

@@ -1,5 +1,6 @@
 import type { Disclosure } from '@colonnade/protocol';
-import { confusionTable, measuresTable, measureTitle } from '../terminal/measures.ts';
+import { headlineOf, signed } from '@colonnade/protocol/figures';
+import { confusionTable, measuresTable } from '../terminal/measures.ts';
 import { table } from '../terminal/table.ts';
 import { count, counted, duration, figure, percent, size, wrap } from '../terminal/text.ts';
 import type { SimulateReport } from './types.ts';
@@ -7,8 +8,6 @@ import type { SimulateReport } from './types.ts';
 const LINE = 100;
 const WHO_WIDTH = 24;
 const MOST_CLASSES_SHOWN = 10;
-/** The first of these that a result has sums it up. */
-const HEADLINES = ['auc', 'accuracy', 'r2'];
 
 export function disclosureText({ labels, learns, leaks }: Disclosure): string {
   const rows = [...learns, { who: 'What still leaks', what: leaks }].flatMap(({ who, what }) => {
@@ -60,16 +59,11 @@ function measures({ metrics, alone, lead }: SimulateReport): string {
 }
 
 function verdict({ metrics, alone, lead }: SimulateReport): string[] {
-  const rows = metrics.test ? 'test' : 'train';
-  const [joint, own] = [metrics[rows], alone?.[rows]];
-  const name = HEADLINES.find((measure) => joint?.[measure] !== undefined && own?.[measure] !== undefined);
-  if (!name || !joint || !own) return [];
-  const gain = joint[name] - own[name];
-  const figures = `${figure(joint[name])} together, against ${figure(own[name])} for ${lead} alone`;
+  const headline = headlineOf({ metrics, alone });
+  if (headline?.alone === undefined) return [];
+  const figures = `${figure(headline.value)} together, against ${figure(headline.alone)} for ${lead} alone`;
   const caveat = metrics.test
     ? ''
     : '\nOn training rows, more columns seldom look worse: add --holdout 0.2 for a fair test.';
-  return [
-    `${rows === 'test' ? 'Test' : 'Training'} ${measureTitle(name)} is ${figures} (${gain < 0 ? '' : '+'}${figure(gain)}).${caveat}`,
-  ];
+  return [`${headline.title} is ${figures} (${signed(headline.value - headline.alone)}).${caveat}`];
 }

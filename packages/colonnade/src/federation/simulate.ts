@@ -3,7 +3,7 @@ import type { JobEvent, JobOutcome } from '@colonnade/party';
 import { ColonnadeError, LabelMode } from '@colonnade/protocol';
 import { checkOutputFolder } from '../output-folder.ts';
 import { checkColumnsFound, cutDatasets, type Holding } from './datasets.ts';
-import { Federation } from './federation.ts';
+import { Federation, type Observer } from './federation.ts';
 import { Narrator } from './narrator.ts';
 import { blameOddIds } from './odd-ids.ts';
 import { writePartyFolders } from './party-folders.ts';
@@ -14,17 +14,21 @@ import type { SimulateOptions, SimulateResult } from './types.ts';
 const CONSENT = { labelModes: LabelMode.options, minRows: 0 };
 
 /** Trains one model with a real coordinator and a process for each party, on this machine. */
-export async function simulate(options: SimulateOptions): Promise<SimulateResult> {
+export function simulate(options: SimulateOptions): Promise<SimulateResult> {
+  return simulateObserved(options);
+}
+
+export async function simulateObserved(options: SimulateOptions, observer?: Observer): Promise<SimulateResult> {
   const plan = planSimulation(options);
   const { out, onProgress } = plan.options;
   if (out) for (const name of plan.names) await checkOutputFolder(join(out, name));
   const narrator = new Narrator(plan.spec, onProgress);
-  const outcomes = await train(plan, narrator).finally(() => narrator.flush());
+  const outcomes = await train(plan, narrator, observer).finally(() => narrator.flush());
   if (out) await writePartyFolders(out, outcomes);
   return resultOf(outcomes, narrator.warnings);
 }
 
-async function train(plan: Plan, narrator: Narrator): Promise<JobOutcome[]> {
+async function train(plan: Plan, narrator: Narrator, observer?: Observer): Promise<JobOutcome[]> {
   const { names, spec, tables, options } = plan;
   const datasets = Array.isArray(tables) ? tables.map(({ dataset }) => dataset) : undefined;
   const absent = new Map<string, string[]>();
@@ -38,7 +42,7 @@ async function train(plan: Plan, narrator: Narrator): Promise<JobOutcome[]> {
     }
     narrator.hear(party, event);
   };
-  const federation = new Federation(names, { latency: options.latency, signal: options.signal, onEvent });
+  const federation = new Federation(names, { latency: options.latency, signal: options.signal, onEvent, observer });
   try {
     const started = performance.now();
     const holdings = await federation.guard(holdingsOf(plan, narrator));

@@ -6,9 +6,10 @@ import { interruptible } from '../terminal/interrupt.ts';
 import { Status } from '../terminal/status.ts';
 import { count, counted, printable } from '../terminal/text.ts';
 import { demoTables } from './demo-data.ts';
+import type { Observer } from './federation.ts';
 import { score } from './predict.ts';
 import { disclosureText, resultText } from './show-result.ts';
-import { simulate } from './simulate.ts';
+import { simulateObserved } from './simulate.ts';
 import type { FederationEvent, PredictOptions, SimulateOptions } from './types.ts';
 
 interface Display {
@@ -21,13 +22,21 @@ the bank knows who defaulted. Each is a process of its own, and none sees the co
 
 `;
 
-export async function simulateCommand({ json, quiet, ...options }: SimulateOptions & Display): Promise<void> {
+type Simulation = SimulateOptions & Display & { ui?: boolean };
+
+export async function simulateCommand({ ui, quiet, ...options }: Simulation): Promise<void> {
   const status = new Status(quiet);
+  if (!ui) return showSimulation(status, options);
+  const { watched } = await import('../browser/watch.ts');
+  return watched(status, (observer) => showSimulation(status, options, observer));
+}
+
+async function showSimulation(status: Status, { json, ...options }: Simulation, observer?: Observer): Promise<void> {
   const onProgress = showProgress(status, new Approach(options.tol, options.maxEpochs));
-  const run = interruptible((signal) => simulate({ ...options, signal, onProgress }));
+  const run = interruptible((signal) => simulateObserved({ ...options, signal, onProgress }, observer));
   const { models, ...report } = await run.finally(() => status.clear());
   process.stdout.write(`${json ? JSON.stringify(report) : resultText(report)}\n`);
-  if (options.out) status.note(`\nEach party's model, coefficients and result are in ${printable(options.out)}.`);
+  if (options.out) status.note(`\nEach party's model, coefficients and report are in ${printable(options.out)}.`);
 }
 
 export async function predictCommand({ quiet, ...options }: PredictOptions & Display): Promise<void> {
@@ -45,7 +54,7 @@ export async function predictCommand({ quiet, ...options }: PredictOptions & Dis
   );
 }
 
-export async function demoCommand({ save, ...options }: SimulateOptions & Display & { save?: string }): Promise<void> {
+export async function demoCommand({ save, ...options }: Simulation & { save?: string }): Promise<void> {
   const party = demoTables(options.seed ?? 0);
   (options.json ? process.stderr : process.stdout).write(DEMO_STORY);
   for (const [name, rows] of save ? Object.entries(party) : []) {

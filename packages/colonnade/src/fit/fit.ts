@@ -21,7 +21,7 @@ export async function fitWith(options: Fitting, workers = localWorkers(options))
   try {
     if (options.out) await checkOutputFolder(options.out);
     const { model, ...report } = await train(options, workers);
-    if (options.out) await writeFolder(options.out, model, report);
+    if (options.out) await writeFolder(options.out, model, report, options);
     return { ...report, model };
   } catch (error) {
     throw ColonnadeError.from(error);
@@ -29,8 +29,9 @@ export async function fitWith(options: Fitting, workers = localWorkers(options))
 }
 
 /** All that `--out` gets. */
-async function writeFolder(folder: string, model: Model, report: FitReport): Promise<void> {
+async function writeFolder(folder: string, model: Model, report: FitReport, options: Fitting): Promise<void> {
   await writeModel(folder, model);
+  await (await import('../browser/reports.ts')).writeFitReport(folder, model, report, options);
   await writeAtomically(join(folder, 'result.json'), `${JSON.stringify({ ...RESULT_FORMAT, ...report }, null, 1)}\n`);
 }
 

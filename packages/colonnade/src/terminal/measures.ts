@@ -1,18 +1,7 @@
 import type { Evaluation, Measures } from '@colonnade/protocol';
+import { measureTitle } from '@colonnade/protocol/figures';
 import { table } from './table.ts';
 import { count, figure } from './text.ts';
-
-const TITLES: Record<string, string> = {
-  auc: 'AUC',
-  ks: 'KS',
-  logLoss: 'log loss',
-  f1: 'F1',
-  rmse: 'RMSE',
-  mae: 'MAE',
-  r2: 'R²',
-};
-
-export const measureTitle = (name: string): string => TITLES[name] ?? name;
 
 /** One line for each measure, and one column for each titled set of them that is there. */
 export function measuresTable(columns: Record<string, Measures | undefined>): string {

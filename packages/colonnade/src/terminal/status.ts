@@ -13,6 +13,11 @@ export class Status {
     if (!this.quiet) this.#write(text);
   }
 
+  /** What even a quiet run was asked for. */
+  tell(text: string): void {
+    this.#write(text);
+  }
+
   warn(message: string): void {
     this.#write(`warning: ${printable(message)}`);
   }

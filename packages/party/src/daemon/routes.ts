@@ -120,8 +120,10 @@ function modelHandlers(party: Party) {
     },
     getModel: async ({ params: { id } }) => {
       await settled(id);
-      const { summary, evaluation } = models.result(id);
-      return { ...present(models.get(id)), summary, evaluation, coefficients: coefficients(models.part(id)) };
+      const { loss, rows: counts, history, disclosure, warnings, summary, evaluation } = models.result(id);
+      const part = models.part(id);
+      const result = { loss, counts, history, disclosure, warnings, summary, evaluation };
+      return { ...present(models.get(id)), ...result, label: part.label, coefficients: coefficients(part) };
     },
     getModelPart: async ({ params: { id }, actor }) => {
       await settled(id);

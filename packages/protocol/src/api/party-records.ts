@@ -4,8 +4,8 @@ import { Activity, Approval, JobId, JobState, Time } from '../control/job.ts';
 import { Disclosure } from '../disclosure.ts';
 import { Evaluation } from '../evaluation.ts';
 import { InputOptions } from '../input-options.ts';
-import { JobSpec, LabelMode, Name } from '../job-spec.ts';
-import { Summary } from '../summary.ts';
+import { FederatedLoss, JobSpec, LabelMode, Name } from '../job-spec.ts';
+import { HistoryPoint, Summary } from '../summary.ts';
 import { TableDescription } from '../table-description.ts';
 import { Grant } from './consent.ts';
 
@@ -81,6 +81,17 @@ export const ModelListing = z.object({
 export type ModelListing = z.infer<typeof ModelListing>;
 
 export const PartyModel = ModelListing.extend({
+  loss: FederatedLoss,
+  counts: z
+    .object({ own: z.int(), common: z.int(), train: z.int(), test: z.int() })
+    .describe("This party's rows, those that all parties hold, and those that were trained and evaluated on"),
+  history: z.array(HistoryPoint),
+  disclosure: Disclosure,
+  warnings: z.array(z.string()),
+  label: z
+    .object({ name: z.string(), classes: z.array(z.string()).optional() })
+    .optional()
+    .describe('Where this party has the label'),
   summary: Summary.optional().describe('At the label holder'),
   evaluation: z.object({ train: Evaluation, test: Evaluation.optional() }).optional().describe('At the label holder'),
   coefficients: z

@@ -21,9 +21,6 @@ export const JobState = z.enum([
 ]);
 export type JobState = z.infer<typeof JobState>;
 
-export const hasEnded = (state: JobState): boolean =>
-  state === 'succeeded' || state === 'failed' || state === 'cancelled';
-
 export const Approval = z.enum(['pending', 'approved', 'rejected']);
 export type Approval = z.infer<typeof Approval>;
 

@@ -76,6 +76,12 @@ export const serviceErrors = {
     summary: 'There is no such route.',
     remedy: "Check the method and the path, and whether the route is the coordinator's or a party's; /docs lists them.",
   },
+  WRONG_HOST: {
+    exit: 2,
+    http: 421,
+    summary: "A simulation's dashboard answers only under its own address.",
+    remedy: 'Open the link as it was printed. Through a tunnel, keep its port.',
+  },
   BODY_TOO_LARGE: {
     exit: 2,
     http: 413,

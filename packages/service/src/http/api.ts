@@ -28,7 +28,9 @@ export interface ApiOptions {
   title: string;
   config: ServiceConfig;
   tls?: TlsPair;
-  tokens: Tokens;
+  /** Refuses any Host header but its own, so that no site can reach it by pointing a name at loopback. */
+  ownHostOnly?: boolean;
+  tokens: Pick<Tokens, 'callerOf'>;
   log: Log;
   metrics: Metrics;
   pages?: Pages;
@@ -66,9 +68,9 @@ export class Api {
     this.#app.setValidatorCompiler(validatorCompiler).setSerializerCompiler(serializerCompiler);
     this.#app.setErrorHandler(refuse);
     this.#app.setNotFoundHandler((_, reply) => sendProblem(reply, new ColonnadeError('NO_SUCH_ROUTE')));
-    this.#app.addHook('onRequest', (_, reply, done) => {
+    this.#app.addHook('onRequest', (request, reply, done) => {
       reply.headers(HEADERS);
-      done();
+      done(options.ownHostOnly && !isOwnHost(request) ? new ColonnadeError('WRONG_HOST') : undefined);
     });
     this.#app.addHook('onResponse', (request, reply, done) => {
       this.#record(request, reply);
@@ -174,6 +176,10 @@ export class Api {
     const bound = (this.server.address() as AddressInfo).port;
     return `${tls ? 'https' : 'http'}://${isIP(reachable) === 6 ? `[${reachable}]` : reachable}:${bound}`;
   }
+}
+
+function isOwnHost({ host, socket }: FastifyRequest): boolean {
+  return [socket.localAddress, 'localhost'].some((name) => host === `${name}:${socket.localPort}`);
 }
 
 /** Whatever type it claims, since `curl -d` claims a form. An empty body is no body. */

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { resolve } from 'node:path';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import type { ServiceKind } from '@colonnade/service/folder';
+import { pagesOf } from '@colonnade/web';
 import { interruptible } from '../../terminal/interrupt.ts';
 
 interface StartFlags {
@@ -23,7 +24,7 @@ export function start(kind: ServiceKind, folder: string, flags: StartFlags): Pro
   return interruptible(async (signal) => {
     const stopped = once(signal, 'abort');
     const serve = await LOADERS[kind]();
-    const service = await serve(folder, { settings });
+    const service = await serve(folder, { settings, pages: await pagesOf(kind) });
     await Promise.race([stopped, service.failed]).finally(service.close);
   });
 }

@@ -1,0 +1,40 @@
+import { join } from 'node:path';
+import { coefficients, type Model, writeAtomically } from '@colonnade/data';
+import type { JobOutcome } from '@colonnade/party';
+import { partyReview, type Review, reportHtml } from '@colonnade/web';
+import type { Fitting } from '../fit/options.ts';
+import type { FitReport } from '../fit/types.ts';
+
+const write = async (folder: string, review: Review) =>
+  writeAtomically(join(folder, 'report.html'), await reportHtml(review));
+
+const fromModel = (model: Model) => ({
+  createdAt: new Date().toISOString(),
+  label: model.label,
+  coefficients: coefficients(model),
+});
+
+/** It is given one party's outcome alone, so the report cannot hold what that party may not know. */
+export function writePartyReport(folder: string, { model, result }: JobOutcome): Promise<void> {
+  return write(folder, partyReview({ ...result, ...fromModel(model) }));
+}
+
+/** The options that shape a model, as against those that say where its data is. */
+const FIT_SETTINGS = (
+  'l2 l1 groupL1 graphL1 maxFeatures noise intercept standardize classWeight minSupport holdout ' +
+  'tol maxEpochs seed step batch memory q restart average threads workers'
+).split(' ');
+
+export function writeFitReport(folder: string, model: Model, report: FitReport, options: Fitting): Promise<void> {
+  const { solver, bandwidth, rows } = report;
+  const { noise } = options;
+  const given: Record<string, unknown> = { ...options, noise: noise && `${noise.kind}:${noise.level}` };
+  return write(folder, {
+    ...report,
+    ...fromModel(model),
+    title: 'A model of one table',
+    settings: { solver, bandwidth, ...Object.fromEntries(FIT_SETTINGS.map((name) => [name, given[name]])) },
+    rows: { train: rows },
+    quality: report,
+  });
+}

@@ -1,0 +1,111 @@
+import type { TableDescription } from '@colonnade/protocol';
+import type { Dataset } from '@colonnade/protocol/api';
+import { count, size } from '@colonnade/protocol/figures';
+import type { PartyAnswers } from '../app/api.ts';
+import { empty, time } from '../app/lists.ts';
+import { Live } from '../app/live.ts';
+import { addressOf, type Page } from '../app/page.ts';
+import { h, type View } from '../markup/view.ts';
+import { capitalised, card, code, facts, heading, note, pill, stats, warningsNotice } from '../parts/layout.ts';
+import { table } from '../parts/table.ts';
+
+type ColumnDescription = TableDescription['columns'][number];
+
+const MOST_COLUMNS = 1000;
+
+const FORMATS = { csv: 'CSV', libsvm: 'LIBSVM', parquet: 'Parquet', xlsx: 'Excel', memory: 'Arrays' };
+const SEPARATORS: Record<string, string> = { ',': 'Comma', ';': 'Semicolon', '\t': 'Tab', ' ': 'Space' };
+const DATE_ORDERS = { dmy: 'Day, month, year', mdy: 'Month, day, year', ymd: 'Year, month, day' };
+const ROLES = {
+  id: pill('ID', 'main'),
+  label: pill('Label', 'main'),
+  weight: pill('Row weight', 'main'),
+  feature: 'Feature',
+  ignored: pill('Not used', 'plain'),
+};
+
+export const datasetsPage: Page<PartyAnswers> = (visit) => {
+  const live = Live.polled(visit, () => visit.api.call('GET /v1/datasets'));
+  return () => [
+    heading('Datasets', 'The tables that a job can ask to use. They stay on this server.'),
+    live.show(({ datasets }) =>
+      datasets.length === 0
+        ? empty('No datasets yet', 'Your administrator adds one with ', code('colonnade party add'), '.')
+        : h('div', { class: 'card' }, datasetsTable(datasets)),
+    ),
+  ];
+};
+
+function datasetsTable(datasets: Dataset[]): View {
+  return table('records', 'Datasets', datasets, [
+    {
+      title: 'Dataset',
+      cell: ({ name, table }) => [
+        h('a', { href: addressOf('datasets', name) }, name),
+        table.warnings.length > 0 && [' ', pill('Has warnings', 'warn')],
+      ],
+    },
+    { title: 'Label', cell: ({ table }) => table.columns.find(({ role }) => role === 'label')?.name ?? 'None' },
+    { title: 'Added', cell: ({ addedAt }) => time(addedAt) },
+    { title: 'Rows', kind: 'number', cell: ({ rows }) => count(rows) },
+    { title: 'Features', kind: 'number', cell: ({ table }) => count(table.features) },
+    { title: 'Size', kind: 'number', cell: ({ bytes }) => size(bytes) },
+  ]);
+}
+
+export const datasetPage: Page<PartyAnswers> = (visit) => {
+  const live = Live.polled(visit, () => visit.api.call('GET /v1/datasets/:name', { id: visit.id }));
+  return () =>
+    live.show((dataset) => {
+      const { name, addedAt, rows, bytes, table } = dataset;
+      return [
+        heading(name, ['Added ', time(addedAt)]),
+        warningsNotice(table.warnings),
+        stats([
+          { title: 'Rows', value: count(rows) },
+          { title: 'Features', value: count(table.features) },
+          { title: 'Size', value: size(bytes) },
+        ]),
+        card('How it was read', readingFacts(dataset)),
+        table.columns.length > 0 && card('Columns', columnsTable(table.columns)),
+      ];
+    });
+};
+
+function readingFacts({ table, sha256 }: Dataset): View {
+  const { format, gzip, encoding, separator, sheet, headerLine, decimal, dateOrder, label, sparse } = table;
+  return facts({
+    Format: `${FORMATS[format]}${gzip ? ', compressed with gzip' : ''}`,
+    Encoding: encoding,
+    Separator: separator && (SEPARATORS[separator] ?? separator),
+    Sheet: sheet,
+    'Column names': !!headerLine && `On line ${headerLine}`,
+    'Decimal mark': decimal && capitalised(decimal),
+    Dates: dateOrder && DATE_ORDERS[dateOrder],
+    Indices: sparse && `${sparse.firstIndex} to ${sparse.lastIndex}, with ${count(sparse.entries)} entries`,
+    'Default loss': label?.loss,
+    Classes: label?.classes?.join(', '),
+    'Positive class': label?.classes?.length === 2 && label.classes[1],
+    'SHA-256': code(sha256),
+  });
+}
+
+function columnsTable(columns: ColumnDescription[]): View {
+  const figure = (value?: number) => value !== undefined && count(value);
+  return [
+    table('records', 'Columns', columns.slice(0, MOST_COLUMNS), [
+      { title: 'Column', cell: ({ name }) => name },
+      { title: 'Used as', cell: ({ role }) => ROLES[role] },
+      { title: 'Read as', cell: ({ kind }) => kind && capitalised(kind) },
+      { title: 'Values', cell: valuesText },
+      { title: 'Gaps', kind: 'number', cell: ({ missing }) => figure(missing) },
+      { title: 'Features', kind: 'number', cell: ({ features }) => figure(features) },
+    ]),
+    columns.length > MOST_COLUMNS && note(`These are the first ${count(MOST_COLUMNS)} of ${count(columns.length)}.`),
+  ];
+}
+
+function valuesText({ min, max, distinct }: ColumnDescription): string | undefined {
+  if (min !== undefined) return `${min} to ${max}`;
+  return distinct === undefined ? undefined : `${count(distinct)} different`;
+}

@@ -1,0 +1,62 @@
+import type { PartyJob } from '@colonnade/protocol/api';
+import { hasEnded } from '@colonnade/protocol/job-rules';
+import type { Api, PartyAnswers } from '../app/api.ts';
+import { ask } from '../app/dialog.ts';
+import { button, field, input, numberIn } from '../app/form.ts';
+import { titleOf } from '../app/job-state.ts';
+import type { Visit } from '../app/page.ts';
+import { h, type View } from '../markup/view.ts';
+import { listed, note } from '../parts/layout.ts';
+
+type PartyVisit = Visit & { api: Api<PartyAnswers> };
+
+export function decisionButtons(visit: PartyVisit, job: PartyJob, done: () => void): View {
+  if (hasEnded(job.state) || job.approval === 'rejected') return undefined;
+  if (visit.role !== 'admin') return note('Only someone whose token has the role “admin” can decide on a job.');
+  const pending = job.approval === 'pending';
+  return h(
+    'div',
+    { class: 'actions decision' },
+    button(pending ? 'Reject' : 'Withdraw', () => askToReject(visit, job, done)),
+    pending && button('Approve', () => askToApprove(visit, job, done), 'primary'),
+  );
+}
+
+function askToApprove(visit: PartyVisit, job: PartyJob, done: () => void): void {
+  const limit = (name: string, min: number, value: number) =>
+    input(name, { type: 'number', required: true, min, value });
+  const partners = listed(job.partners.map(({ name }) => name));
+  ask(visit, {
+    title: `Approve “${titleOf(job)}”?`,
+    body: [
+      h('p', {}, `Your dataset “${job.dataset}” is used with ${partners} as soon as everyone has approved.`),
+      field(
+        'Fewest shared rows',
+        limit('minRows', 1, 1),
+        'With fewer in common, the job stops before training. A model of few people says much about each.',
+      ),
+      field(
+        'Predictions a day',
+        limit('predictionsPerDay', 0, 100_000),
+        'How many IDs a partner may later have scored with your part of the model. 0 allows none.',
+      ),
+    ],
+    submit: { title: 'Approve the job' },
+    send(fields) {
+      const body = { minRows: numberIn(fields, 'minRows'), predictionsPerDay: numberIn(fields, 'predictionsPerDay') };
+      return visit.api.call('POST /v1/jobs/:id/approve', { id: job.id, body });
+    },
+    done,
+  });
+}
+
+function askToReject(visit: PartyVisit, job: PartyJob, done: () => void): void {
+  const pending = job.approval === 'pending';
+  ask(visit, {
+    title: `${pending ? 'Reject' : 'Withdraw from'} “${titleOf(job)}”?`,
+    body: h('p', {}, 'The job ends for everyone, and they are told that you declined. They can ask you again.'),
+    submit: { title: pending ? 'Reject the job' : 'Withdraw from the job', danger: true },
+    send: () => visit.api.call('POST /v1/jobs/:id/reject', { id: job.id }),
+    done,
+  });
+}

@@ -1,0 +1,108 @@
+import type { PartyJob, PartyStatus } from '@colonnade/protocol/api';
+import { count, counted } from '@colonnade/protocol/figures';
+import { hasEnded } from '@colonnade/protocol/job-rules';
+import type { PartyAnswers } from '../app/api.ts';
+import { causeNotice } from '../app/cause.ts';
+import { jobCauseNotice, linkTo, statePill, titleWithState } from '../app/job-state.ts';
+import { empty, pageQuery, pager, time } from '../app/lists.ts';
+import { Live } from '../app/live.ts';
+import { addressOf, type Page } from '../app/page.ts';
+import { h, type View } from '../markup/view.ts';
+import { card, facts, heading, listed, note, pill, warningsNotice } from '../parts/layout.ts';
+import { table } from '../parts/table.ts';
+import { actorText } from './audit.ts';
+import { decisionButtons } from './decide.ts';
+import { request } from './request.ts';
+
+const isWaiting = ({ approval, state }: PartyJob) => approval === 'pending' && !hasEnded(state);
+
+export const jobsPage: Page<PartyAnswers> = (visit) => {
+  const { api } = visit;
+  const live = Live.polled(visit, () =>
+    Promise.all([
+      api.call('GET /v1/status'),
+      api.call('GET /v1/jobs', { query: pageQuery(visit) }),
+      // Asked for by themselves, so that an old request is not lost behind newer jobs.
+      api.call('GET /v1/jobs', { query: { state: 'awaiting-approval', limit: '500' } }),
+      api.call('GET /v1/datasets'),
+    ]),
+  );
+  return () => [
+    heading('Jobs', 'No job uses your data without your consent.', live.value && connectionPill(live.value[0])),
+    live.show(([status, { jobs, next }, awaiting, { datasets }]) => {
+      // Oldest first, so that a new request does not move the one that is being read.
+      const waiting = awaiting.jobs.filter(isWaiting).reverse();
+      const cards = waiting.map((job) =>
+        h(
+          'article',
+          { class: 'card request', key: job.id },
+          h('header', {}, h('h2', {}, linkTo('jobs', job)), pill('Needs your decision', 'warn')),
+          request(job, datasets),
+          decisionButtons(visit, job, () => live.refresh()),
+        ),
+      );
+      return [
+        status.cause && causeNotice('bad', 'Not connected to the coordinator', status.cause),
+        h('div', { class: 'stack' }, cards.length > 0 ? cards : NOTHING_WAITING),
+        jobs.length > 0 && card('All jobs', jobsTable(jobs), pager(visit, 'jobs', next)),
+      ];
+    }),
+  ];
+};
+
+const NOTHING_WAITING = empty('Nothing needs your decision', 'A request to train a model with you will appear here.');
+
+const connectionPill = ({ connected }: PartyStatus) =>
+  connected ? pill('Connected to the coordinator', 'good') : pill('Not connected', 'bad');
+
+function jobsTable(jobs: PartyJob[]): View {
+  return table('records', 'Jobs', jobs, [
+    { title: 'Job', cell: (job) => linkTo('jobs', job) },
+    { title: 'State', cell: ({ state }) => statePill(state) },
+    { title: 'With', cell: ({ partners }) => partners.map(({ name }) => name).join(', ') },
+    { title: 'Your decision', cell: decisionText },
+    { title: 'Offered', cell: ({ createdAt }) => time(createdAt) },
+  ]);
+}
+
+function decisionText({ approval, decision }: PartyJob): string {
+  if (approval === 'pending') return 'None';
+  return `${approval === 'approved' ? 'Approved' : 'Rejected'}${decision ? ` by ${actorText(decision.by)}` : ''}`;
+}
+
+export const jobPage: Page<PartyAnswers> = (visit) => {
+  const { api, id } = visit;
+  const live = Live.polled(visit, () =>
+    Promise.all([api.call('GET /v1/jobs/:id', { id }), api.call('GET /v1/datasets')]),
+  );
+  return () =>
+    live.show(([job, { datasets }]) => [
+      heading(
+        titleWithState(job),
+        `With ${listed(job.partners.map(({ name }) => name))}`,
+        job.state === 'succeeded' &&
+          h('a', { class: 'button primary', href: addressOf('models', id) }, 'See the model'),
+      ),
+      jobCauseNotice(job),
+      warningsNotice(job.warnings),
+      job.approval !== 'pending' && card('Your decision', decisionFacts(job)),
+      card(
+        'The request',
+        request(job, datasets),
+        decisionButtons(visit, job, () => live.refresh()),
+      ),
+      note(`Job ${job.id}`),
+    ]);
+};
+
+function decisionFacts(job: PartyJob): View {
+  const { decision, grant, alignment, activity } = job;
+  return facts({
+    Decision: decisionText(job),
+    When: decision && time(decision.at),
+    'Fewest shared rows allowed': grant && count(grant.minRows),
+    'Predictions allowed': grant && `${count(grant.predictionsPerDay)} a day`,
+    'Rows in common': alignment && count(alignment.rows),
+    'Work so far': activity && counted(activity.updates, 'update'),
+  });
+}

@@ -1,0 +1,58 @@
+import type { Dataset, PartyJob } from '@colonnade/protocol/api';
+import { count, counted } from '@colonnade/protocol/figures';
+import { time } from '../app/lists.ts';
+import { addressOf } from '../app/page.ts';
+import { h, type View } from '../markup/view.ts';
+import { code, columns, facts, folded, listed, note, pill } from '../parts/layout.ts';
+import { disclosureView } from '../review/disclosure.ts';
+import { jobSettings, settingsFacts } from '../review/settings.ts';
+
+const COLUMNS_NAMED = 12;
+
+/** What a job asks of this party, for someone who need not know how training works. */
+export function request(job: PartyJob, datasets: Dataset[]): View {
+  const { partners, submittedBy, createdAt, disclosure, spec } = job;
+  const dataset = datasets.find(({ name }) => name === job.dataset);
+  return [
+    h(
+      'p',
+      { class: 'lead' },
+      `You are asked to train a model together with ${listed(partners.map(({ name }) => name))}, on the people or `,
+      'accounts that you all know. Your table stays on your own server, and each party keeps its own part of the model.',
+    ),
+    note('Offered ', time(createdAt), submittedBy && `. The coordinator says that “${submittedBy}” submitted it.`),
+    columns(
+      h('div', { class: 'stack' }, h('h3', {}, 'Your data'), dataset ? dataFacts(dataset) : missing(job)),
+      h('div', { class: 'stack' }, h('h3', {}, 'Your partners'), partnersFacts(job)),
+    ),
+    h('h3', {}, 'Who would learn what'),
+    disclosureView(disclosure),
+    folded('Technical settings', settingsFacts(jobSettings(spec))),
+  ];
+}
+
+const missing = ({ dataset }: PartyJob) => h('p', {}, `You have no dataset named “${dataset}”.`);
+
+function dataFacts({ name, rows, table }: Dataset): View {
+  const named = (role: string) => table.columns.filter((column) => column.role === role).map((column) => column.name);
+  const used = named('feature');
+  const more = used.length > COLUMNS_NAMED && ` and ${count(used.length - COLUMNS_NAMED)} more`;
+  return facts(
+    {
+      Dataset: [h('a', { href: addressOf('datasets', name) }, name), `, ${counted(rows, 'row')}`],
+      'Columns used':
+        used.length > 0 ? [used.slice(0, COLUMNS_NAMED).join(', '), more] : counted(table.features, 'column'),
+      'Rows matched by': named('id').at(0),
+      'Outcome to predict': named('label').at(0) ?? 'Held by a partner',
+    },
+    'rows',
+  );
+}
+
+function partnersFacts({ partners }: PartyJob): View {
+  const key = (fingerprint?: string) =>
+    fingerprint
+      ? [pill('Trusted', 'good'), h('div', { class: 'note' }, code(fingerprint))]
+      : pill('Not trusted', 'bad');
+  return facts(Object.fromEntries(partners.map(({ name, fingerprint }) => [name, key(fingerprint)])), 'rows');
+}

@@ -1,0 +1,52 @@
+import type { Measures, Summary } from '@colonnade/protocol';
+import { figure, headlineOf, measureTitle, signed } from '@colonnade/protocol/figures';
+import { h, type View } from '../markup/view.ts';
+import { capitalised, note, type Stat } from '../parts/layout.ts';
+import { type Column, table } from '../parts/table.ts';
+
+type Measured = Pick<Summary, 'metrics' | 'alone'>;
+
+const LOWER_IS_BETTER = new Set(['logLoss', 'deviance', 'rmse', 'mae']);
+
+/** The measure that sums up the result, with its gain over training alone. */
+export function headlineStat(measured: Measured, lead?: string): Stat | undefined {
+  const headline = headlineOf(measured);
+  if (!headline) return undefined;
+  const { title, value, alone } = headline;
+  return { title, value: figure(value), detail: alone !== undefined && [change(value - alone), ` on ${lead} alone`] };
+}
+
+function change(difference: number, measure = ''): View {
+  const better = LOWER_IS_BETTER.has(measure) ? difference < 0 : difference > 0;
+  return h('span', { class: difference === 0 ? undefined : better ? 'better' : 'worse' }, signed(difference));
+}
+
+export function measuresTable({ metrics, alone }: Measured, lead?: string): View {
+  const rows = metrics.test ? 'test' : 'train';
+  const [joint, own] = [metrics.test ?? metrics.train, alone?.[rows]];
+  const column = (title: string, measures: Measures): Column<string> => ({
+    title,
+    kind: 'number',
+    cell: (name) => (name in measures ? figure(measures[name]) : '–'),
+  });
+  const gain = own && {
+    title: 'Gain',
+    kind: 'number' as const,
+    cell: (name: string) => (name in joint && name in own ? change(joint[name] - own[name], name) : '–'),
+  };
+  return [
+    table('figures', 'Measures', Object.keys({ ...metrics.train, ...joint }), [
+      { title: 'Measure', cell: (name) => capitalised(measureTitle(name)) },
+      column(metrics.test ? 'Test rows' : 'Training rows', joint),
+      own && column(`${lead} alone`, own),
+      gain,
+      metrics.test && column('Training rows', metrics.train),
+    ]),
+    note(
+      own && `“${lead} alone” is the same kind of model, trained on that party's columns only. `,
+      metrics.test
+        ? 'The test rows were kept out of training.'
+        : 'These are the rows that the model was trained on, which flatter it. Hold some out for a fair test.',
+    ),
+  ];
+}

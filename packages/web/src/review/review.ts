@@ -1,0 +1,30 @@
+import type { Disclosure, Evaluation, HistoryPoint, Summary } from '@colonnade/protocol';
+
+export type Step = Pick<HistoryPoint, 'epoch' | 'seconds' | 'objective'>;
+
+export interface Coefficient {
+  feature: string;
+  class?: string;
+  standardized: number;
+  original: number;
+}
+
+/** All that a report shows. It is built from one party's own outcome, and so can hold nothing more than that. */
+export interface Review {
+  title: string;
+  /** An ISO time. */
+  createdAt: string;
+  loss: string;
+  /** Options by their names in the library. */
+  settings: Record<string, unknown>;
+  rows: { train: number; test?: number; own?: number; common?: number };
+  converged: boolean;
+  history: Step[];
+  coefficients: Coefficient[];
+  warnings: string[];
+  federation?: { job: string; party: string; parties: string[]; lead: string; disclosure: Disclosure };
+  /** Only at the label holder. */
+  label?: { name: string; classes?: string[] };
+  /** Only at the label holder. */
+  quality?: Pick<Summary, 'metrics' | 'alone'> & { evaluation: { train: Evaluation; test?: Evaluation } };
+}

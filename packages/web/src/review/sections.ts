@@ -1,0 +1,77 @@
+import { count, counted, duration } from '@colonnade/protocol/figures';
+import type { View } from '../markup/view.ts';
+import { card, columns, listed, note, notice, stats, warningsNotice } from '../parts/layout.ts';
+import { coefficientsTable, isWeight } from './coefficients.ts';
+import { objectivePlot } from './convergence.ts';
+import { calibrationPlot, confusionTable, liftPlot, rocPlot } from './curves.ts';
+import { disclosureView } from './disclosure.ts';
+import { headlineStat, measuresTable } from './measures.ts';
+import type { Review } from './review.ts';
+import { settingsFacts } from './settings.ts';
+
+export function subtitleOf({ loss, label, federation }: Review): string {
+  const target = label ? ` that predicts “${label.name}”` : '';
+  const makers = federation ? `, trained by ${listed(federation.parties)}` : '';
+  return `A model with ${loss} loss${target}${makers}.`;
+}
+
+/** The body of a model review, in the report and on the party's page. */
+export function reviewSections(review: Review): View {
+  const { converged, history, federation, quality, warnings } = review;
+  return [
+    overview(review),
+    !converged && notice('warn', 'Training stopped short of the optimum', note('The weights may still be off.')),
+    warningsNotice(warnings),
+    quality && qualityCard(quality, federation?.lead),
+    !quality &&
+      notice('plain', `The measures are in ${federation?.lead}'s report`, note('Only that party evaluates the model.')),
+    card(federation ? `${federation.party}'s coefficients` : 'Coefficients', coefficientsTable(review.coefficients)),
+    card(
+      'Convergence',
+      note('The objective is the mean loss plus the penalty. Training lowers it until it can fall no further.'),
+      columns(objectivePlot(history, 'epoch'), history.length > 2 && objectivePlot(history, 'epoch', { gap: true })),
+    ),
+    card('Settings', settingsFacts(settingsOf(review))),
+    federation && card('Who learnt what', disclosureView(federation.disclosure)),
+  ];
+}
+
+function overview({ quality, federation, rows, coefficients, history, converged }: Review): View {
+  const last = history.at(-1);
+  const weights = coefficients.filter(isWeight);
+  const nonZero = weights.filter(({ standardized }) => standardized !== 0).length;
+  return stats([
+    quality && headlineStat(quality, federation?.lead),
+    { title: 'Training rows', value: count(rows.train), detail: !!rows.test && `and ${count(rows.test)} to test on` },
+    {
+      title: federation ? `${federation.party}'s weights` : 'Weights',
+      value: count(weights.length),
+      detail: nonZero < weights.length && `${count(nonZero)} not zero`,
+    },
+    last && {
+      title: 'Objective',
+      value: last.objective.toPrecision(6),
+      detail: `${converged ? 'converged in' : 'after'} ${counted(last.epoch, 'epoch')}, ${duration(last.seconds)}`,
+    },
+  ]);
+}
+
+function qualityCard(quality: NonNullable<Review['quality']>, lead?: string): View {
+  const { evaluation } = quality;
+  return card(
+    'How well it predicts',
+    measuresTable(quality, lead),
+    columns(rocPlot(evaluation), liftPlot(evaluation), calibrationPlot(evaluation), confusionTable(evaluation)),
+  );
+}
+
+function settingsOf({ loss, label, settings, rows, federation }: Review): Record<string, unknown> {
+  return {
+    label: label?.name,
+    positiveClass: loss === 'softmax' ? undefined : label?.classes?.[1],
+    ...settings,
+    loss,
+    rowsInCommon: rows.own && rows.common && `${count(rows.common)} of ${federation?.party}'s ${count(rows.own)}`,
+    job: federation?.job,
+  };
+}
