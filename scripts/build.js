@@ -3,11 +3,15 @@ import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.js';
+import { buildNotices } from './build-notices.js';
 import { buildWeb } from './build-web.js';
 import { root, sources } from './sources.js';
 
 const outdir = join(root, 'dist');
 const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+
+// Every process of a simulation loads these, and loading them file by file doubles its start-up time.
+const INLINED = ['zod', 'socket.io', 'socket.io-client', '@peculiar/x509', 'reflect-metadata'];
 
 function bundle(entries, options) {
   return build({
@@ -17,7 +21,12 @@ function bundle(entries, options) {
     format: 'esm',
     platform: 'node',
     target: 'node20',
-    external: Object.keys(dependencies),
+    external: [...Object.keys(dependencies).filter((name) => !INLINED.includes(name)), 'bufferutil', 'utf-8-validate'],
+    // Inlined CommonJS needs `require` for Node's own modules.
+    banner: {
+      js: "import { createRequire as __require_from } from 'node:module';\nconst require = __require_from(import.meta.url);",
+    },
+    metafile: true,
     logLevel: 'warning',
     ...options,
   });
@@ -33,6 +42,8 @@ mkdirSync(outdir);
 await Promise.all([
   buildKernels(outdir),
   buildWeb(outdir),
-  bundle(shipped, { outdir, define: { BUILT_FILES: '"./"' } }),
+  bundle(shipped, { outdir, define: { BUILT_FILES: '"./"' } }).then(({ metafile }) =>
+    buildNotices(Object.keys(metafile.inputs), outdir),
+  ),
   bundle(benchmarks, { outdir: benchdir, define: { BUILT_FILES: '"../../dist/"' } }),
 ]);

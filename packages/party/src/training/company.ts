@@ -3,7 +3,7 @@ import type { BlockState } from './block-state.ts';
 import { Clock } from './clock.ts';
 import { type Exchange, federatedExchange, loneExchange } from './exchange.ts';
 import { type LabelAccess, ownLabels } from './labels/access.ts';
-import { heldLabels, privateLabels, sealedLabels } from './labels/encrypted.ts';
+import { privateLabels, sealedLabels } from './labels/encrypted.ts';
 import { Pace } from './pace.ts';
 import { LbfgsProposer } from './proposers/lbfgs.ts';
 import type { Proposer } from './proposers/proposer.ts';
@@ -32,8 +32,12 @@ export function partners(training: Training): Company {
     clock,
     labelAccess(design, loss) {
       if (labelMode === 'shared') return ownLabels(design, required(loss));
-      if (isLead) return heldLabels(training, design, required(loss), clock);
-      return (labelMode === 'private' ? privateLabels : sealedLabels)(training, design, clock);
+      return (labelMode === 'private' ? privateLabels : sealedLabels)(
+        training,
+        design,
+        isLead ? required(loss) : undefined,
+        clock,
+      );
     },
     proposer: (state, { stochastic }) =>
       stochastic

@@ -4,7 +4,7 @@ import type { Design, Loss, Vector } from '@colonnade/numerics';
 export interface LabelAccess {
   /** Whether parties other than the lead are told the joint scores. */
   readonly sharesScores: boolean;
-  /** What turns scores into slopes at this party. Absent where it sees no scores. */
+  /** What turns scores into slopes at this party, with or without labels. Absent where it sees no scores. */
   readonly loss: Loss | undefined;
   /** What the gradient of `loss` lacks of the true one: −Xᵀy / n where it stands in for the labels, else zeros. */
   readonly offset: Vector;

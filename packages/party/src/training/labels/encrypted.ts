@@ -1,4 +1,4 @@
-import { type Design, Loss, type LossName } from '@colonnade/numerics';
+import { type Design, Loss, type LossName, type Vector } from '@colonnade/numerics';
 import { ProductColumns, ProductHolder } from '@colonnade/privacy';
 import type { Clock } from '../clock.ts';
 import type { Training } from '../training.ts';
@@ -10,65 +10,78 @@ import { type LabelAccess, ownLabels } from './access.ts';
  */
 const NO_LABEL: Partial<Record<LossName, number>> = { logistic: -1, squared: 0, poisson: 0, softmax: -1 };
 
-/** Lends the slopes to the others under encryption: once if labels are private, each time if they are sealed. */
-export function heldLabels({ link, labelMode }: Training, design: Design, loss: Loss, clock: Clock): LabelAccess {
-  const own = ownLabels(design, loss);
-  const holder = opening(ProductHolder.open(link, design.matrix.rows));
-  let lends = true;
-  return {
-    ...own,
-    sharesScores: labelMode === 'private',
-    async gradient(slopes, out) {
-      await own.gradient(slopes, out);
-      if (!lends || !slopes) return;
-      clock.rounds++;
-      await (await holder).offer(slopes);
-      lends = labelMode === 'sealed';
-      if (!lends) await (await holder).close();
-    },
-    close: () => close(holder),
-  };
-}
-
-/** Learns the missing term from one encrypted gradient, and needs no labels after it. */
-export function privateLabels({ link, lead, block }: Training, design: Design, clock: Clock): LabelAccess {
+/**
+ * Private labels, at any party: one true gradient gives the missing term, and no labels are needed after it.
+ * The holder does without them too. Others watch its scores move, and a step on a batch's labels would show them.
+ */
+export function privateLabels(training: Training, design: Design, loss: Loss | undefined, clock: Clock): LabelAccess {
   const { heap, matrix, outputs } = design;
-  const label = NO_LABEL[block.loss];
-  if (label === undefined) throw new Error(`Private labels cannot train ${block.loss} loss.`);
-  const own = ownLabels(
-    design,
-    new Loss(heap, { loss: block.loss, outputs, labels: heap.vector(matrix.rows).fill(label) }),
-  );
-  const columns = opening(ProductColumns.open(link, lead, matrix, outputs === 1 ? { cacheBytes: 0 } : {}));
-  let known = false;
+  const label = NO_LABEL[training.block.loss];
+  if (label === undefined) throw new Error(`Private labels cannot train ${training.block.loss} loss.`);
+  const blind = new Loss(heap, { loss: training.block.loss, outputs, labels: heap.vector(matrix.rows).fill(label) });
+  const own = ownLabels(design, blind);
+  // With one output there is one product, so nothing is worth caching.
+  let once: LabelAccess | undefined = sealedLabels(training, design, loss, clock, outputs === 1 ? 0 : undefined);
   return {
     ...own,
     async gradient(slopes, out) {
       await own.gradient(slopes, out);
-      if (!known) {
-        clock.rounds++;
-        own.offset.set(await (await columns).next());
-        heap.combine(own.offset, 1 / matrix.rows, own.offset, -1, out);
-        known = true;
-        await (await columns).close();
+      if (once) {
+        await once.gradient(loss && slopes && withLabels(slopes, blind, loss), own.offset);
+        heap.addScaled(own.offset, -1, out);
+        await once.close?.();
+        once = undefined;
       }
       heap.addScaled(out, 1, own.offset);
     },
-    close: () => close(columns),
+    close: async () => once?.close?.(),
   };
 }
 
-/** Gets each gradient whole from an encrypted product, and sees no score. */
-export function sealedLabels({ link, lead }: Training, design: Design, clock: Clock): LabelAccess {
-  const columns = opening(ProductColumns.open(link, lead, design.matrix));
+/** The two losses' slopes differ by the same amount at any scores, so also at zero. */
+function withLabels(slopes: Vector, blind: Loss, loss: Loss): Vector {
+  const { heap } = loss;
+  const sum = heap.vector(slopes.length);
+  const [without, within] = [blind.allocate(), loss.allocate()];
+  blind.evaluate(sum, without);
+  loss.evaluate(sum, within);
+  heap.combine(sum, 1, within.slope, -1, without.slope);
+  heap.addScaled(sum, 1, slopes);
+  return sum;
+}
+
+/** Sealed labels: every gradient of the others is an encrypted product with the holder's slopes. */
+export function sealedLabels(
+  training: Training,
+  design: Design,
+  loss: Loss | undefined,
+  clock: Clock,
+  cacheBytes?: number,
+): LabelAccess {
+  const { link, lead } = training;
+  const { heap, matrix } = design;
+  if (loss) {
+    const own = ownLabels(design, loss);
+    const holder = opening(ProductHolder.open(link, matrix.rows));
+    return {
+      ...own,
+      sharesScores: false,
+      async gradient(slopes, out) {
+        clock.rounds++;
+        if (slopes) await Promise.all([(await holder).offer(slopes), own.gradient(slopes, out)]);
+      },
+      close: () => close(holder),
+    };
+  }
+  const columns = opening(ProductColumns.open(link, lead, matrix, { cacheBytes }));
   return {
     sharesScores: false,
-    loss: undefined,
-    offset: design.heap.vector(design.size),
+    loss,
+    offset: heap.vector(design.size),
     async gradient(_, out) {
       clock.rounds++;
       out.set(await (await columns).next());
-      design.heap.scale(out, 1 / design.matrix.rows);
+      heap.scale(out, 1 / matrix.rows);
     },
     close: () => close(columns),
   };
