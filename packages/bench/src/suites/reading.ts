@@ -11,17 +11,21 @@ const READER = fileURLToPath(new URL('read-once.js', import.meta.url));
 const PUBLIC = ['tables/credit.csv', 'tables/bank-marketing.csv', 'tables/adult.csv', 'libsvm/a9a', 'libsvm/w8a'];
 const [FEW, MANY] = [100_000, 1_000_000];
 
-async function measure(path: string) {
-  const runs = await repeat(3, (): { seconds: number; bytes: number } =>
-    JSON.parse(execFileSync(process.execPath, [READER, path], { encoding: 'utf8' })),
+async function measure(path: string, rereads?: number) {
+  const args = rereads ? [READER, path, String(rereads)] : [READER, path];
+  const runs = await repeat(
+    3,
+    (): Record<'seconds' | 'bytes' | 'warm', number> =>
+      JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' })),
   );
   const megabytes = (await stat(path)).size / 1e6;
-  const seconds = median(runs.map((run) => run.seconds));
+  const typical = (key: keyof (typeof runs)[number]) => median(runs.map((run) => run[key]));
   return {
     MB: megabytes,
-    s: seconds,
-    'MB/s': megabytes / seconds,
-    'peak MB': median(runs.map((run) => run.bytes)) / 1e6,
+    s: typical('seconds'),
+    'MB/s': megabytes / typical('seconds'),
+    ...(rereads ? { 'MB/s, best reread': megabytes / typical('warm') } : {}),
+    'peak MB': typical('bytes') / 1e6,
   };
 }
 
@@ -38,7 +42,10 @@ async function madeUp(path: string): Promise<Result> {
 }
 
 export default (async function* () {
-  const rows = await repeat(PUBLIC.length, async (k) => ({ file: PUBLIC[k], ...(await measure(dataPath(PUBLIC[k]))) }));
+  const rows = await repeat(PUBLIC.length, async (k) => ({
+    file: PUBLIC[k],
+    ...(await measure(dataPath(PUBLIC[k]), 4)),
+  }));
   yield { title: 'Reading small public files, in a new process', rows };
   const folder = await mkdtemp(join(tmpdir(), 'colonnade-bench-'));
   try {

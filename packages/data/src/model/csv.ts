@@ -1,4 +1,4 @@
-export type CsvRow = readonly (string | number)[];
+type CsvRow = readonly (string | number)[];
 
 const CHUNK_LENGTH = 1 << 16;
 

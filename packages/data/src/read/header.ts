@@ -51,7 +51,7 @@ export function findHeader(preview: PreviewRow[], source: Source, request: Reque
 
 const filled = (cells: string[]) => cells.filter((cell) => cell !== '').length;
 const extent = (cells: string[]) => cells.findLastIndex((cell) => cell !== '') + 1;
-const isValue = (cell: string) => Boolean(readNumber(cell, 'point') ?? readDate(cell, 'dmy'));
+const isValue = (cell: string) => /\d/.test(cell) && Boolean(readNumber(cell, 'point') ?? readDate(cell, 'dmy'));
 
 export function commonest(values: number[]): { value: number; times: number } {
   const times = new Map<number, number>();
@@ -92,7 +92,7 @@ function looksLikeData(cells: string[], body: PreviewRow[]): boolean {
   const below = (place: number) =>
     body.map((row) => row.cells[place] ?? '').filter((cell) => !gaps.has(cell.toLowerCase()));
   const isWord = (cell: string) => !gaps.has(cell.toLowerCase()) && !isValue(cell);
-  const overValues = (place: number) => below(place).length > 0 && below(place).every(isValue);
+  const overValues = (place: number) => below(place).length > 0 && below(place).slice(0, 20).every(isValue);
   if (cells.some((cell, place) => isWord(cell) && overValues(place))) return false;
   return cells.some(isValue) || cells.filter((cell, place) => below(place).includes(cell)).length > cells.length / 2;
 }

@@ -28,7 +28,7 @@ export interface Ids {
   offsets: Int32Array;
 }
 
-export interface NamedFeatures {
+interface NamedFeatures {
   kind: 'named';
   columns: Column[];
 }

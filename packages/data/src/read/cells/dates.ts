@@ -2,7 +2,7 @@ import type { DateOrder } from '@colonnade/protocol';
 
 export const DAY_MS = 86_400_000;
 
-export interface DateReading {
+interface DateReading {
   /** Days since 1970, in UTC where the text names no zone. */
   value: number;
   /** The only order in which the text is a date. */

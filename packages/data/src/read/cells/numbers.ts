@@ -1,6 +1,6 @@
 import type { Decimal } from '@colonnade/protocol';
 
-export interface NumberReading {
+interface NumberReading {
   value: number;
   /** The only decimal mark under which the text is a number. */
   proves?: Decimal;

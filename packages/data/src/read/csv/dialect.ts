@@ -24,10 +24,11 @@ export async function findDialect(text: Text, options: InputOptions): Promise<Di
   const given = options.separator?.replace(/^(tab|\\t)$/, '\t') ?? declared;
   if (given) return previewOf(text, given, firstLine);
 
-  const tried = await Promise.all(SEPARATORS.map((separator) => previewOf(text, separator, firstLine)));
+  const present = SEPARATORS.filter((separator) => separator === ',' || firstLine > 1 || text.head.includes(separator));
+  const tried = await Promise.all(present.map((separator) => previewOf(text, separator, firstLine)));
   const [best, second] = tried.toSorted((a, b) => agreementOf(b) - agreementOf(a));
-  if (agreementOf(best) === 0) return singleColumn(text, tried[SEPARATORS.indexOf(',')]);
-  if (agreementOf(second) === agreementOf(best) && second.separator !== ',') {
+  if (agreementOf(best) === 0) return singleColumn(text, tried[present.indexOf(',')]);
+  if (second && agreementOf(second) === agreementOf(best) && second.separator !== ',') {
     const both = [best, second].map(({ separator }) => JSON.stringify(separator)).join(' or ');
     throw new ColonnadeError('SEPARATOR_UNCLEAR', `The cells of ${text.name} may be separated by ${both}.`);
   }
