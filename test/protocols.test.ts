@@ -1,7 +1,10 @@
 // After changing a message or an event, refresh the files with: npx vitest run test/protocols.test.ts --update
+import { readdirSync, readFileSync } from 'node:fs';
 import { COORDINATOR_EVENTS, JobSpec, MESSAGES, PARTY_EVENTS, PROTOCOL_VERSION } from '@colonnade/protocol';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
+
+const folder = new URL('../protocols/', import.meta.url);
 
 function schemaFile(title, schemas) {
   const $defs = {};
@@ -21,4 +24,10 @@ test.each([
   ['job-spec', 'The job spec', { JobSpec }],
 ])('protocols/schemas/%s.json is current', async (name, title, schemas) => {
   await expect(schemaFile(title, schemas)).toMatchFileSnapshot(`../protocols/schemas/${name}.json`);
+});
+
+test('every message is explained on some page', () => {
+  const pages = readdirSync(folder).filter((name) => name.endsWith('.md'));
+  const text = pages.map((name) => readFileSync(new URL(name, folder), 'utf8')).join('\n');
+  expect(Object.keys(MESSAGES).filter((kind) => !text.includes(kind))).toEqual([]);
 });

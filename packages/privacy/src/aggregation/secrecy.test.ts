@@ -78,7 +78,7 @@ function observe(parties, requester, route) {
 }
 
 function learnedInTrees(parties, requester, trees) {
-  const { learned } = observe(parties, requester, (link) => treeRoute(link, trees));
+  const { learned } = observe(parties, requester, (link) => treeRoute({ ...link, seat: { trees } }));
   return upTo(parties).map((party) => learned([party]));
 }
 
@@ -117,7 +117,7 @@ describe('the rank of what one party receives in both trees', () => {
 });
 
 test('two colluding parents learn the terms of their common children, as the docs warn', () => {
-  expect(observe(8, 0, (link) => treeRoute(link, layTrees(8))).learned([1, 7])).toBe(5);
+  expect(observe(8, 0, (link) => treeRoute({ ...link, seat: { trees: layTrees(8) } })).learned([1, 7])).toBe(5);
 });
 
 test('pairwise shares tell the coordinator and all but two parties only the sum of those two', () => {

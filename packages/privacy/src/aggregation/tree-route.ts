@@ -7,8 +7,9 @@ import type { Route } from './route.ts';
  * Masked values go up one tree, sealed. Each edge of the other tree is a shared keystream, which stands for the sum
  * of the masks below it: the parent has that sum without being sent it.
  */
-export function treeRoute(link: SealedLink, trees = link.seat.trees): Route {
+export function treeRoute(link: SealedLink): Route {
   const { self } = link;
+  const { trees } = link.seat;
   return {
     neighbours(requester) {
       const { masks } = trees[requester];

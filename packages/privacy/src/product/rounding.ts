@@ -1,5 +1,5 @@
 import type { Random } from '@colonnade/numerics';
-import { ColonnadeError } from '@colonnade/protocol';
+import { ColonnadeError } from '@colonnade/protocol/errors';
 
 // Rounding adds at most √rows to a norm, which the 0.99 covers. By Cauchy–Schwarz no product then reaches 2^49,
 // half of the plain modulus.
