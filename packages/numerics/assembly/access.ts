@@ -16,8 +16,12 @@ export function addTo(address: usize, value: f64): void {
   store<f64>(address, load<f64>(address) + value);
 }
 
+export function atIndex(array: usize, i: i32): usize {
+  return array + ((i as usize) << 2);
+}
+
 export function getIndex(array: usize, i: i32): i32 {
-  return load<i32>(array + ((i as usize) << 2));
+  return load<i32>(atIndex(array, i));
 }
 
 export function sumLanes(pair: v128): f64 {

@@ -1,5 +1,6 @@
 // X is `count` compressed rows: row i holds entries offsets[i] to offsets[i + 1], with rising column indices.
-import { addTo, at, get, getIndex, set } from './access';
+import { addTo, at, atIndex, get, getIndex, set } from './access';
+import { sparseAdd, sparseDot } from './sparse-row';
 import { dot } from './vector';
 
 /** out = Xw */
@@ -7,15 +8,8 @@ export function sparseTimes(offsets: usize, indices: usize, values: usize, count
   let k = getIndex(offsets, 0);
   for (let i = 0; i < count; i++) {
     const end = getIndex(offsets, i + 1);
-    let even: f64 = 0;
-    let odd: f64 = 0;
-    for (; k + 1 < end; k += 2) {
-      even += get(values, k) * get(w, getIndex(indices, k));
-      odd += get(values, k + 1) * get(w, getIndex(indices, k + 1));
-    }
-    if (k < end) even += get(values, k) * get(w, getIndex(indices, k));
+    set(out, i, sparseDot(atIndex(indices, k), at(values, k), end - k, w));
     k = end;
-    set(out, i, even + odd);
   }
 }
 
@@ -31,13 +25,8 @@ export function sparseAddTransposed(
 ): void {
   let k = getIndex(offsets, 0);
   for (let i = 0; i < count; i++) {
-    const factor = scale * get(v, i);
     const end = getIndex(offsets, i + 1);
-    for (; k + 1 < end; k += 2) {
-      addTo(at(out, getIndex(indices, k)), factor * get(values, k));
-      addTo(at(out, getIndex(indices, k + 1)), factor * get(values, k + 1));
-    }
-    if (k < end) addTo(at(out, getIndex(indices, k)), factor * get(values, k));
+    sparseAdd(out, scale * get(v, i), atIndex(indices, k), at(values, k), end - k);
     k = end;
   }
 }

@@ -43,36 +43,3 @@ export function multiply(out: usize, x: usize, y: usize, n: i32): void {
   }
   if (n & 1) set(out, 0, get(x, 0) * get(y, 0));
 }
-
-/** Overwrites the lower triangle of a d × d matrix A with L, where LLᵀ = A. Returns 0 unless A is positive definite. */
-export function cholesky(matrix: usize, d: i32): i32 {
-  for (let i = 0; i < d; i++) {
-    const row = at(matrix, i * d);
-    for (let j = 0; j < i; j++) {
-      const above = at(matrix, j * d);
-      set(row, j, (get(row, j) - dot(row, above, j)) / get(above, j));
-    }
-    const pivot = get(row, i) - dot(row, row, i);
-    if (!(pivot > 0)) return 0;
-    set(row, i, Math.sqrt(pivot));
-  }
-  return 1;
-}
-
-/** x ← L⁻¹x */
-export function solveLower(factor: usize, d: i32, x: usize): void {
-  for (let i = 0; i < d; i++) {
-    const row = at(factor, i * d);
-    set(x, i, (get(x, i) - dot(row, x, i)) / get(row, i));
-  }
-}
-
-/** x ← L⁻ᵀx */
-export function solveUpper(factor: usize, d: i32, x: usize): void {
-  for (let i = d - 1; i >= 0; i--) {
-    const row = at(factor, i * d);
-    const value = get(x, i) / get(row, i);
-    set(x, i, value);
-    addScaled(x, -value, row, i);
-  }
-}

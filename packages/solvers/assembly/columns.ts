@@ -1,5 +1,6 @@
 // Copies of the bound rows, as compressed rows or columns. `place` gives each column's new number, or −1 to drop it.
-import { get, getIndex, set } from '../../numerics/assembly/access';
+import { at, atIndex, get, getIndex, set } from '../../numerics/assembly/access';
+import { sparseAdd } from '../../numerics/assembly/sparse-row';
 import { indicesOf, lengthOf, valuesOf } from './rows';
 import { setIndex } from './scalar';
 
@@ -46,5 +47,14 @@ export function copyColumns(rows: i32, next: usize, indices: usize, values: usiz
       set(values, entry, get(cells, k));
       setIndex(next, j, entry + 1);
     }
+  }
+}
+
+/** out += Σ u_j · column j */
+export function addColumns(starts: usize, ends: usize, rows: usize, values: usize, d: i32, u: usize, out: usize): void {
+  for (let j = 0; j < d; j++) {
+    if (get(u, j) === 0) continue;
+    const start = getIndex(starts, j);
+    sparseAdd(out, get(u, j), atIndex(rows, start), at(values, start), getIndex(ends, j) - start);
   }
 }

@@ -1,5 +1,6 @@
 // Coordinate descent on a quadratic model with an l1 term. Each sweep returns about twice the decrease that it made.
-import { addTo, at, get, getIndex, set } from '../../numerics/assembly/access';
+import { addTo, at, atIndex, get, getIndex, set } from '../../numerics/assembly/access';
+import { sparseDot } from '../../numerics/assembly/sparse-row';
 import { addScaled } from '../../numerics/assembly/vector';
 import { soft } from './scalar';
 
@@ -45,22 +46,14 @@ export function sweepColumns(
     const j = getIndex(order, t);
     const start = getIndex(starts, j);
     const end = getIndex(ends, j);
-    let sum: f64 = 0;
-    let other: f64 = 0;
-    let k = start;
-    for (; k + 1 < end; k += 2) {
-      sum += get(values, k) * get(slope, getIndex(rows, k));
-      other += get(values, k + 1) * get(slope, getIndex(rows, k + 1));
-    }
-    if (k < end) sum += get(values, k) * get(slope, getIndex(rows, k));
-    const gradient = (sum + other) / n;
+    const gradient = sparseDot(atIndex(rows, start), at(values, start), end - start, slope) / n;
     const old = get(w, j);
     const free = j >= penalised;
     if (old === 0 && !free && Math.abs(gradient) <= l1) continue;
 
     if (get(diagonal, j) < 0) {
       let squares: f64 = 0;
-      for (k = start; k < end; k++) squares += get(values, k) * get(values, k) * get(curve, getIndex(rows, k));
+      for (let k = start; k < end; k++) squares += get(values, k) * get(values, k) * get(curve, getIndex(rows, k));
       set(diagonal, j, squares / n);
     }
     const curvature = get(diagonal, j) + (free ? 0 : l2);
@@ -69,7 +62,7 @@ export function sweepColumns(
     const change = next - old;
     set(w, j, next);
     gain += curvature * change * change;
-    for (k = start; k < end; k++) {
+    for (let k = start; k < end; k++) {
       const row = getIndex(rows, k);
       addTo(at(slope, row), change * get(values, k) * get(curve, row));
     }

@@ -62,13 +62,18 @@ export function stepDuals(duals: usize, start: i32, count: i32, scores: usize, s
   }
 }
 
-/** Maximises the dual over each listed row in turn, keeping w = −reach · Xᵀ duals. */
-export function ascendDuals(visits: usize, count: i32, duals: usize, rowSquares: usize, reach: f64, w: usize): void {
+/** Maximises the dual over each listed row in turn, keeping w = −reach · Xᵀ duals. Returns about n times its gain. */
+export function ascendDuals(visits: usize, count: i32, duals: usize, rowSquares: usize, reach: f64, w: usize): f64 {
+  let gain: f64 = 0;
   for (let t = 0; t < count; t++) {
     const row = getIndex(visits, t);
     const old = get(duals, row);
-    const next = implicitSlope(row, rowDot(row, w), reach * get(rowSquares, row), old);
+    const stiffness = reach * get(rowSquares, row);
+    const next = implicitSlope(row, rowDot(row, w), stiffness, old);
+    if (next === old) continue;
     set(duals, row, next);
-    if (next !== old) addRow(w, reach * (old - next), row);
+    addRow(w, reach * (old - next), row);
+    gain += ((next - old) * (next - old) * (stiffness + (loss === LOGISTIC ? 4 : 1) / weightOf(row))) / 2;
   }
+  return gain;
 }

@@ -1,6 +1,7 @@
 // The rows that this instance of the module works on. A dense row is read as a sparse one that lists every column,
 // so that each kernel is written once.
-import { addTo, at, get, getIndex } from '../../numerics/assembly/access';
+import { at, atIndex, get, getIndex } from '../../numerics/assembly/access';
+import { sparseAdd, sparseDot } from '../../numerics/assembly/sparse-row';
 import { addScaled, dot } from '../../numerics/assembly/vector';
 
 let offsets: usize = 0;
@@ -46,7 +47,7 @@ export function lengthOf(row: i32): i32 {
 }
 
 export function indicesOf(row: i32): usize {
-  return offsets ? indices + ((getIndex(offsets, row) as usize) << 2) : indices;
+  return offsets ? atIndex(indices, getIndex(offsets, row)) : indices;
 }
 
 export function valuesOf(row: i32): usize {
@@ -62,28 +63,11 @@ export function weightOf(row: i32): f64 {
 }
 
 export function rowDot(row: i32, w: usize): f64 {
-  const cells = valuesOf(row);
-  if (!offsets) return dot(cells, w, columns);
-  const where = indicesOf(row);
-  const length = lengthOf(row);
-  let even: f64 = 0;
-  let odd: f64 = 0;
-  let k = 0;
-  for (; k + 1 < length; k += 2) {
-    even += get(cells, k) * get(w, getIndex(where, k));
-    odd += get(cells, k + 1) * get(w, getIndex(where, k + 1));
-  }
-  if (k < length) even += get(cells, k) * get(w, getIndex(where, k));
-  return even + odd;
+  return offsets ? sparseDot(indicesOf(row), valuesOf(row), lengthOf(row), w) : dot(valuesOf(row), w, columns);
 }
 
 /** out += factor · the row */
 export function addRow(out: usize, factor: f64, row: i32): void {
-  const cells = valuesOf(row);
-  if (!offsets) {
-    addScaled(out, factor, cells, columns);
-    return;
-  }
-  const where = indicesOf(row);
-  for (let k = 0, end = lengthOf(row); k < end; k++) addTo(at(out, getIndex(where, k)), factor * get(cells, k));
+  if (offsets) sparseAdd(out, factor, indicesOf(row), valuesOf(row), lengthOf(row));
+  else addScaled(out, factor, valuesOf(row), columns);
 }

@@ -1,3 +1,5 @@
+import { atIndex } from '../../numerics/assembly/access';
+
 // Math.min and Math.max compile to slow branches that sort out NaN and −0. These do not.
 
 export function lesser(a: f64, b: f64): f64 {
@@ -14,5 +16,5 @@ export function soft(x: f64, threshold: f64): f64 {
 }
 
 export function setIndex(array: usize, i: i32, value: i32): void {
-  store<i32>(array + ((i as usize) << 2), value);
+  store<i32>(atIndex(array, i), value);
 }

@@ -3,7 +3,7 @@ import type { FitLoss, Rows } from './problem.ts';
 
 type Procedure =
   | 'absorbBatch'
-  | 'ascendDuals'
+  | 'addColumns'
   | 'beginStage'
   | 'bindGroups'
   | 'bindMemory'
@@ -25,7 +25,7 @@ type Procedure =
   | 'stepDuals'
   | 'tuneRecords'
   | 'writeBack';
-type Measure = 'correntropy' | 'noisySteps' | 'sumConjugates' | 'sweepColumns' | 'sweepHessian';
+type Measure = 'ascendDuals' | 'correntropy' | 'noisySteps' | 'sumConjugates' | 'sweepColumns' | 'sweepHessian';
 
 /** The exports of assembly/, where each is documented. Arrays are passed as their `byteOffset`. */
 export type Kernels = Record<Procedure, (...args: number[]) => void> & Record<Measure, (...args: number[]) => number>;

@@ -6,8 +6,9 @@ import { sumOf } from '../rows.ts';
 import { BOUNDED_LOSSES, PATIENCE, type Solver } from '../solver.ts';
 import { Visits } from '../visits.ts';
 
-/** A check costs as much as a pass, so an epoch holds more than one. */
-const PASSES_PER_EPOCH = 2;
+/** A check costs as much as a pass, so an epoch goes on for up to so many passes, until one gains this little. */
+const MAX_PASSES = 10;
+const TOLERANCES = 20;
 
 export const sdca: Solver = {
   losses: BOUNDED_LOSSES,
@@ -16,26 +17,23 @@ export const sdca: Solver = {
   objection: ({ penalty }) => (penalty.l2 > 0 ? undefined : 'needs --l2 above 0'),
   patience: () => PATIENCE.linear,
 
-  async *run({ heap, problem, settings, objective, start: { w } }) {
+  async *run({ heap, problem, settings, objective, start }) {
+    const { w } = start;
     const { rows } = problem.storage;
     const kernels = kernelsFor(heap, problem);
     const visits = new Visits(heap, rows, new Random(settings.seed)).plan();
     const [duals, squares] = [heap.vector(rows), heap.vector(rows)];
     openMatrix(heap, problem.storage).rowSquares(squares);
     const reach = 1 / (problem.penalty.l2 * rows);
+    const little = TOLERANCES * settings.tol * start.objective;
+    const state = [duals.byteOffset, squares.byteOffset, reach, w.byteOffset];
     while (true) {
-      for (let pass = 0; pass < PASSES_PER_EPOCH; pass++) {
+      let passes = 0;
+      for (let gain = Number.POSITIVE_INFINITY; gain > little && passes < MAX_PASSES; passes++) {
         if (problem.intercept) w[w.length - 1] -= reach * sumOf(duals);
-        kernels.ascendDuals(
-          visits.take(rows).byteOffset,
-          rows,
-          duals.byteOffset,
-          squares.byteOffset,
-          reach,
-          w.byteOffset,
-        );
+        gain = kernels.ascendDuals(visits.take(rows).byteOffset, rows, ...state) / rows;
       }
-      yield { ...(await objective.evaluate(w)), passes: PASSES_PER_EPOCH };
+      yield { ...(await objective.evaluate(w)), passes };
     }
   },
 };

@@ -6,8 +6,8 @@ import { CONVEX_LOSSES, type Solver, type Task } from '../solver.ts';
 import { ColumnCache } from './column-cache.ts';
 import { Descent } from './descent.ts';
 
-/** Sweeps stop when one gains this share of the first one's gain. */
-const ENOUGH = 1e-2;
+/** Sweeps stop when one gains a small share of what the first did. The share falls on the way to the optimum. */
+const ENOUGH = { far: 1e-2, near: 1e-4 };
 const MAX_SWEEPS = 100;
 /** A pass that loads columns also takes those whose gradient has reached this share of l1. */
 const LIKELY = 0.7;
@@ -20,10 +20,11 @@ export const cd: Solver = {
 
   async *run(task) {
     const { heap, objective, problem, start } = task;
-    const { columns } = problem.storage;
+    const { rows, columns } = problem.storage;
     const descent = new Descent(objective, start);
     const sweeper = new Sweeper(task);
     const direction = objective.vector();
+    const change = heap.vector(rows * problem.outputs);
     while (true) {
       const { w, gradient } = descent.point;
       direction.set(w);
@@ -32,8 +33,9 @@ export const cd: Solver = {
         await sweeper.minimise(output, own(gradient), own(direction));
       }
       heap.addScaled(direction, -1, w);
-      if (!(await descent.move(direction))) return;
-      yield { ...descent.point, passes: descent.trials };
+      sweeper.cache.times(direction, change);
+      if (!(await descent.move(direction, change))) return;
+      yield { ...descent.point, passes: 1 };
     }
   },
 };
@@ -41,7 +43,7 @@ export const cd: Solver = {
 class Sweeper {
   readonly #task: Task;
   readonly #kernels: Kernels;
-  readonly #cache: ColumnCache;
+  readonly cache: ColumnCache;
   readonly #random: Random;
   readonly #order: Indices;
   readonly #slope: Vector;
@@ -53,7 +55,7 @@ class Sweeper {
     const { rows, columns } = problem.storage;
     this.#task = task;
     this.#kernels = kernelsFor(heap, problem);
-    this.#cache = new ColumnCache(heap, problem);
+    this.cache = new ColumnCache(heap, problem);
     this.#random = new Random(settings.seed);
     this.#order = heap.indices(columns);
     this.#slope = heap.vector(rows);
@@ -68,11 +70,12 @@ class Sweeper {
     await team.all('derivatives', output, this.#slope, this.#curve);
     this.#diagonal.fill(-1);
     let working = this.#select(gradient, w, l1);
-    if (!working.every((j) => this.#cache.has(j))) {
-      this.#cache.load(this.#select(gradient, w, LIKELY * l1));
+    if (!working.every((j) => this.cache.has(j))) {
+      this.cache.load(this.#select(gradient, w, LIKELY * l1));
       working = this.#select(gradient, w, l1);
     }
-    const enough = ENOUGH * this.#sweep(working, w);
+    const first = this.#sweep(working, w);
+    const enough = first * Math.max(ENOUGH.near, Math.min(ENOUGH.far, Math.sqrt(first / this.#task.start.objective)));
     for (let sweeps = 1; sweeps < MAX_SWEEPS; sweeps++) if (this.#sweep(working, w) <= enough) break;
   }
 
@@ -95,7 +98,7 @@ class Sweeper {
       order[other] = held;
     }
     const { penalised, terms } = this.#task.objective.penalty;
-    const { starts, ends, rowNumbers, values } = this.#cache;
+    const { starts, ends, rowNumbers, values } = this.cache;
     return this.#kernels.sweepColumns(
       order.byteOffset,
       order.length,

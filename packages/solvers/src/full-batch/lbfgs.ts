@@ -33,7 +33,7 @@ export const lbfgs: Solver = {
 
       if (await descent.move(direction)) {
         if (heap.dot(descent.s, descent.y) > 0) pairs.add(descent.s, descent.y);
-        yield { ...descent.point, passes: descent.trials + Number(refresh) };
+        yield { ...descent.point, passes: 1 + Number(refresh) };
       } else if (newest) pairs.clear();
       else return;
     }

@@ -41,10 +41,10 @@ export const newton: Solver = {
         [stale, share] = [true, 1];
         continue;
       }
-      yield { ...descent.point, passes: descent.trials + sampled };
+      yield { ...descent.point, passes: 1 + sampled };
 
       const gain = before - descent.point.objective;
-      stale = descent.trials > 1 || gain > SLOW * lastGain;
+      stale = Math.abs(Math.log2(descent.length)) > 0.7 || gain > SLOW * lastGain;
       lastGain = gain;
       if (!stale) model.learn(descent.s, descent.y);
     }

@@ -5,7 +5,7 @@ import type { Objective } from '../objective/objective.ts';
 /** Added to the diagonal in proportion, so that repeated columns leave the matrix positive definite. */
 const JITTER = 1e-12;
 /** Coordinate descent stops when a sweep gains this share of the first one's gain. */
-const ENOUGH = 1e-8;
+const ENOUGH = 1e-4;
 const SWEEPS_PER_ROUND = 10;
 const MAX_ROUNDS = 30;
 

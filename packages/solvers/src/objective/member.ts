@@ -29,6 +29,10 @@ export function memberTasks(exchange?: Exchange) {
       curvature = new Curvature(shard);
     },
     evaluate: (w: Float64Array) => shard.evaluate(w),
+    aim: (direction: Float64Array) => shard.aim(direction),
+    aimAt: (change: Vector) => shard.aimAt(change),
+    lossAlong: (length: number) => shard.lossAlong(length),
+    advance: (length: number) => shard.advance(length),
     hessianTimes: (u: Float64Array) => shard.hessianTimes(u),
     shiftIntercepts: (shifts: Float64Array) => shard.shiftIntercepts(shifts),
     shiftedGradient: () => shard.shiftedGradient(),

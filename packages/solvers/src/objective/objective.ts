@@ -1,5 +1,6 @@
 import { type Heap, Penalty, slice, type Vector } from '@colonnade/numerics';
 import type { Problem } from '../problem.ts';
+import type { LossShare } from './shard.ts';
 import type { Team } from './team.ts';
 
 export interface Point {
@@ -37,7 +38,10 @@ export class Objective {
   }
 
   async evaluate(w: Vector): Promise<Point> {
-    const shares = await this.team.all('evaluate', w);
+    return this.pointOf(w, await this.team.all('evaluate', w));
+  }
+
+  pointOf(w: Vector, shares: LossShare[]): Point {
     const gradients = shares.map((share) => share.gradient);
     const objective = shares.reduce((sum, { loss }) => sum + loss, this.penalty.value(w));
     return { w, objective, gradient: this.total(gradients, this.#gradient) };

@@ -12,8 +12,15 @@ export interface Block extends Derivatives {
   start: number;
   count: number;
   scores: Vector;
+  /** What a step along the last direction adds to the scores. */
+  change: Vector;
   /** The derivatives at the dual point: those above, or those after `shiftIntercepts`. */
   shifted: Derivatives;
+}
+
+export interface LossShare {
+  loss: number;
+  gradient: Vector;
 }
 
 /** The rows of one thread or process. Every result is their share of a mean over all `total` rows of the problem. */
@@ -46,28 +53,60 @@ export class Shard {
     this.#output = heap.vector(this.design.size);
 
     const length = rows.loss === 'auc' ? storage.rows : 4 * rowsHolding(BLOCK_ENTRIES / 4, storage);
-    const scores = heap.vector(storage.rows * outputs);
+    const [scores, change] = [heap.vector(storage.rows * outputs), heap.vector(storage.rows * outputs)];
     const plain = this.loss.allocate();
     const shifted = intercept ? this.loss.allocate() : plain;
     for (let start = 0; start < storage.rows; start += length) {
       const count = Math.min(length, storage.rows - start);
       const cut = (vector: Vector) => slice(vector, start * outputs, count * outputs);
       const cutBoth = ({ slope, curve }: Derivatives) => ({ slope: cut(slope), curve: cut(curve) });
-      this.blocks.push({ start, count, scores: cut(scores), ...cutBoth(plain), shifted: cutBoth(shifted) });
+      this.blocks.push({
+        start,
+        count,
+        scores: cut(scores),
+        change: cut(change),
+        ...cutBoth(plain),
+        shifted: cutBoth(shifted),
+      });
     }
     this.slopes = plain.slope;
     this.#scratch = heap.vector(Math.min(length, storage.rows) * outputs);
   }
 
-  evaluate(weights: Float64Array): { loss: number; gradient: Vector } {
+  evaluate(weights: Float64Array): LossShare {
     const w = this.#take(weights);
+    return this.#differentiate((block) => this.design.times(w, block.scores, block.start));
+  }
+
+  /** Starts a line search from the last point. Its trials then need no pass over the matrix. */
+  aim(direction: Float64Array): void {
+    const u = this.#take(direction);
+    for (const block of this.blocks) this.design.times(u, block.change, block.start);
+  }
+
+  /** The same, given what the direction adds to the scores of all rows. */
+  aimAt(change: Vector): void {
+    for (const block of this.blocks) {
+      for (let k = 0; k < this.rows.outputs; k++) {
+        block.change.set(slice(change, k * this.total + this.first + block.start, block.count), k * block.count);
+      }
+    }
+  }
+
+  /** The loss at this length along the line. It spoils the derivatives, until `advance`. */
+  lossAlong(length: number): number {
     let loss = 0;
-    const gradient = this.sumBlocks((block, out) => {
-      this.design.times(w, block.scores, block.start);
-      loss += this.loss.evaluate(block.scores, block, block.start);
-      this.design.addTransposed(block.slope, 1, out, block.start);
-    });
-    return { loss: (loss * this.loss.rows) / this.total, gradient };
+    for (const block of this.blocks) {
+      const scores = this.scratchFor(block);
+      this.heap.combine(scores, 1, block.scores, length, block.change);
+      loss += this.loss.evaluate(scores, block, block.start);
+    }
+    return (loss * this.loss.rows) / this.total;
+  }
+
+  /** Evaluates the point at this length along the line. */
+  advance(length: number): LossShare {
+    return this.#differentiate((block) => length && this.heap.addScaled(block.scores, length, block.change));
   }
 
   /** The loss's Hessian at the last point, times u. */
@@ -83,7 +122,12 @@ export class Shard {
 
   /** Each row's second derivatives by its score for `output` and for each output, in scratch space. */
   curvatures(block: Block, output: number, curve = block.curve): Vector {
-    const probe = this.scratchFor(block).fill(0);
+    const probe = this.scratchFor(block);
+    if (this.rows.outputs === 1) {
+      probe.set(curve);
+      return probe;
+    }
+    probe.fill(0);
     this.design.part(probe, output).fill(1);
     this.loss.applyCurvature(curve, probe, probe, block.start);
     return probe;
@@ -146,6 +190,16 @@ export class Shard {
 
   scratchFor(block: Block): Vector {
     return slice(this.#scratch, 0, block.scores.length);
+  }
+
+  #differentiate(score: (block: Block) => unknown): LossShare {
+    let loss = 0;
+    const gradient = this.sumBlocks((block, out) => {
+      score(block);
+      loss += this.loss.evaluate(block.scores, block, block.start);
+      this.design.addTransposed(block.slope, 1, out, block.start);
+    });
+    return { loss: (loss * this.loss.rows) / this.total, gradient };
   }
 
   /** A process is sent arrays that are not in its heap. */

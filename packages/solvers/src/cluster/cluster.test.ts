@@ -1,0 +1,117 @@
+import { describe, expect, test } from 'vitest';
+import { madeUp, objectiveAt, optimumOf, run, supportOf } from '../testing/plain.ts';
+import { listen } from './admission.ts';
+import { gatherWorkers, membershipOf, startWorkers, work } from './index.ts';
+
+const secret = 'a secret of enough length';
+const place = { rank: 0, workers: 2, secret, host: '127.0.0.1', port: 0, joinSeconds: 120 };
+const planted = Array.from({ length: 400 }, (_, j) => (j % 80 === 0 ? 2 : 0));
+const wide = madeUp({ n: 600, d: 400, density: 0.1, loss: 'squared', l1: 0.04, l2: 0, planted, weighted: true });
+
+/** Runs the workers in this process, over real sockets. `start(port)` starts them. */
+function distributed(plain, start, settings = {}) {
+  const onListening = (port) => Promise.resolve(start(port)).then(() => new Promise(() => {}));
+  return run(plain, { solver: 'dsal', workers: (rows) => gatherWorkers(rows, place, { onListening }), ...settings });
+}
+const both = (port) => Promise.all([1, 2].map((rank) => work({ ...place, port, rank })));
+
+describe('Dis-DSAL', () => {
+  test.each(['sparse', 'dense'])(
+    'reaches the optimum on %s rows, and sends only active coordinates',
+    async (layout) => {
+      const { converged, weights, history, unscreened } = await distributed(wide, both, { layout });
+      const optimum = optimumOf({ ...wide, x: wide.x.map((row) => row.filter((_, j) => j % 80 === 0)) });
+      expect(converged).toBe(true);
+      expect(objectiveAt(wide, weights) - optimum.objective).toBeLessThan(1e-6);
+      expect(supportOf(weights)).toEqual([0, 80, 160, 240, 320, 400]);
+      expect(unscreened).toBeLessThan(10);
+      const sent = history.slice(1).map(({ bytes }, i) => bytes - history[i].bytes);
+      expect(sent[0]).toBeGreaterThan(2 * 8 * 400 * 4);
+      expect(sent.at(-1)).toBeLessThan(8 * 400 * 2);
+    },
+  );
+
+  test('takes groups and logistic loss, and has a naive form', async () => {
+    const plain = madeUp({ n: 300, groups: [[0, 2], [1, 3, 5], [4, 6], [7]], groupL1: 0.04 });
+    const { objective } = optimumOf(plain);
+    expect((await distributed(plain, both)).objective - objective).toBeLessThan(1e-6);
+    expect((await distributed(plain, both, { memory: 'none', maxEpochs: 30 })).objective - objective).toBeLessThan(
+      1e-3,
+    );
+  });
+
+  test('starts local processes', async () => {
+    const { converged, weights } = await run(wide, { workers: (rows) => startWorkers(rows, 2, 120) });
+    expect([converged, supportOf(weights).length]).toEqual([true, 6]);
+  });
+
+  test('turns away a wrong secret and a wrong rank, and goes on', async () => {
+    const start = async (port) => {
+      for (const wrong of [{ secret: `not ${secret}` }, { rank: 3 }, { rank: 0 }]) {
+        await expect(work({ ...place, port, rank: 1, ...wrong })).rejects.toMatchObject({ code: 'CLUSTER_REFUSED' });
+      }
+      await both(port);
+    };
+    expect(await distributed(madeUp({ l1: 0.02 }), start)).toMatchObject({ converged: true });
+  });
+
+  test('refuses a rank that is taken, and tells a worker when the server goes', async () => {
+    const listener = await listen({ ...place, workers: 1 });
+    const join = () => work({ ...place, port: listener.port, rank: 1 }).catch(({ code }) => code);
+    const first = join();
+    await listener.joined;
+    expect(await join()).toBe('CLUSTER_REFUSED');
+    await listener.close();
+    expect(await first).toBe('CLUSTER_LOST');
+  });
+
+  test('names a worker that leaves', async () => {
+    const controller = new AbortController();
+    const start = (port) =>
+      Promise.allSettled([work({ ...place, port, rank: 1 }), work({ ...place, port, rank: 2 }, controller.signal)]);
+    const running = distributed(wide, start, { onEpoch: ({ epoch }) => epoch === 1 && controller.abort() });
+    await expect(running).rejects.toMatchObject({ code: 'CLUSTER_LOST', reason: expect.stringContaining('rank 2') });
+  });
+
+  test('neither side waits for ever for the other', async () => {
+    const listener = await listen({ ...place, joinSeconds: 0.05 });
+    await expect(listener.joined).rejects.toThrow('Only 0 of 2 workers joined');
+    await expect(listen({ ...place, port: listener.port })).rejects.toThrow('cannot listen');
+    const waiting = work({ ...place, port: listener.port, rank: 1, joinSeconds: 0.001 });
+    await expect(waiting).rejects.toThrow('No server answered');
+    await listener.close();
+  });
+});
+
+describe('a place in a cluster', () => {
+  const placeIn = (env, given = {}) =>
+    membershipOf({ COLONNADE_CLUSTER_SECRET: secret, ...env }, { server: 'localhost:7500', joinSeconds: 1, ...given });
+
+  test('comes from Open MPI, Slurm or an indexed job', () => {
+    expect(placeIn({ OMPI_COMM_WORLD_RANK: '2', OMPI_COMM_WORLD_SIZE: '4', SLURM_PROCID: '0' })).toMatchObject({
+      rank: 2,
+      workers: 3,
+      host: 'localhost',
+      port: 7500,
+    });
+    expect(placeIn({ SLURM_PROCID: '0', SLURM_NTASKS: '2' }, { server: '[::1]:80' })).toMatchObject({
+      rank: 0,
+      workers: 1,
+      host: '::1',
+      port: 80,
+    });
+    expect(placeIn({ JOB_COMPLETION_INDEX: '5' }, { workers: 5 })).toMatchObject({ rank: 5, workers: 5 });
+  });
+
+  test.each([
+    [{}, {}, 'needs a rank'],
+    [{ JOB_COMPLETION_INDEX: '1' }, {}, 'add --workers N'],
+    [{ SLURM_PROCID: '0', SLURM_NTASKS: '1' }, {}, 'no workers'],
+    [{ SLURM_PROCID: '0', SLURM_NTASKS: '3' }, { workers: 3 }, 'does not match'],
+    [{ JOB_COMPLETION_INDEX: '3' }, { workers: 2 }, 'does not match'],
+    [{ SLURM_PROCID: '0', SLURM_NTASKS: '3', COLONNADE_CLUSTER_SECRET: 'short' }, {}, 'at least 16'],
+    [{ SLURM_PROCID: '0', SLURM_NTASKS: '3' }, { server: 'localhost' }, 'HOST:PORT'],
+  ])('is refused for %j and %j', (env, given, message) => {
+    expect(() => placeIn(env, given)).toThrow(message);
+  });
+});
