@@ -13,9 +13,12 @@ const INSTALLS = 600_000;
 
 async function run(cwd, command, ...args) {
   // npm tells its scripts which project they belong to, and these commands belong to another.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name)));
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name)),
+  );
   try {
-    return (await promisify(execFile)(command, args, { cwd, env: { ...env, npm_config_prefer_offline: 'true' } })).stdout;
+    return (await promisify(execFile)(command, args, { cwd, env: { ...env, npm_config_prefer_offline: 'true' } }))
+      .stdout;
   } catch (error) {
     throw new Error(`${command} ${args.join(' ')}\n${error.stdout}\n${error.stderr}`);
   }
@@ -42,7 +45,16 @@ async function expectInstalls(name, source) {
 
   const demo = JSON.parse(await run(folder, join(folder, 'node_modules/.bin/colonnade'), 'demo', '--json'));
   expect(demo.converged).toBe(true);
-  await run(folder, join(root, 'node_modules/.bin/tsc'), 'program.ts', '--strict', '--module', 'nodenext', '--target', 'es2022');
+  await run(
+    folder,
+    join(root, 'node_modules/.bin/tsc'),
+    'program.ts',
+    '--strict',
+    '--module',
+    'nodenext',
+    '--target',
+    'es2022',
+  );
   const { gap, ...rest } = JSON.parse(await run(folder, process.execPath, 'program.js'));
   expect(gap).toBeLessThan(1e-6);
   expect(rest).toEqual({ scored: 200, refused: true });
@@ -54,15 +66,30 @@ beforeAll(async () => {
   for (const file of files) if (file && existsSync(join(root, file))) cpSync(join(root, file), join(clone, file));
   await run(clone, 'git', 'init');
   await run(clone, 'git', 'add', '.');
-  await run(clone, 'git', '-c', 'user.name=test', '-c', 'user.email=test@localhost', 'commit', '--no-gpg-sign', '-m', 'Copy');
+  await run(
+    clone,
+    'git',
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@localhost',
+    'commit',
+    '--no-gpg-sign',
+    '-m',
+    'Copy',
+  );
 });
 
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
-test('on a fresh clone, `npm start` alone runs the demo; its tarball then installs and works', { timeout: INSTALLS }, async () => {
+test('on a fresh clone, `npm start` alone runs the demo; its tarball then installs and works', {
+  timeout: INSTALLS,
+}, async () => {
   expect(await run(clone, 'npm', 'start')).toMatch(/Test AUC is 0\.\d+ together/);
   const tarball = (await run(clone, 'npm', 'pack', '--silent')).trim().split('\n').at(-1);
   await expectInstalls('from-tarball', join(clone, tarball));
 });
 
-test('a git URL installs and works', { timeout: INSTALLS }, () => expectInstalls('from-git', `git+${pathToFileURL(clone)}`));
+test('a git URL installs and works', { timeout: INSTALLS }, () =>
+  expectInstalls('from-git', `git+${pathToFileURL(clone)}`),
+);
