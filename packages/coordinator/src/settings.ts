@@ -5,7 +5,7 @@ export interface Settings extends Pulse {
   resumeWaitSeconds: number;
   approvalWaitSeconds: number;
   maxRunningJobs: number;
-  /** Scoring sessions that one party may have open. */
+  /** Scoring sessions that one party may have open. One more closes the least recently used. */
   maxSessions: number;
   /** Once this much waits for one party, the others in its runs are held back. */
   maxQueuedBytes: number;

@@ -1,10 +1,11 @@
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { COMMON_ROUTES } from '@colonnade/protocol/api';
-import type { ColonnadeError } from '@colonnade/protocol/errors';
+import { ColonnadeError } from '@colonnade/protocol/errors';
 import type { Overrides, ServiceConfig } from './folder/config.ts';
 import { lockFolder } from './folder/database.ts';
 import { PUBLIC, writeDurably } from './folder/files.ts';
-import type { ServiceKind } from './folder/folder.ts';
+import { type ServiceKind, URL_FILE } from './folder/folder.ts';
 import type { Tokens } from './folder/tokens.ts';
 import { Api } from './http/api.ts';
 import type { Handlers } from './http/handlers.ts';
@@ -29,6 +30,7 @@ export interface RunningService {
   url: string;
   /** Rejects if the service finds that it cannot go on. It must still be closed. */
   failed: Promise<never>;
+  fail(error: unknown): void;
   close(): Promise<void>;
 }
 
@@ -44,10 +46,9 @@ export class Service {
   readonly log: Log;
   readonly metrics = new Metrics();
   readonly api: Api;
-  /** Ends the service with an error. */
-  fail: (error: ColonnadeError) => void = () => {};
+  #reject: (error: ColonnadeError) => void = () => {};
   readonly #failed = new Promise<never>((_, reject) => {
-    this.fail = reject;
+    this.#reject = reject;
   });
   readonly #cleanUps: (() => unknown)[] = [];
   #closing: Promise<void> | undefined;
@@ -63,10 +64,16 @@ export class Service {
       service.onClose(lockFolder(parts.folder.path));
       service.onClose(() => service.api.close());
       const url = await build(service);
-      // `colonnade jobs --dir` finds the service by this.
-      writeDurably(join(parts.folder.path, 'url'), `${url}\n`, PUBLIC);
+      const urlFile = join(parts.folder.path, URL_FILE);
+      writeDurably(urlFile, `${url}\n`, PUBLIC);
+      service.onClose(() => rmSync(urlFile, { force: true }));
       service.log.info({ url }, 'listening');
-      return { url, failed: service.#failed, close: () => service.#close().then(() => service.log.info('stopped')) };
+      return {
+        url,
+        failed: service.#failed,
+        fail: service.fail,
+        close: () => service.#close().then(() => service.log.info('stopped')),
+      };
     } catch (error) {
       await service.#close();
       throw error;
@@ -92,6 +99,12 @@ export class Service {
     this.#failed.catch(() => {});
     this.onClose(() => folder.close());
   }
+
+  /** Logs why the service cannot go on, and tells whoever started it. */
+  readonly fail = (error: unknown): void => {
+    this.log.error({ error }, 'cannot go on');
+    this.#reject(ColonnadeError.from(error).redacted());
+  };
 
   /** Steps run last first. */
   onClose(step: () => unknown): void {
@@ -133,7 +146,9 @@ export class Service {
 
   #close(): Promise<void> {
     this.#closing ??= (async () => {
-      for (const step of this.#cleanUps.toReversed()) await step();
+      for (const step of this.#cleanUps.toReversed()) {
+        await (async () => step())().catch((error) => this.log.error({ error }, 'a step of the shutdown failed'));
+      }
     })();
     return this.#closing;
   }

@@ -9,6 +9,8 @@ const coordinator = () => import('../services/commands/coordinator.ts');
 const party = () => import('../services/commands/party.ts');
 const tokens = () => import('../services/commands/tokens.ts');
 
+const IF_NEW = ['--if-new', 'do nothing if the folder has been made before'] as const;
+
 export function addServiceCommands(program: Command): void {
   addCoordinator(program.command('coordinator').description('set up and run the service that connects the parties'));
   addParty(program.command('party').description("set up and run one organisation's service"));
@@ -23,6 +25,7 @@ function addCoordinator(parent: Command): void {
     .option('--host <name>', 'a name or address for the certificate, beside loopback; may repeat', collect)
     .option('--tls-cert <file>', 'your own certificate, in PEM')
     .option('--tls-key <file>', 'its key')
+    .option(...IF_NEW)
     .action(async (dir, flags) => (await coordinator()).init(dir, flags));
   inFolder(parent, 'invite', 'print an invitation, which admits one party once')
     .requiredOption('--party <name>', "the party's name")
@@ -43,13 +46,14 @@ function addParty(parent: Command): void {
   inFolder(parent, 'init', 'make a new folder, with an identity key, a card and an admin token')
     .requiredOption('--invite <file>', "the coordinator's invitation")
     .option('--host <name>', "serve the party's API over TLS, with a certificate for this name; may repeat", collect)
+    .option(...IF_NEW)
     .action(async (dir, flags) => (await party()).init(dir, flags));
   inFolder(parent, 'trust', "trust partners' cards")
     .argument('<cards...>', "each partner's card.json")
     .action(async (dir, cards) => (await party()).trust(dir, cards));
   const add = inFolder(parent, 'add', 'copy a file in as a dataset, or replace one')
     .argument('<name>')
-    .argument('<file>');
+    .argument('<file>', 'a table, or - for standard input');
   addInputOptions(add).action(async (dir, name, file, flags) => (await party()).add(dir, name, file, flags));
   addStart(parent, 'party', 7401);
   inFolder(parent, 'policy', 'show the standing policy, or replace it')
@@ -76,6 +80,9 @@ function addStart(parent: Command, kind: Kind, port: number): void {
     .option('--log-level <level>', 'debug, info (default), warn, error or silent')
     .option('--set <name=value>', 'any setting of config.json; may repeat', collect)
     .action(async (dir, flags) => (await import('../services/commands/start.ts')).start(kind, dir, flags));
+  inFolder(parent, 'ready', "print the running service's URL if it is ready, and fail if not")
+    .option('--wait <seconds>', 'keep trying for this long', number)
+    .action(async (dir, flags) => (await import('../services/commands/connect.ts')).ready(dir, flags));
 }
 
 function addTokens(service: Command, kind: Kind): void {

@@ -13,7 +13,7 @@ export function serveCoordinator(path: string, options: StartOptions = {}): Prom
   const { config } = folder;
   const tls = readTls(path, config);
   return Service.start({ kind: 'coordinator', folder, config, tls }, options, (service) => {
-    const core = new Coordinator(service.api.server, { ...config, store: storeIn(folder), tls });
+    const core = new Coordinator(service.api.server, { ...config, store: storeIn(folder, service), tls });
     const streams = new EventStreams(core.jobs, config.maxEventStreams);
     service.onClose(() => streams.close());
     service.onClose(() => core.close());
@@ -30,10 +30,18 @@ export function serveCoordinator(path: string, options: StartOptions = {}): Prom
   });
 }
 
-function storeIn({ roster, jobs }: CoordinatorFolder): Store {
+function storeIn({ roster, jobs }: CoordinatorFolder, service: Service): Store {
   return {
     admit: (party, publicKey, invitation) => roster.admit(party, publicKey, invitation),
-    saveJob: (job) => jobs.save(job),
+    saveJob: (job) => {
+      try {
+        jobs.save(job);
+      } catch (error) {
+        // What is in memory is now ahead of the disk. Stopping is as safe as a crash, and going on is not.
+        service.fail(error);
+        throw error;
+      }
+    },
     job: (id) => jobs.find(id),
     openJobs: () => jobs.open(),
   };

@@ -95,7 +95,7 @@ export class OpenJob {
     if (unharmed) this.context.publish(this.job);
     else if (this.context.settings.resumeWaitSeconds === 0) this.end('failed', cause);
     else if (this.attempt || this.job.state === 'queued') this.#interrupt(cause);
-    else this.context.publish(this.job);
+    else this.#wait();
   }
 
   answer(name: string, { approval, hasLabels, cause }: PartyEvent<'answer'>): void {

@@ -6,7 +6,7 @@ import type { JobContext } from './open-job.ts';
 
 /** Standing runs in which a model's parties score IDs for its label holder. They are not stored: it asks again. */
 export class Sessions {
-  readonly #open = new Map<string, { run: Run; holder: Member }>();
+  readonly #open = new Map<string, { run: Run; holder: Member; usedAt: number }>();
 
   constructor(
     private readonly store: Store,
@@ -41,13 +41,18 @@ export class Sessions {
 
   #start(holder: Member, model: string, members: Member[]): void {
     this.#close(model);
-    const held = [...this.#open.values()].filter((session) => session.holder === holder);
-    if (held.length >= this.context.settings.maxSessions) throw new ColonnadeError('TOO_MANY_SESSIONS');
+    const held = [...this.#open].filter(([, session]) => session.holder === holder);
+    const newestFirst = held.sort(([, a], [, b]) => b.usedAt - a.usedAt);
+    for (const [stalest] of newestFirst.slice(this.context.settings.maxSessions - 1)) this.#close(stalest);
     const run = this.context.relay.open(members, {
       report: (_, { type }) => type === 'done' && this.#close(model),
+      sent: () => {
+        session.usedAt = performance.now();
+      },
       failed: (cause) => this.#close(model, cause),
     });
-    this.#open.set(model, { run, holder });
+    const session = { run, holder, usedAt: performance.now() };
+    this.#open.set(model, session);
     const trees = layTrees(members.length);
     for (const { peer } of members) peer.send({ type: 'session', run: run.number, model, trees });
   }

@@ -4,6 +4,7 @@ import type { Answer, Offer } from '../runtime/host.ts';
 import type { PartyFolder } from './folder.ts';
 import type { Ledger } from './ledger.ts';
 import { type JobRecord, modesOf } from './records/job-record.ts';
+import { labelsUnder } from './records/standing-policy.ts';
 
 const POLICY = 'policy:';
 
@@ -49,9 +50,13 @@ export class Consent {
 
   #applyPolicy(job: JobRecord): JobRecord {
     const { policy, partners } = this.folder;
-    const rule = policy.ruleFor(partners.namesIn(job.spec), job.dataset, modesOf(job));
+    const rule = policy.ruleFor(job.spec, partners.namesIn(job.spec), job.dataset, modesOf(job));
     if (!rule) return this.ledger.update(job, { approval: 'pending', decision: undefined, grant: undefined });
-    const grant = { minRows: rule.minRows, predictionsPerDay: rule.predictionsPerDay, labels: rule.labels };
+    const grant = {
+      minRows: rule.minRows,
+      predictionsPerDay: rule.predictionsPerDay,
+      labels: labelsUnder(rule, job.spec),
+    };
     const unchanged = ruleOf(job) === rule.name && JSON.stringify(job.grant) === JSON.stringify(grant);
     return unchanged ? job : this.#decide(job, POLICY + rule.name, grant);
   }

@@ -71,10 +71,11 @@ export class Sessions extends EventEmitter<SessionEvents> {
     const { models, partners, datasets, config } = this.folder;
     const earlier = this.#open.get(place.job);
     if (earlier) this.#leave(earlier);
-    if (this.#open.size >= config.maxSessions) throw new ColonnadeError('TOO_MANY_SESSIONS');
     const model = models.get(place.job);
     const keys = partners.keysFor(model.spec);
     const dataset = datasets.forJob(model.dataset);
+    const newestFirst = [...this.#open.values()].sort((a, b) => b.usedAt - a.usedAt);
+    for (const stalest of newestFirst.slice(config.maxSessions - 1)) this.#leave(stalest);
     const seat = { ...place, attempt: 0, purpose: 'score', spec: model.spec, partners: keys };
     const admit = (ids: number) => this.#admit(standing, ids);
     const session = new ScoringSession({ seat, dataset, model: models.part(model.id), admit }, channel);

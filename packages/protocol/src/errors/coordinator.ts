@@ -94,12 +94,6 @@ export const coordinatorErrors = {
     summary: "The job's state does not allow that.",
     remedy: 'Look at the job again, or submit a new one.',
   },
-  TOO_MANY_SESSIONS: {
-    exit: 1,
-    http: 429,
-    summary: 'The party has as many models open for scoring as it or the coordinator allows.',
-    remedy: 'Wait for an idle one to close, or raise maxSessions.',
-  },
   UNKNOWN_PARTY: {
     exit: 2,
     http: 404,

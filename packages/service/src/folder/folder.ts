@@ -12,16 +12,21 @@ export type ServiceKind = 'coordinator' | 'party';
 /** Who acts, in the audit log, when a command changes the folder. */
 export const COMMAND_LINE = 'command-line';
 
+/** Holds the URL of the API while the service runs, for commands that are given only the folder. */
+export const URL_FILE = 'url';
+
 export const TLS_FILES = { tlsCert: 'cert.pem', tlsKey: 'key.pem' };
 
 const databaseIn = (folder: string, kind: ServiceKind) => join(folder, `${kind}.db`);
+
+export const isFolderOf = (kind: ServiceKind, folder: string): boolean => existsSync(databaseIn(folder, kind));
 
 export function createDatabase(folder: string, kind: ServiceKind, migrations: string[]): void {
   new Database(databaseIn(folder, kind), migrations).close();
 }
 
 export function openDatabase(folder: string, kind: ServiceKind, migrations: string[]): Database {
-  if (existsSync(databaseIn(folder, kind))) return new Database(databaseIn(folder, kind), migrations);
+  if (isFolderOf(kind, folder)) return new Database(databaseIn(folder, kind), migrations);
   throw new ColonnadeError('BAD_SERVICE_FILE', `${folder} is not the folder of a ${kind}.`, {
     remedy: `Check the path, or make one with \`colonnade ${kind} init\`.`,
   });

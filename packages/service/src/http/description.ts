@@ -6,6 +6,9 @@ import { jsonSchemaTransform } from 'fastify-type-provider-zod';
 import * as z from 'zod';
 import { PROBLEM_TYPE } from './problem.ts';
 
+const DOCS_POLICY =
+  "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'";
+
 export const statusOf = (route: Route): number => route.status ?? (route.response || route.produces ? 200 : 204);
 
 /** What Fastify checks a route's requests and answers against, and the document is made from. */
@@ -37,9 +40,26 @@ export async function describe(app: FastifyInstance, title: string, routes: Reco
       const route = routes[input.schema?.operationId ?? ''];
       return { schema: route ? completed(schema, route) : schema, url };
     },
+    transformObject: (document) => withOptionalBodies(Object(document).openapiObject, routes),
   });
-  await app.register(swaggerUi, { routePrefix: '/docs', staticCSP: false, theme: { title } });
+  await app.register(swaggerUi, {
+    routePrefix: '/docs',
+    staticCSP: DOCS_POLICY,
+    theme: { title },
+    uiConfig: { layout: 'BaseLayout' },
+  });
   app.get('/openapi.json', { schema: { hide: true } }, () => app.swagger());
+}
+
+/** The plugin marks every body as required. */
+function withOptionalBodies<Document extends { paths: object }>(
+  document: Document,
+  routes: Record<string, Route>,
+): Document {
+  for (const operation of Object.values(document.paths).flatMap(Object.values)) {
+    if (routes[operation.operationId]?.body?.safeParse(undefined).success) operation.requestBody.required = false;
+  }
+  return document;
 }
 
 /** Adds what is not JSON in and JSON out. */

@@ -19,6 +19,8 @@ import {
 import { fileContent } from '../file-content.ts';
 import { type JobFilter, type PageOptions, ServiceClient } from './service-client.ts';
 
+type RuleRequest = Pick<PolicyRule, 'name' | 'partners' | 'datasets' | 'labels'> & Partial<PolicyRule>;
+
 /** A party's REST API, for its own organisation. */
 export class PartyClient extends ServiceClient {
   status(): Promise<PartyStatus> {
@@ -41,7 +43,7 @@ export class PartyClient extends ServiceClient {
     return this.transport.json(ROUTES.getPolicy);
   }
 
-  setPolicy(policy: { rules: (Omit<PolicyRule, keyof Conditions> & Partial<Conditions>)[] }): Promise<Policy> {
+  setPolicy(policy: { rules: RuleRequest[] }): Promise<Policy> {
     return this.transport.json(ROUTES.setPolicy, { body: policy });
   }
 

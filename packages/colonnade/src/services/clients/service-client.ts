@@ -13,6 +13,8 @@ export interface JobFilter extends PageOptions {
   state?: JobState;
 }
 
+const succeeds = (call: Promise<unknown>) => call.then(Boolean, () => false);
+
 /** The calls that both services take. Each rejects with a `ColonnadeError`. */
 export class ServiceClient {
   protected readonly transport: Transport;
@@ -21,12 +23,13 @@ export class ServiceClient {
     this.transport = new Transport(options);
   }
 
+  isAlive(): Promise<boolean> {
+    return succeeds(this.transport.json(ROUTES.health));
+  }
+
   /** False while the service is down, or a party is not connected. */
   isReady(): Promise<boolean> {
-    return this.transport.json(ROUTES.ready).then(
-      () => true,
-      () => false,
-    );
+    return succeeds(this.transport.json(ROUTES.ready));
   }
 
   me(): Promise<Caller & { service: 'coordinator' | 'party' }> {

@@ -1,11 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { COMMON_ROUTES } from '@colonnade/protocol/api';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import { readConfigFile, readText, type ServiceKind } from '@colonnade/service/folder';
+import { readConfigFile, readText, type ServiceKind, URL_FILE } from '@colonnade/service/folder';
 import { CoordinatorClient } from '../clients/coordinator-client.ts';
 import { PartyClient } from '../clients/party-client.ts';
 import { ServiceClient } from '../clients/service-client.ts';
-import type { ClientOptions } from '../clients/transport.ts';
+import { type ClientOptions, Transport } from '../clients/transport.ts';
+import { print } from './output.ts';
 
 export interface Target {
   dir?: string;
@@ -33,6 +36,23 @@ export async function toParty(target: Target): Promise<PartyClient> {
   throw wrongService('party');
 }
 
+/** For scripts and health checks. It needs no token. */
+export async function ready(dir: string, { wait = 0 }: { wait?: number }): Promise<void> {
+  if (!(wait >= 0)) throw new ColonnadeError('BAD_OPTION', '--wait must be a number of seconds.');
+  const deadline = Date.now() + wait * 1000;
+  for (;;) {
+    try {
+      const [url, cert] = [urlIn(dir), certificateIn(dir)];
+      const transport = new Transport({ url, token: 'none', certificate: cert && readText(cert), timeoutSeconds: 5 });
+      await transport.json(COMMON_ROUTES.ready);
+      return print(url);
+    } catch (error) {
+      if (Date.now() >= deadline) throw error;
+      await sleep(100);
+    }
+  }
+}
+
 const wrongService = (needed: ServiceKind) =>
   new ColonnadeError('BAD_OPTION', `This command goes to a ${needed}, and the service is not one.`, {
     remedy: `Give the ${needed}'s --dir or --url.`,
@@ -53,8 +73,8 @@ function optionsOf({ dir, url, tokenFile, cert }: Target): ClientOptions {
 }
 
 function urlIn(dir: string): string {
-  if (existsSync(join(dir, 'url'))) return readText(join(dir, 'url')).trim();
-  throw new ColonnadeError('UNREACHABLE', `No service has been started in ${dir}.`);
+  if (existsSync(join(dir, URL_FILE))) return readText(join(dir, URL_FILE)).trim();
+  throw new ColonnadeError('UNREACHABLE', `No service is running in ${dir}.`, { remedy: 'Start it.' });
 }
 
 function certificateIn(dir: string): string | undefined {

@@ -2,12 +2,13 @@ import { fchmodSync, fstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { CoordinatorFolder } from '@colonnade/coordinator/folder';
 import { InvitationRequest } from '@colonnade/protocol/api';
-import { SECRET } from '@colonnade/service/folder';
+import { isFolderOf, SECRET } from '@colonnade/service/folder';
 import { parseOptions } from '../../options.ts';
-import { hostsOf } from './hosts.ts';
+import { hostsOf, type InitFlags } from './init-flags.ts';
 import { note, print, printList, using } from './output.ts';
 
-export async function init(path: string, flags: { host?: string[]; tlsCert?: string; tlsKey?: string }): Promise<void> {
+export async function init(path: string, flags: InitFlags & { tlsCert?: string; tlsKey?: string }): Promise<void> {
+  if (flags.ifNew && isFolderOf('coordinator', path)) return;
   const folder = await CoordinatorFolder.create(path, { ...flags, hosts: hostsOf(flags) });
   folder.close();
   note(`Made a coordinator in ${path}. Its API token is in ${join(path, 'admin.token')}.`);

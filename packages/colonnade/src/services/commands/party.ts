@@ -5,14 +5,15 @@ import { readCard } from '@colonnade/privacy';
 import { ColonnadeError, Name } from '@colonnade/protocol';
 import { Policy } from '@colonnade/protocol/api';
 import { fingerprint } from '@colonnade/protocol/identity';
-import { COMMAND_LINE, firstIssue, readDocument, readJson } from '@colonnade/service/folder';
+import { COMMAND_LINE, firstIssue, isFolderOf, readDocument, readJson } from '@colonnade/service/folder';
 import { Status } from '../../terminal/status.ts';
 import { counted } from '../../terminal/text.ts';
 import { fileContent } from '../file-content.ts';
-import { hostsOf } from './hosts.ts';
+import { hostsOf, type InitFlags } from './init-flags.ts';
 import { note, print, using } from './output.ts';
 
-export async function init(path: string, flags: { invite: string; host?: string[] }): Promise<void> {
+export async function init(path: string, flags: InitFlags & { invite: string }): Promise<void> {
+  if (flags.ifNew && isFolderOf('party', path)) return;
   await using(await PartyFolder.create(path, readInvitation(flags.invite), hostsOf(flags)), ({ card }) => {
     note(`Made the party ${card.name} in ${path}. Its API token is in ${join(path, 'admin.token')}.`);
     note(`Give ${join(path, 'card.json')} to your partners. Its fingerprint is ${fingerprint(card.publicKey)}.`);
@@ -47,7 +48,12 @@ export function add(path: string, name: string, file: string, flags: InputFlags)
   const { error } = Name.safeParse(name);
   if (error) throw new ColonnadeError('BAD_OPTION', `A dataset's name ${firstIssue(error)}.`);
   return using(new PartyFolder(path), async ({ datasets }) => {
-    const { table } = await datasets.put(name, fileContent(file), inputOptionsOf(flags), COMMAND_LINE);
+    const { table } = await datasets.put(
+      name,
+      file === '-' ? process.stdin : fileContent(file),
+      inputOptionsOf(flags),
+      COMMAND_LINE,
+    );
     for (const warning of table.warnings) new Status().warn(warning);
     note(`Added ${name}, with ${counted(table.rows, 'row')} and ${counted(table.features, 'feature')}.`);
   });

@@ -25,6 +25,8 @@ export function start(kind: ServiceKind, folder: string, flags: StartFlags): Pro
     const stopped = once(signal, 'abort');
     const serve = await LOADERS[kind]();
     const service = await serve(folder, { settings, pages: await pagesOf(kind) });
+    // Node's own report would print the message, which may quote data.
+    process.on('uncaughtException', service.fail);
     await Promise.race([stopped, service.failed]).finally(service.close);
   });
 }

@@ -1,4 +1,4 @@
-import type { LabelMode } from '@colonnade/protocol';
+import { type JobSpec, type LabelMode, minSupportOf } from '@colonnade/protocol';
 import type { Policy, PolicyRule } from '@colonnade/protocol/api';
 import type { Database } from '@colonnade/service/folder';
 import type { Audit } from './audit.ts';
@@ -29,12 +29,17 @@ export class StandingPolicy {
   }
 
   /** The first rule that allows all these partners, this dataset, and every mode that the job can come to. */
-  ruleFor(partners: string[], dataset: string, modes: LabelMode[]): PolicyRule | undefined {
+  ruleFor(spec: JobSpec, partners: string[], dataset: string, modes: LabelMode[]): PolicyRule | undefined {
     return this.get().rules.find(
       (rule) =>
         partners.every((partner) => rule.partners.includes(partner)) &&
         rule.datasets.includes(dataset) &&
-        modes.every((mode) => rule.labels.includes(mode)),
+        modes.every((mode) => labelsUnder(rule, spec).includes(mode)),
     );
   }
+}
+
+/** The label modes that a rule allows this job. Rare values can give away labels that are not shared. */
+export function labelsUnder(rule: PolicyRule, spec: JobSpec): LabelMode[] {
+  return rule.labels.filter((mode) => mode === 'shared' || minSupportOf(spec, mode) >= rule.minSupport);
 }
