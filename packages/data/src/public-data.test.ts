@@ -32,26 +32,34 @@ function solve(a, b) {
   return b.map((value, i) => value / a[i][i]);
 }
 
+/** Adds one row's share to the objective and its derivatives, and returns its score. */
+function addRow(sums, row, w, lossAt, share) {
+  let score = 0;
+  for (let j = 0; j < row.length; j++) score += row[j] * w[j];
+  const [value, slope, curve] = lossAt(score);
+  sums.objective += share * value;
+  for (let j = 0; j < row.length; j++) {
+    if (row[j] === 0) continue;
+    sums.gradient[j] += share * slope * row[j];
+    const [line, factor] = [sums.hessian[j], share * curve * row[j]];
+    for (let k = 0; k < row.length; k++) line[k] += factor * row[k];
+  }
+  return score;
+}
+
 /** Plain Newton steps, which share no code with the product's solvers. */
 function minimise(rows, labels, { loss, l2, intercept }) {
   const w = new Float64Array(rows[0].length);
   const penalty = w.map((_, j) => (intercept && j === w.length - 1 ? 0 : l2));
-  const supports = rows.map((row) => [...row.keys()].filter((j) => row[j] !== 0));
   for (;;) {
-    const scores = Float64Array.from(rows, (row, i) => supports[i].reduce((sum, j) => sum + row[j] * w[j], 0));
-    let objective = w.reduce((sum, value, j) => sum + (penalty[j] * value ** 2) / 2, 0);
+    const scores = new Float64Array(rows.length);
+    const objective = w.reduce((sum, value, j) => sum + (penalty[j] * value ** 2) / 2, 0);
     const gradient = w.map((value, j) => penalty[j] * value);
-    const hessian = Array.from(w, (_, j) => w.map((_, k) => (j === k ? penalty[j] : 0)));
-    for (const [i, row] of rows.entries()) {
-      const [value, slope, curve] = LOSSES[loss](scores[i], labels[i]).map((term) => term / rows.length);
-      objective += value;
-      for (const j of supports[i]) {
-        gradient[j] += slope * row[j];
-        for (const k of supports[i]) hessian[j][k] += curve * row[j] * row[k];
-      }
-    }
-    if (gradient.every((value) => Math.abs(value) < 1e-9)) return { objective, scores };
-    for (const [j, step] of solve(hessian, gradient).entries()) w[j] -= step;
+    const sums = { objective, gradient, hessian: Array.from(w, (_, j) => w.map((_, k) => (j === k ? penalty[j] : 0))) };
+    for (let i = 0; i < rows.length; i++)
+      scores[i] = addRow(sums, rows[i], w, (s) => LOSSES[loss](s, labels[i]), 1 / rows.length);
+    if (gradient.every((value) => Math.abs(value) < 1e-9)) return { objective: sums.objective, scores };
+    for (const [j, step] of solve(sums.hessian, gradient).entries()) w[j] -= step;
   }
 }
 
@@ -80,7 +88,7 @@ for (const name of ['credit', 'bank-marketing', 'adult', 'a9a-ls-svm', ...PARTIE
       const intercept = expected.intercept && k === tables.length - 1;
       return rowsOf(new Encoder(encodings[k], table).matrix(heap, rows[k], { intercept }));
     });
-    const joined = blocks[0].map((_, i) => [].concat(...blocks.map((block) => block[i])));
+    const joined = blocks.reduce((left, right) => left.map((row, i) => row.concat(right[i])));
     const { objective, scores } = minimise(joined, labels, expected);
 
     expect(tables.flatMap((table) => table.warnings)).toEqual([]);

@@ -1,7 +1,8 @@
 import { Heap, Random } from '@colonnade/numerics';
 import { describe, expect, test } from 'vitest';
-import { allRows, Encoder, featureNames, featuresOf, fitEncoding, readTable } from '../index.ts';
+import { allRows, Encoder, featuresOf, fitEncoding, readTable } from '../index.ts';
 import { expectRefusal, read, rowsOf } from '../testing/files.ts';
+import { featureNames } from './encoding.ts';
 
 const tableOf = (columns, options) => readTable({ columns }, options);
 const repeat = (counts) => Object.entries(counts).flatMap(([value, times]) => Array(times).fill(value));

@@ -7,7 +7,7 @@ import type { LabelCoding, ModelLoss } from './coding.ts';
 
 type Classes = ReturnType<typeof classesOf>;
 
-export interface FittedLabels {
+interface FittedLabels {
   coding: LabelCoding;
   /** Scores for each row: the number of classes for softmax, else 1. */
   outputs: number;

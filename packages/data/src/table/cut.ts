@@ -4,7 +4,7 @@ import { nameFinder } from './names.ts';
 import type { IndexedFeatures, Table } from './table.ts';
 
 /** One party's share of a table's features. It fits any table with the same columns, such as a test file. */
-export type Cut = { kind: 'named'; names: string[] } | { kind: 'indexed'; first: number; end: number };
+type Cut = { kind: 'named'; names: string[] } | { kind: 'indexed'; first: number; end: number };
 
 /** Near-equal runs of columns, the longer ones first. */
 export function planCut({ name, features }: Table, parts: number): Cut[] {

@@ -46,5 +46,9 @@ export async function expectRefusal(run, code, message = '') {
 export function rowsOf(matrix) {
   const columns = Array.from({ length: matrix.columns }, () => new Float64Array(matrix.rows));
   for (const [index, column] of columns.entries()) matrix.column(index, column);
-  return Array.from({ length: matrix.rows }, (_, row) => columns.map((column) => column[row]));
+  return Array.from({ length: matrix.rows }, (_, row) => {
+    const cells = [];
+    for (const column of columns) cells.push(column[row]);
+    return cells;
+  });
 }
