@@ -7,20 +7,25 @@ export interface NegatedOptions {
   noIntercept?: boolean;
   /** The same as `standardize: false`. */
   noStandardize?: boolean;
+  /** The same as `header: false`. */
+  noHeader?: boolean;
 }
 
-const NEGATED = { noIntercept: 'intercept', noStandardize: 'standardize', noSearch: 'search' };
+const NEGATED = { noIntercept: 'intercept', noStandardize: 'standardize', noHeader: 'header', noSearch: 'search' };
+/** The library prints nothing, so these flags change nothing there. */
+const DISPLAY_FLAGS = ['quiet', 'json'];
 
 /** Checks the options of a command or a library call, and names the first that is wrong. */
 export function parseOptions<Schema extends z.ZodType>(schema: Schema, given: unknown): z.output<Schema> {
   if (typeof given !== 'object' || given === null) throw new ColonnadeError('BAD_OPTION', 'Options must be an object.');
-  const parsed = schema.safeParse(withoutNegations(given));
+  const parsed = schema.safeParse(normalised(given));
   if (parsed.success) return parsed.data;
   throw new ColonnadeError('BAD_OPTION', describe(parsed.error.issues[0]));
 }
 
-function withoutNegations(given: object): Record<string, unknown> {
-  const options = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+function normalised(given: object): Record<string, unknown> {
+  const counts = ([name, value]: [string, unknown]) => value !== undefined && !DISPLAY_FLAGS.includes(name);
+  const options = Object.fromEntries(Object.entries(given).filter(counts));
   for (const [negated, name] of Object.entries(NEGATED)) {
     const value = options[negated];
     if (value === undefined) continue;

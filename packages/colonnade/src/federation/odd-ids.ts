@@ -16,7 +16,7 @@ export async function blameOddIds(error: unknown, names: string[], datasets: Own
   );
   const odd = shared.lastIndexOf(Math.min(...shared));
   const hint = idHint(lists[odd], lists[odd === 0 ? 1 : 0]);
-  const reason = `${error.reason} Of its ${lists[odd].length} IDs, ${shared[odd] || 'none'} are at any other party.`;
+  const reason = `${error.reason} Of its ${lists[odd].length} IDs, other parties hold ${shared[odd] || 'none'}.`;
   return new ColonnadeError(error.code, reason, { party: names[odd], remedy: hint ?? error.remedy });
 }
 

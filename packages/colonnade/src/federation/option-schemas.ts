@@ -13,21 +13,20 @@ export const Input = z.custom<TableInput>(
 
 /** Also takes a list of `NAME=VALUE`. Names become folders, so they must differ in more than letter case. */
 export function byParty<Value extends z.ZodType>(value: Value, fromText: (text: string) => unknown = String) {
-  return z.preprocess(
-    (given, context) => {
-      if (typeof given !== 'string' && !Array.isArray(given)) return given;
-      const entries = [given].flat().map((item) => {
-        const [, name = '', text] = String(item).match(/^([^=]*)=(.+)$/s) ?? [];
-        if (text === undefined) context.addIssue(`"${item}" must have the form NAME=VALUE`);
-        return [name, fromText(text)] as const;
-      });
-      const names = entries.map(([name]) => name.toLowerCase());
-      const repeated = entries.find((_, i) => names.indexOf(names[i]) !== i);
-      if (repeated) context.addIssue(`${repeated[0]} is named twice`);
-      return Object.fromEntries(entries);
-    },
-    z.record(Name, value),
-  );
+  const entryOf = (item: unknown, context: z.RefinementCtx): [string, unknown] => {
+    const [, name = '', text] = String(item).match(/^([^=]*)=(.+)$/s) ?? [];
+    if (text === undefined) context.addIssue(`"${item}" must have the form NAME=VALUE`);
+    return [name, fromText(text)];
+  };
+  const asRecord = (given: unknown, context: z.RefinementCtx) => {
+    const listed = typeof given === 'string' || Array.isArray(given);
+    const entries = listed ? [given].flat().map((item) => entryOf(item, context)) : Object.entries(given ?? {});
+    const names = entries.map(([name]) => name.toLowerCase());
+    const repeated = entries.find((_, i) => names.indexOf(names[i]) !== i);
+    if (repeated) context.addIssue(`the name ${repeated[0]} is given twice`);
+    return listed ? Object.fromEntries(entries) : given;
+  };
+  return z.preprocess(asRecord, z.record(Name, value));
 }
 
 export const PartyTables = byParty(Input);

@@ -46,6 +46,8 @@ export interface SimulateOptions
   latency?: number;
   /** The fraction of full speed at which a party steps. */
   slow?: ByParty<number>;
+  /** The same as `search: false`. */
+  noSearch?: boolean;
   /** Whether slow parties also answer the others slowly. */
   slowAnswers?: boolean;
   /** A folder that gets a folder for each party. */

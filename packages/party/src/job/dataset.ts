@@ -1,4 +1,4 @@
-import { idsOf, type Model, type ReadContext, readTable, type Table } from '@colonnade/data';
+import { type Model, type ReadContext, readTable, type Table } from '@colonnade/data';
 import { ColonnadeError } from '@colonnade/protocol';
 import type { Dataset, Source } from './orders.ts';
 
@@ -20,8 +20,8 @@ export function readRowsToScore(dataset: Dataset, model: Model): Promise<Table> 
 }
 
 /** Row numbers must never stand in for IDs between parties: they would pair up strangers. */
-export function requireIds(table: Table): string[] {
-  if (table.ids) return idsOf(table);
+export function requireIds(table: Table): Table {
+  if (table.ids) return table;
   throw new ColonnadeError('COLUMN_MISSING', `No ID column is named for ${table.name}.`, {
     remedy: 'Name it with --id.',
   });

@@ -65,7 +65,7 @@ async function read(attempt: Attempt, { dataset, test, byPosition }: JobOrders) 
   attempt.report({ type: 'phase', phase: 'reading' });
   const table = await readDataset(dataset);
   attempt.report({ type: 'read', rows: table.rows, absent: table.absent });
-  if (!byPosition && !table.ids) requireIds(table);
+  if (!byPosition) requireIds(table);
   const testTable = test === undefined ? undefined : await readTestRows(test, dataset, table);
   attempt.warn(...table.warnings, ...(testTable?.warnings ?? []));
   return { table, testTable };

@@ -30,6 +30,12 @@ describe('before any data moves', () => {
       /Party shop.*--labels private/,
     ],
     ['shared weights that one lacks', { bank: bank({ weight: 'w' }), shop: labelledShop() }, {}, /Party shop.*weights/],
+    [
+      'weights apart from the labels',
+      { bank: bank(), shop: { dataset: dataset(rows, ['c', 'w'], { weight: 'w' }) } },
+      { labels: 'sealed' },
+      /Party bank.*another party holds the row weights/,
+    ],
     ['test rows that one lacks', { bank: { ...bank(), test: rows }, shop: shop() }, {}, /Party shop.*test/],
     ['no labels at all', { bank: shop(), shop: shop() }, {}, /None of bank, shop has a label/],
     [

@@ -1,4 +1,4 @@
-import { allRows, idHint, type Table } from '@colonnade/data';
+import { allRows, idHint, idsOf, type Table } from '@colonnade/data';
 import { align } from '@colonnade/privacy';
 import { ColonnadeError } from '@colonnade/protocol';
 import type { Attempt } from './attempt.ts';
@@ -23,7 +23,7 @@ export function savedAlignment(attempt: Attempt, orders: JobOrders, table: Table
 
 /** This party's rows of the IDs that all hold, in the same order at every party. */
 export async function alignRows(attempt: Attempt, table: Table, what = 'ID'): Promise<Int32Array> {
-  const ids = requireIds(table);
+  const ids = idsOf(requireIds(table));
   const { rows } = await align(attempt.link, ids, (fraction) => attempt.report({ type: 'aligning', fraction }));
   if (rows.length > 0) return rows;
   const reason = `No ${what} is common to ${attempt.link.parties.join(', ')}.`;
@@ -43,8 +43,7 @@ export async function commonRows(
   const rows = reused ? saved.rows : await alignRows(attempt, table);
   const fewest = Math.max(orders.consent.minRows, FEWEST_COMMON_IDS);
   const found = `Only ${rows.length} ${rows.length === 1 ? 'ID is' : 'IDs are'} common to ${attempt.link.parties.join(', ')}`;
-  const hint =
-    rows.length < USUAL_OVERLAP * Math.min(...offers.map((offer) => offer.rows)) && idHint(requireIds(table));
+  const hint = rows.length < USUAL_OVERLAP * Math.min(...offers.map((offer) => offer.rows)) && idHint(idsOf(table));
   if (rows.length < fewest) {
     const reason = `${found}: too few to train on, as that takes ${fewest}.`;
     throw new ColonnadeError('TOO_FEW_ROWS', reason, { remedy: hint || 'Bring more rows.' });

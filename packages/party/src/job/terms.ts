@@ -27,9 +27,8 @@ export async function agreeTerms(attempt: Attempt, orders: JobOrders, own: Omit<
       `The job needs ${labelMode} labels, but was approved for ${approved}.`,
     );
   }
-  const weighers = labelMode === 'shared' ? offers : [offers[lead]];
-  checkCombination(spec, { labels: labelMode, rowWeights: weighers.some((offer) => offer.rowWeights) });
-  checkAlike(spec, offers, labelMode);
+  checkCombination(spec, { labels: labelMode, rowWeights: offers.some((offer) => offer.rowWeights) });
+  checkAlike(spec, offers, labelMode, lead);
   if (labelMode !== 'shared' && link.self !== lead && (own.labels || own.rowWeights)) {
     const unused = own.labels ? 'label' : 'weight';
     attempt.warn(`The ${unused} column is not used, not even as a feature: ${link.parties[lead]} holds the labels.`);
@@ -53,7 +52,7 @@ function settleLabels(spec: JobSpec, offers: Offer[]): Pick<Terms, 'labelMode' |
   return { labelMode, lead };
 }
 
-function checkAlike(spec: JobSpec, offers: Offer[], labelMode: LabelMode): void {
+function checkAlike(spec: JobSpec, offers: Offer[], labelMode: LabelMode, lead: number): void {
   const requireAllOrNone = (key: 'test' | 'byPosition' | 'rowWeights', reason: string, remedy: string) => {
     const without = offers.findIndex((offer) => !offer[key]);
     if (without < 0 || offers.every((offer) => !offer[key])) return;
@@ -64,5 +63,10 @@ function checkAlike(spec: JobSpec, offers: Offer[], labelMode: LabelMode): void 
   if (labelMode === 'shared') {
     const remedy = 'Give every party the weights, or use --labels sealed.';
     requireAllOrNone('rowWeights', 'It has no row weights, which shared labels need at every party.', remedy);
+  } else if (!offers[lead].rowWeights && offers.some((offer) => offer.rowWeights)) {
+    throw new ColonnadeError('BAD_COMBINATION', 'It holds the labels, but another party holds the row weights.', {
+      party: Object.keys(spec.parties)[lead],
+      remedy: "Put the weights in the label holder's table, or leave out --weight.",
+    });
   }
 }

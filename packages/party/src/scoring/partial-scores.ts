@@ -1,9 +1,9 @@
-import { allRows, Encoder, type Model } from '@colonnade/data';
+import { allRows, Encoder, idsOf, type Model } from '@colonnade/data';
 import { readRowsToScore, requireIds } from '../job/dataset.ts';
 import type { Dataset } from '../job/orders.ts';
 
 /** Every row's ID, and this party's part of its scores, output-major. */
 export async function partialScores(dataset: Dataset, model: Model): Promise<{ ids: string[]; scores: Float64Array }> {
   const table = await readRowsToScore(dataset, model);
-  return { ids: requireIds(table), scores: new Encoder(model.encoding, table).scores(model, allRows(table)) };
+  return { ids: idsOf(requireIds(table)), scores: new Encoder(model.encoding, table).scores(model, allRows(table)) };
 }
