@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { coefficients, type Model, writeAtomically } from '@colonnade/data';
 import type { JobOutcome } from '@colonnade/party';
 import { partyReview, type Review, reportHtml } from '@colonnade/web';
@@ -27,12 +27,12 @@ const FIT_SETTINGS = (
 
 export function writeFitReport(folder: string, model: Model, report: FitReport, options: Fitting): Promise<void> {
   const { solver, bandwidth, rows } = report;
-  const { noise } = options;
+  const { noise, data } = options;
   const given: Record<string, unknown> = { ...options, noise: noise && `${noise.kind}:${noise.level}` };
   return write(folder, {
     ...report,
     ...fromModel(model),
-    title: 'A model of one table',
+    title: `A model of ${typeof data === 'string' ? basename(data) : 'one table'}`,
     settings: { solver, bandwidth, ...Object.fromEntries(FIT_SETTINGS.map((name) => [name, given[name]])) },
     rows: { train: rows },
     quality: report,

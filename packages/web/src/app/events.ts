@@ -1,11 +1,22 @@
+/** The service sends at least a comment every ten seconds, so a stream that is quiet for this long is dead. */
+const SILENCE_MS = 30_000;
+
 /** The data of each server-sent event. `EventSource` would do, but it cannot send a token in a header. */
 export async function* eventsIn({ body }: Response): AsyncIterable<string> {
   if (!body) return;
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+  const hangUp = () => reader.cancel().catch(() => {});
   let unread = '';
-  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-    const lines = (unread + chunk.value).split('\n');
-    unread = lines.pop() ?? '';
-    for (const line of lines) if (line.startsWith('data: ')) yield line.slice('data: '.length);
+  try {
+    for (;;) {
+      const watchdog = setTimeout(hangUp, SILENCE_MS);
+      const { done, value } = await reader.read().finally(() => clearTimeout(watchdog));
+      if (done) return;
+      const lines = (unread + value).split('\n');
+      unread = lines.pop() ?? '';
+      for (const line of lines) if (line.startsWith('data: ')) yield line.slice('data: '.length);
+    }
+  } finally {
+    await hangUp();
   }
 }

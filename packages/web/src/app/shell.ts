@@ -55,7 +55,7 @@ export class Shell<Answered> {
       throw Refusal.from(error).status === 401 ? BAD_TOKEN : error;
     });
     const api: Api<Answered> = new Api(token, () => {
-      if (this.#session?.api === api) this.#signOut('Your token has been revoked, or has run out.');
+      if (this.#session?.api === api) this.#signOut('This service no longer accepts your token.');
     });
     this.#session = { api, caller, place: (await this.site.ownName?.(api)) ?? this.site.place };
     saveToken(token);
@@ -100,11 +100,13 @@ export class Shell<Answered> {
     const root = document.getElementById('app');
     if (!root) return;
     const place = this.#session?.place ?? this.site.place;
+    const focused = root.contains(document.activeElement);
     patch(root, [h('header', { class: 'top' }, brand(place), this.#menu()), h('main', {}, this.#page())]);
     const title = root.querySelector('h1');
     document.title = [title?.firstChild?.textContent, place, 'Colonnade'].filter(Boolean).join(' · ');
-    if (!title || !this.#focusWanted) return;
-    // Keyboards and screen readers go on from the top of the new page.
+    const focusLost = focused && !root.contains(document.activeElement);
+    if (!title || !(this.#focusWanted || focusLost)) return;
+    // Keyboards and screen readers go on from the top of a new page, or of one whose button has gone.
     (root.querySelector<HTMLElement>('.sign-in input') ?? title).focus({ preventScroll: true });
     this.#focusWanted = false;
   };

@@ -4,7 +4,7 @@ export interface Axis {
   place(value: number): number;
 }
 
-const INTERVALS = 5;
+const INTERVALS = 6;
 /** Values that differ by less than this share of their size are drawn as equal. */
 const RESOLUTION = 1e-6;
 

@@ -8,7 +8,7 @@ const GAP = 0.34;
 const LETTERS = 42;
 
 /** Each party's steps from the root, and its row: leaves get one each, and a parent sits amid its children. */
-export function layOut(parents: readonly number[], root: number): { depth: number; row: number }[] {
+function layOut(parents: readonly number[], root: number): { depth: number; row: number }[] {
   const places = parents.map(() => ({ depth: 0, row: 0 }));
   let leaves = 0;
   const visit = (party: number, depth: number): number => {

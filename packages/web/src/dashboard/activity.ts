@@ -30,11 +30,11 @@ export function activityCard(job: Job): View {
   const meter = (party: JobParty, text: string, fraction: number) =>
     h('div', { class: 'meter' }, h('span', {}, text), bar(fraction, slow.includes(party) ? 'warn' : 'main'));
   const role = ({ name }: JobParty) =>
-    name === lead && labels !== 'shared' && h('span', { class: 'note' }, ' has the labels');
+    name === lead && labels !== 'shared' && h('span', { class: 'note role' }, 'has the labels');
   return card(
     'Parties',
     table('records', 'Parties of the job', parties, [
-      { title: 'Party', cell: (party) => [party.name, role(party)] },
+      { title: 'Party', cell: (party) => [party.name, ' ', role(party)] },
       { title: 'Dataset', cell: ({ dataset }) => dataset },
       {
         title: 'Status',
@@ -44,7 +44,10 @@ export function activityCard(job: Job): View {
       most > 0 && { title: 'Busy', cell: (party) => meter(party, percent(party.busy), party.busy) },
       job.attempt > 0 && { title: 'Sent', kind: 'number', cell: ({ bytes }) => size(bytes) },
     ]),
-    most > 0 && note('An update is one step on its own weights. Busy is the share of the time spent computing.'),
+    most > 0 &&
+      note(
+        'An update is one step that a party takes on its own weights. Busy is the share of the time spent computing.',
+      ),
   );
 }
 

@@ -43,7 +43,7 @@ export const jobPage: Page<CoordinatorAnswers> = (visit) => {
       job.summary && card('How well it predicts', measuresTable(job.summary, job.lead)),
       trees(job),
       interruptionsCard(job),
-      card('Settings', settingsFacts(settingsOf(job))),
+      card('Settings', settingsFacts(settingsOf(job), id)),
     ]);
 };
 
@@ -70,7 +70,7 @@ function actions(visit: JobVisit, job: Job, done: () => void): View {
   const resume = () =>
     ask(visit, {
       title: `Resume “${titleOf(job)}”?`,
-      body: h('p', {}, `Once every party is connected and has agreed, it ${from}.`),
+      body: h('p', {}, `The wait for the parties starts afresh. Once all are connected and agree, it ${from}.`),
       submit: { title: 'Resume the job' },
       send: () => visit.api.call('POST /v1/jobs/:id/resume', { id }),
       done,
@@ -115,6 +115,6 @@ function interruptionsCard({ interruptions }: Job): View {
   );
 }
 
-function settingsOf({ id, spec, labels = spec.labels, attempt }: Job): Record<string, unknown> {
-  return { ...jobSettings({ ...spec, labels }), attempts: attempt, job: id };
+function settingsOf({ spec, labels = spec.labels, attempt }: Job): Record<string, unknown> {
+  return { ...jobSettings({ ...spec, labels }), attempts: attempt };
 }

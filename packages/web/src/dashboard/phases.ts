@@ -6,7 +6,7 @@ const TITLES = ['Approval', 'Reading', 'Matching IDs', 'Training', 'Evaluating']
 const PLACES = { reading: 1, aligning: 2, training: 3, evaluating: 4 };
 
 /** How many phases every party has finished. */
-export function phasesDone({ state, parties, attempt }: Pick<Job, 'state' | 'parties' | 'attempt'>): number {
+function phasesDone({ state, parties, attempt }: Job): number {
   if (state === 'succeeded') return TITLES.length;
   if (attempt === 0 || state === 'awaiting-approval') return Number(state === 'queued');
   return Math.min(...parties.map(({ phase = 'reading' }) => PLACES[phase]));

@@ -36,8 +36,8 @@ export function treesCard({ redraw }: Visit): (job: Job) => View {
         figure('Their masks', 'second', trees[asker].masks),
       ),
       note(
-        'Each party hides its value under a random mask. The masked values add up along one tree and the masks ',
-        `along another, so only ${names[asker]} can take the one total from the other.`,
+        'Each party hides its value under a random mask. Values add up along one tree and masks ',
+        `along another, so only ${names[asker]} gets both totals, and subtracts.`,
         caveat,
       ),
     );

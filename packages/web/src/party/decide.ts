@@ -4,13 +4,18 @@ import type { Api, PartyAnswers } from '../app/api.ts';
 import { ask } from '../app/dialog.ts';
 import { button, field, input, numberIn } from '../app/form.ts';
 import { titleOf } from '../app/job-state.ts';
-import type { Visit } from '../app/page.ts';
+import { addressOf, type Visit } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
 import { listed, note } from '../parts/layout.ts';
 
 type PartyVisit = Visit & { api: Api<PartyAnswers> };
 
-export function decisionButtons(visit: PartyVisit, job: PartyJob, done: () => void): View {
+/** A decision leads to the job's own page, which shows it. */
+export function decisionButtons(visit: PartyVisit, job: PartyJob, refresh: () => void): View {
+  const done = () => {
+    location.hash = addressOf('jobs', job.id);
+    refresh();
+  };
   if (hasEnded(job.state) || job.approval === 'rejected') return undefined;
   if (visit.role !== 'admin') return note('Only someone whose token has the role “admin” can decide on a job.');
   const pending = job.approval === 'pending';

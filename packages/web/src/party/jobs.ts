@@ -1,6 +1,5 @@
 import type { PartyJob, PartyStatus } from '@colonnade/protocol/api';
 import { count, counted } from '@colonnade/protocol/figures';
-import { hasEnded } from '@colonnade/protocol/job-rules';
 import type { PartyAnswers } from '../app/api.ts';
 import { causeNotice } from '../app/cause.ts';
 import { jobCauseNotice, linkTo, statePill, titleWithState } from '../app/job-state.ts';
@@ -14,24 +13,23 @@ import { actorText } from './audit.ts';
 import { decisionButtons } from './decide.ts';
 import { request } from './request.ts';
 
-const isWaiting = ({ approval, state }: PartyJob) => approval === 'pending' && !hasEnded(state);
-
 export const jobsPage: Page<PartyAnswers> = (visit) => {
   const { api } = visit;
-  const live = Live.polled(visit, () =>
-    Promise.all([
+  const live = Live.polled(visit, async () => {
+    const [status, page, awaiting] = await Promise.all([
       api.call('GET /v1/status'),
       api.call('GET /v1/jobs', { query: pageQuery(visit) }),
       // Asked for by themselves, so that an old request is not lost behind newer jobs.
       api.call('GET /v1/jobs', { query: { state: 'awaiting-approval', limit: '500' } }),
-      api.call('GET /v1/datasets'),
-    ]),
-  );
+    ]);
+    // Oldest first, so that a new request does not move the one that is being read.
+    const waiting = awaiting.jobs.filter(({ approval }) => approval === 'pending').reverse();
+    const datasets = waiting.length > 0 ? (await api.call('GET /v1/datasets')).datasets : [];
+    return { status, ...page, waiting, datasets };
+  });
   return () => [
-    heading('Jobs', 'No job uses your data without your consent.', live.value && connectionPill(live.value[0])),
-    live.show(([status, { jobs, next }, awaiting, { datasets }]) => {
-      // Oldest first, so that a new request does not move the one that is being read.
-      const waiting = awaiting.jobs.filter(isWaiting).reverse();
+    heading('Jobs', 'No job uses your data without your consent.', live.value && connectionPill(live.value.status)),
+    live.show(({ status, jobs, next, waiting, datasets }) => {
       const cards = waiting.map((job) =>
         h(
           'article',
@@ -100,7 +98,7 @@ function decisionFacts(job: PartyJob): View {
   return facts({
     Decision: decisionText(job),
     When: decision && time(decision.at),
-    'Fewest shared rows allowed': grant && count(grant.minRows),
+    'Fewest shared rows': grant && count(grant.minRows),
     'Predictions allowed': grant && `${count(grant.predictionsPerDay)} a day`,
     'Rows in common': alignment && count(alignment.rows),
     'Work so far': activity && counted(activity.updates, 'update'),

@@ -9,15 +9,20 @@ import { jobSettings, settingsFacts } from '../review/settings.ts';
 
 const COLUMNS_NAMED = 12;
 
+const AFTERWARDS =
+  'The party with the outcome can ask for predictions, up to a daily limit that each partner sets. The partners then ' +
+  'learn which IDs it asks about, and it learns their joint scores and whether all partners hold them.';
+
 /** What a job asks of this party, for someone who need not know how training works. */
 export function request(job: PartyJob, datasets: Dataset[]): View {
   const { partners, submittedBy, createdAt, disclosure, spec } = job;
+  const self = Object.keys(spec.parties).find((party) => !partners.some(({ name }) => name === party));
   const dataset = datasets.find(({ name }) => name === job.dataset);
   return [
     h(
       'p',
       { class: 'lead' },
-      `You are asked to train a model together with ${listed(partners.map(({ name }) => name))}, on the people or `,
+      `You ${job.state === 'awaiting-approval' ? 'are' : 'were'} asked to train a model together with ${listed(partners.map(({ name }) => name))}, on the people or `,
       'accounts that you all know. Your table stays on your own server, and each party keeps its own part of the model.',
     ),
     note('Offered ', time(createdAt), submittedBy && `. The coordinator says that “${submittedBy}” submitted it.`),
@@ -26,7 +31,8 @@ export function request(job: PartyJob, datasets: Dataset[]): View {
       h('div', { class: 'stack' }, h('h3', {}, 'Your partners'), partnersFacts(job)),
     ),
     h('h3', {}, 'Who would learn what'),
-    disclosureView(disclosure),
+    disclosureView(disclosure, self),
+    h('p', {}, h('strong', {}, 'After training. '), AFTERWARDS),
     folded('Technical settings', settingsFacts(jobSettings(spec))),
   ];
 }

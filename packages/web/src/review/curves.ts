@@ -41,9 +41,9 @@ export function liftPlot(evaluation: Evaluations): View {
   if (series.length === 0) return undefined;
   return plot({
     title: 'Lift',
-    note: 'How many times commoner positives are in each tenth of the rows than in all rows.',
+    note: 'How common positives are in each tenth of the rows.',
     x: { title: 'Percent of rows, highest scores first' },
-    y: { title: 'Lift' },
+    y: { title: 'Times the overall rate' },
     series: [...series, guide('Chance', [0, 1], [100, 1])],
   });
 }
@@ -55,7 +55,7 @@ export function calibrationPlot(evaluation: Evaluations): View {
   const [least, most] = [Math.min(...values), Math.max(...values)];
   return plot({
     title: 'Calibration',
-    note: 'Each dot is a tenth of the rows. On the diagonal, what is predicted is what happens.',
+    note: 'Each dot is a tenth of the rows. On the diagonal, predictions come true.',
     x: { title: 'Mean prediction' },
     y: { title: 'Mean outcome' },
     series: [...series, guide('Perfect', [least, least], [most, most])],

@@ -2,7 +2,7 @@ import type { Disclosure, LabelMode } from '@colonnade/protocol';
 import { h, type View } from '../markup/view.ts';
 import { capitalised, facts, folded, list } from '../parts/layout.ts';
 
-export const LABEL_MODES: Record<LabelMode, string> = {
+const LABEL_MODES: Record<LabelMode, string> = {
   shared: 'Every party already has the outcome to predict, and all see the joint scores during training.',
   private: 'One party has the outcome to predict and does not send it. All see the joint scores during training.',
   sealed: 'One party has the outcome to predict, and it alone sees the joint scores. The most private, and slower.',
@@ -15,11 +15,13 @@ const WORDS = {
   'Partial score': "One number for a row, which a party works out from its own columns. It is masked before it's sent.",
   'Joint score': "The sum of all parties' partial scores: the model's estimate of the outcome for that row.",
   'Objective, measures': 'Figures over all rows together that say how well the model fits.',
+  'Loss, epoch': 'The loss is the kind of error that training lowers. An epoch is one stretch of training.',
   Gradient: "For each of a party's columns, one figure over all rows that says how to improve its weight.",
   Collude: 'To pool, in secret, what each has seen.',
 };
 
-export function disclosureView({ labels, learns, leaks }: Disclosure): View {
+export function disclosureView({ labels, learns, leaks }: Disclosure, reader?: string): View {
+  const marked = (who: string) => who.replace(/[^, ]+/g, (name) => (name === reader ? `${name} (you)` : name));
   const entry = (who: string, what: string[], kind?: string) =>
     h('div', { class: kind }, h('dt', {}, who), h('dd', {}, list(what.map(capitalised))));
   return [
@@ -27,7 +29,7 @@ export function disclosureView({ labels, learns, leaks }: Disclosure): View {
     h(
       'dl',
       { class: 'disclosure' },
-      learns.map(({ who, what }) => entry(who, what)),
+      learns.map(({ who, what }) => entry(marked(who), what)),
       entry('What can still leak', leaks, 'leaks'),
     ),
     folded('What these words mean', facts(WORDS)),

@@ -13,7 +13,7 @@ export function headlineStat(measured: Measured, lead?: string): Stat | undefine
   const headline = headlineOf(measured);
   if (!headline) return undefined;
   const { title, value, alone } = headline;
-  return { title, value: figure(value), detail: alone !== undefined && [change(value - alone), ` on ${lead} alone`] };
+  return { title, value: figure(value), detail: alone !== undefined && [change(value - alone), ` over ${lead} alone`] };
 }
 
 function change(difference: number, measure = ''): View {
@@ -37,13 +37,14 @@ export function measuresTable({ metrics, alone }: Measured, lead?: string): View
   return [
     table('figures', 'Measures', Object.keys({ ...metrics.train, ...joint }), [
       { title: 'Measure', cell: (name) => capitalised(measureTitle(name)) },
-      column(metrics.test ? 'Test rows' : 'Training rows', joint),
+      column(metrics.test ? 'Test' : 'Training', joint),
       own && column(`${lead} alone`, own),
       gain,
-      metrics.test && column('Training rows', metrics.train),
+      metrics.test && column('Training', metrics.train),
     ]),
     note(
-      own && `“${lead} alone” is the same kind of model, trained on that party's columns only. `,
+      own &&
+        `“${lead} alone” is the same kind of model, trained on that party's columns only and measured on the same rows. `,
       metrics.test
         ? 'The test rows were kept out of training.'
         : 'These are the rows that the model was trained on, which flatter it. Hold some out for a fair test.',

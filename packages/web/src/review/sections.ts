@@ -31,8 +31,8 @@ export function reviewSections(review: Review): View {
       note('The objective is the mean loss plus the penalty. Training lowers it until it can fall no further.'),
       columns(objectivePlot(history, 'epoch'), history.length > 2 && objectivePlot(history, 'epoch', { gap: true })),
     ),
-    card('Settings', settingsFacts(settingsOf(review))),
-    federation && card('Who learnt what', disclosureView(federation.disclosure)),
+    card('Settings', settingsFacts(settingsOf(review), federation?.job)),
+    federation && card('Who learnt what', disclosureView(federation.disclosure, federation.party)),
   ];
 }
 
@@ -72,6 +72,5 @@ function settingsOf({ loss, label, settings, rows, federation }: Review): Record
     ...settings,
     loss,
     rowsInCommon: rows.own && rows.common && `${count(rows.common)} of ${federation?.party}'s ${count(rows.own)}`,
-    job: federation?.job,
   };
 }
