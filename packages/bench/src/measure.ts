@@ -1,4 +1,7 @@
 import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const COMMAND = fileURLToPath(new URL('../../bin/colonnade.js', import.meta.url));
 
 export function dataPath(path: string): string {
   const folder = process.env.COLONNADE_DATA;

@@ -6,6 +6,7 @@ ladder of half decades, that reaches the target. Only the call that trains is ti
 
 import ctypes
 import ctypes.util
+import functools
 import json
 import statistics
 import sys
@@ -18,9 +19,9 @@ import scipy.sparse
 from sklearn.linear_model import ElasticNet, LogisticRegression, Ridge
 from threadpoolctl import threadpool_limits
 
-TOLERANCES = [10 ** (-k / 2) for k in range(-4, 21)]
+TOLERANCES = [10 ** (-k / 2) for k in range(-2, 21)]
 # A peer is given up once a run that still misses the target takes this many times the best so far.
-HOPELESS = 3
+HOPELESS = 2
 NODE = np.dtype([("index", np.int32), ("value", np.float64)], align=True)
 
 
@@ -108,10 +109,9 @@ def peers(task, x, y):
         yield "scikit-learn lbfgs", logistic(solver="lbfgs")
         yield "scikit-learn lbfgs, one thread", logistic(1, solver="lbfgs")
     if penalty != "elasticnet":
-        liblinear = Liblinear(x, y)
+        liblinear = functools.cache(lambda: Liblinear(x, y))
         for solver in [7, 0] if penalty == "l2" else [6]:
-            yield f"LIBLINEAR -s {solver}", lambda tol: liblinear.train(solver, cost, tol)
-        del liblinear
+            yield f"LIBLINEAR -s {solver}", lambda tol: liblinear().train(solver, cost, tol)
         yield "scikit-learn liblinear", logistic(1, solver="liblinear")
     if penalty == "l2":
         yield "scikit-learn liblinear, dual", logistic(1, solver="liblinear", dual=True)
@@ -133,8 +133,19 @@ def race(task, x, y):
                 break
 
 
+def train_once(path, task):
+    """What a user's script would do, for the time of a whole process."""
+    from sklearn.datasets import load_svmlight_file
+
+    x, y = load_svmlight_file(path)
+    x.indices, x.indptr = x.indices.astype(np.int32), x.indptr.astype(np.int32)
+    next(run for name, run in peers(task, x, y) if name == task["name"])(task["tolerance"])
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    folder = Path(sys.argv[1])
-    task = json.loads(sys.argv[2])
-    print(json.dumps(list(race(task, *load(folder, task)))))
+    path, task = sys.argv[1], json.loads(sys.argv[2])
+    if "name" in task:
+        train_once(path, task)
+    else:
+        print(json.dumps(list(race(task, *load(Path(path), task)))))

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { codeLabels, Encoder, fitEncoding, fitLabels, readTable } from '@colonnade/data';
 import { Heap, Random } from '@colonnade/numerics';
-import { type FitLoss, type Problem, type Settings, type Solution, solve } from '@colonnade/solvers';
+import { type Epoch, type FitLoss, type Problem, type Settings, type Solution, solve } from '@colonnade/solvers';
 import { dataPath } from './measure.ts';
 
 interface Expected {
@@ -58,3 +58,25 @@ export const run = (
   { heap, problem }: Pick<Case, 'heap' | 'problem'>,
   settings: Partial<Settings>,
 ): Promise<Solution> => solve(heap, problem, { solver: 'auto', tol: 1e-6, seed: 0, threads: 1, ...settings });
+
+/** The epochs of a run, up to the first at which `enough` says so. */
+export async function runUntil(
+  given: Pick<Case, 'heap' | 'problem'>,
+  settings: Partial<Settings>,
+  enough: (epoch: Epoch) => boolean,
+): Promise<Epoch[]> {
+  const controller = new AbortController();
+  const history: Epoch[] = [];
+  const onEpoch = (epoch: Epoch) => history.push(epoch) && enough(epoch) && controller.abort();
+  await run(given, { tol: 0, ...settings, signal: controller.signal, onEpoch }).catch((error) => {
+    if (!controller.signal.aborted) throw error;
+  });
+  return history;
+}
+
+/** A made-up problem with its optimum, which the duality gap proves to 1e-10. */
+export async function solved(given: Omit<Case, 'optimum'>): Promise<Case> {
+  const { objective, converged } = await run(given, { tol: 1e-10 });
+  if (!converged) throw new Error(`The optimum of ${given.name} was not found.`);
+  return { ...given, optimum: objective };
+}

@@ -1,9 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
-import { median, repeat, secondsOf } from '../measure.ts';
+import { COMMAND, median, repeat, secondsOf } from '../measure.ts';
 import type { Suite } from '../suite.ts';
-
-const COMMAND = fileURLToPath(new URL('../../bin/colonnade.js', import.meta.url));
 
 const time = (...args: string[]) => secondsOf(() => execFileSync(process.execPath, args));
 

@@ -17,7 +17,10 @@ export async function fit(options: FitOptions): Promise<FitResult> {
 }
 
 /** `workers` gathers those that a launcher has started, in place of starting any. */
-export async function fitWith(options: Fitting, workers = localWorkers(options)): Promise<FitResult> {
+export async function fitWith(
+  options: Fitting,
+  workers: Settings['workers'] = localWorkers(options),
+): Promise<FitResult> {
   try {
     if (options.out) await checkOutputFolder(options.out);
     const { model, ...report } = await train(options, workers);

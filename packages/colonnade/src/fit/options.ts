@@ -1,9 +1,9 @@
-import { InputOptions } from '@colonnade/data';
-import { FederatedLoss, JobSpec } from '@colonnade/protocol';
+import { InputOptions, ModelLoss } from '@colonnade/data';
+import { JobSpec } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { MEMORIES, type Noise, RESTARTS, SOLVER_NAMES } from '@colonnade/solvers';
 import * as z from 'zod';
-import { SimulateSchema } from '../federation/option-schemas.ts';
+import { Input, inputFlags, SimulateSchema } from '../federation/option-schemas.ts';
 import { parseOptions } from '../options.ts';
 import { COMMON_OPTIONS, type FitEvent } from './types.ts';
 
@@ -31,11 +31,11 @@ const Restart = z.preprocess(
 );
 
 const FitSchema = z.strictObject({
-  ...(Object.fromEntries(InputOptions.keyof().options.map((key) => [key, z.unknown().optional()])) as object),
+  ...inputFlags(InputOptions.keyof().options),
   ...z.object(JobSpec.shape).pick(COMMON_OPTIONS).shape,
-  data: SimulateSchema.shape.data.unwrap(),
-  test: SimulateSchema.shape.test,
-  loss: z.enum([...FederatedLoss.options, 'correntropy', 'auc']).optional(),
+  data: Input,
+  test: Input.optional(),
+  loss: ModelLoss.optional(),
   maxFeatures: z.int().min(1).optional(),
   groups: Lists.optional(),
   groupL1: z.number().min(0).optional(),

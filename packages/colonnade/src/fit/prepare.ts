@@ -10,12 +10,12 @@ import {
   type LabelCoding,
   readTable,
   rowWeights,
+  splitRows,
   type Table,
 } from '@colonnade/data';
 import { Heap } from '@colonnade/numerics';
 import { defaultBandwidth, type Problem } from '@colonnade/solvers';
 import type { Fitting } from './options.ts';
-import { splitRows } from './split.ts';
 import { penaltyOf } from './structure.ts';
 
 export interface TestRows {

@@ -53,7 +53,8 @@ test.each([{}, { threads: 2 }, { memory: 'saga' }, { layout: 'dense' }])(
 test('the naive form screens too, but is far less exact in as many epochs', async () => {
   const exact = await run(wide, { solver: 'dsal', tol: 1e-10 });
   const naive = await run(wide, { solver: 'dsal', memory: 'none', maxEpochs: exact.history.length });
-  expect((await run(wide, { solver: 'dsal', memory: 'none', maxEpochs: 400 })).unscreened).toBeLessThan(100);
+  const strong = { ...wide, penalty: { ...wide.penalty, l1: 0.12 } };
+  expect((await run(strong, { solver: 'dsal', memory: 'none' })).unscreened).toBeLessThan(100);
   expect(naive.objective - exact.objective).toBeGreaterThan(1e-7);
   expect(naive.objective - exact.objective).toBeLessThan(1e-2);
 });

@@ -1,7 +1,8 @@
 // Proximal Newton for wide problems: coordinate descent on the columns minimises each quadratic model, over a working
-// set of the weights that are not zero or want to leave zero. Under softmax each class has a model of its own.
+// set of the weights that are not zero or want to leave zero.
 import { type Indices, Random, slice, type Vector } from '@colonnade/numerics';
 import { type Kernels, kernelsFor } from '../kernels.ts';
+import type { Point } from '../objective/objective.ts';
 import { CONVEX_LOSSES, type Solver, type Task } from '../solver.ts';
 import { ColumnCache } from './column-cache.ts';
 import { Descent } from './descent.ts';
@@ -19,77 +20,88 @@ export const cd: Solver = {
   patience: () => 1000,
 
   async *run(task) {
-    const { heap, objective, problem, start } = task;
-    const { rows, columns } = problem.storage;
-    const descent = new Descent(objective, start);
+    const descent = new Descent(task.objective, task.start);
     const sweeper = new Sweeper(task);
-    const direction = objective.vector();
-    const change = heap.vector(rows * problem.outputs);
     while (true) {
-      const { w, gradient } = descent.point;
-      direction.set(w);
-      for (let output = 0; output < problem.outputs; output++) {
-        const own = (vector: Vector) => slice(vector, output * columns, columns);
-        await sweeper.minimise(output, own(gradient), own(direction));
-      }
-      heap.addScaled(direction, -1, w);
-      sweeper.cache.times(direction, change);
-      if (!(await descent.move(direction, change))) return;
+      await sweeper.minimise(descent.point);
+      if (!(await descent.move(sweeper.direction, sweeper.change))) return;
       yield { ...descent.point, passes: 1 };
     }
   },
 };
 
 class Sweeper {
+  /** The step to the model's minimum, and what it adds to the scores. */
+  readonly direction: Vector;
+  readonly change: Vector;
   readonly #task: Task;
   readonly #kernels: Kernels;
-  readonly cache: ColumnCache;
+  readonly #cache: ColumnCache;
   readonly #random: Random;
-  readonly #order: Indices;
+  /** For each output, room for its working set. */
+  readonly #orders: Indices[];
+  readonly #target: Vector;
+  readonly #diagonal: Vector;
   readonly #slope: Vector;
   readonly #curve: Vector;
-  readonly #diagonal: Vector;
 
   constructor(task: Task) {
-    const { heap, problem, settings } = task;
+    const { heap, problem, settings, objective } = task;
     const { rows, columns } = problem.storage;
     this.#task = task;
     this.#kernels = kernelsFor(heap, problem);
-    this.cache = new ColumnCache(heap, problem);
+    this.#cache = new ColumnCache(heap, problem);
     this.#random = new Random(settings.seed);
-    this.#order = heap.indices(columns);
-    this.#slope = heap.vector(rows);
-    this.#curve = heap.vector(rows);
-    this.#diagonal = heap.vector(columns);
+    this.#orders = Array.from({ length: problem.outputs }, () => heap.indices(columns));
+    [this.direction, this.#target, this.#diagonal] = Array.from({ length: 3 }, () => objective.vector());
+    [this.#slope, this.#curve] = [heap.vector(rows), heap.vector(rows)];
+    this.change = heap.vector(rows * problem.outputs);
   }
 
-  /** Moves one output's weights w toward the minimum of its model at the last point evaluated. */
-  async minimise(output: number, gradient: Vector, w: Vector): Promise<void> {
-    const { team, penalty } = this.#task.objective;
-    const { l1 } = penalty.terms;
-    await team.all('derivatives', output, this.#slope, this.#curve);
+  /** Minimises the model at the last point evaluated. */
+  async minimise(point: Point): Promise<void> {
+    const { objective, start } = this.#task;
+    const working = this.#workingSets(point);
+    // Under softmax, a sweep over one class moves the slopes of all.
+    const coupled = working.length > 1;
+    this.#target.set(point.w);
     this.#diagonal.fill(-1);
-    let working = this.#select(gradient, w, l1);
-    if (!working.every((j) => this.cache.has(j))) {
-      this.cache.load(this.#select(gradient, w, LIKELY * l1));
-      working = this.#select(gradient, w, l1);
+    this.change.fill(0);
+    if (!coupled) await objective.team.all('derivatives', 0, this.#slope, this.#curve);
+    for (let sweeps = 0, enough = 0; sweeps < MAX_SWEEPS; sweeps++) {
+      let gain = 0;
+      for (const [output, order] of working.entries()) {
+        if (coupled) await objective.team.all('derivatives', output, this.#slope, this.#curve, this.change);
+        gain += this.#sweep(output, order);
+        if (coupled) this.#takeStep(output, point.w);
+      }
+      enough ||= gain * Math.max(ENOUGH.near, Math.min(ENOUGH.far, Math.sqrt(gain / start.objective)));
+      if (!(gain > enough)) break;
     }
-    const first = this.#sweep(working, w);
-    const enough = first * Math.max(ENOUGH.near, Math.min(ENOUGH.far, Math.sqrt(first / this.#task.start.objective)));
-    for (let sweeps = 1; sweeps < MAX_SWEEPS; sweeps++) if (this.#sweep(working, w) <= enough) break;
+    if (!coupled) this.#takeStep(0, point.w);
   }
 
-  #select(gradient: Vector, w: Vector, threshold: number): Indices {
+  #workingSets(point: Point): Indices[] {
+    const { l1 } = this.#task.problem.penalty;
+    const select = (threshold: number) =>
+      this.#orders.map((order, k) =>
+        this.#select(this.#part(point.w, k), this.#part(point.gradient, k), threshold, order),
+      );
+    const working = select(l1);
+    if (working.every((order) => order.every((j) => this.#cache.has(j)))) return working;
+    this.#cache.load(select(LIKELY * l1));
+    return select(l1);
+  }
+
+  #select(w: Vector, gradient: Vector, threshold: number, order: Indices): Indices {
     const { penalised } = this.#task.objective.penalty;
-    const order = this.#order;
     let count = 0;
-    for (let j = 0; j < w.length; j++) {
-      if (w[j] !== 0 || Math.abs(gradient[j]) > threshold || j >= penalised) order[count++] = j;
-    }
+    for (let j = 0; j < penalised; j++) if (w[j] !== 0 || Math.abs(gradient[j]) > threshold) order[count++] = j;
+    if (penalised < w.length) order[count++] = penalised;
     return order.subarray(0, count) as Indices;
   }
 
-  #sweep(order: Indices, w: Vector): number {
+  #sweep(output: number, order: Indices): number {
     // A fixed order is far slower among correlated columns.
     for (let i = order.length - 1; i > 0; i--) {
       const other = this.#random.below(i + 1);
@@ -98,16 +110,28 @@ class Sweeper {
       order[other] = held;
     }
     const { penalised, terms } = this.#task.objective.penalty;
-    const { starts, ends, rowNumbers, values } = this.cache;
+    const { starts, ends, rowNumbers, values } = this.#cache;
+    const model = [this.#slope, this.#curve, this.#part(this.#diagonal, output), this.#part(this.#target, output)];
     return this.#kernels.sweepColumns(
       order.byteOffset,
       order.length,
       ...[starts, ends, rowNumbers, values].map((array) => array.byteOffset),
       this.#slope.length,
-      ...[this.#slope, this.#curve, this.#diagonal, w].map((vector) => vector.byteOffset),
+      ...model.map((vector) => vector.byteOffset),
       penalised,
       terms.l1,
       terms.l2,
     );
+  }
+
+  #takeStep(output: number, w: Vector): void {
+    const step = this.#part(this.direction, output);
+    this.#task.heap.combine(step, 1, this.#part(this.#target, output), -1, this.#part(w, output));
+    this.#cache.times(step, this.#part(this.change, output));
+  }
+
+  #part(vector: Vector, output: number): Vector {
+    const length = vector.length / this.#orders.length;
+    return slice(vector, output * length, length);
   }
 }

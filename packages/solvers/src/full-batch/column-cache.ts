@@ -32,20 +32,16 @@ export class ColumnCache {
     return this.starts[column] >= 0;
   }
 
-  /** out = Xu for each output, where u is zero but for loaded columns. It costs only their entries. */
+  /** out = Xu, where u is zero but for loaded columns. It costs only their entries. */
   times(u: Vector, out: Vector): void {
-    const columns = this.starts.length;
     const arrays = [this.starts, this.ends, this.rowNumbers, this.values].map((array) => array.byteOffset);
-    out.fill(0);
-    for (let k = 0; k * columns < u.length; k++) {
-      this.#kernels.addColumns(...arrays, columns, u.byteOffset + 8 * k * columns, out.byteOffset + 8 * k * this.#rows);
-    }
+    this.#kernels.addColumns(...arrays, u.length, u.byteOffset, out.fill(0).byteOffset);
   }
 
-  /** Copies in these columns, at the cost of a pass. */
-  load(columns: Int32Array): void {
+  /** Copies in the listed columns, at the cost of a pass. */
+  load(lists: Int32Array[]): void {
     const next = this.#next.fill(-1);
-    for (const j of columns) {
+    for (const j of lists.flatMap((columns) => [...columns])) {
       if (this.has(j)) continue;
       this.starts[j] = next[j] = this.#used;
       this.#used += this.#lengths[j];

@@ -1,4 +1,4 @@
-import type { Vector } from '@colonnade/numerics';
+import { slice, type Vector } from '@colonnade/numerics';
 import { sumOf } from '../rows.ts';
 import type { Block, Shard } from './shard.ts';
 
@@ -23,12 +23,20 @@ export class Curvature {
     });
   }
 
-  /** Writes the shard's rows of one output's derivatives into vectors over all rows. */
-  derivatives(output: number, slope: Vector, curve: Vector): void {
-    const { design, blocks, first } = this.#shard;
+  /**
+   * Writes the shard's rows of one output's derivatives into vectors over all rows. With a `change` to all scores, the
+   * slopes are those of the quadratic model after it.
+   */
+  derivatives(output: number, slope: Vector, curve: Vector, change?: Vector): void {
+    const { heap, design, blocks, first, loss } = this.#shard;
+    if (change) this.#shard.aimAt(change);
     for (const block of blocks) {
-      slope.set(design.part(block.slope, output), first + block.start);
+      const own = slice(slope, first + block.start, block.count);
+      own.set(design.part(block.slope, output));
       curve.set(design.part(this.#steering(block, output), output), first + block.start);
+      if (!change) continue;
+      loss.applyCurvature(block.curve, block.change, block.change, block.start);
+      heap.addScaled(own, 1, design.part(block.change, output));
     }
   }
 

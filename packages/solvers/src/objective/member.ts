@@ -42,7 +42,7 @@ export function memberTasks(exchange?: Exchange) {
 
     diagonal: () => curvature.diagonal(),
     hessian: (sampled: number) => curvature.hessian(sampled),
-    derivatives: (output: number, slope: Vector, curve: Vector) => curvature.derivatives(output, slope, curve),
+    derivatives: (...args: Parameters<Curvature['derivatives']>) => curvature.derivatives(...args),
 
     openStepper(setup: StepperSetup): void {
       stepper = new Stepper(shard, share, setup, exchange);
