@@ -34,8 +34,8 @@ export class Memorization {
   #step = 0;
   #tuned = 0;
   #stale = true;
-  #epochs = 0;
   #lowest = Number.POSITIVE_INFINITY;
+  /** Epochs that brought no new lowest objective: in a row, or with no memory, in all. */
   #idle = 0;
 
   private constructor(task: Task, memory: Memory) {
@@ -104,10 +104,14 @@ export class Memorization {
   }
 
   #nextStep(objective: number): number {
-    // With no memory the variance never falls, so the step must.
-    if (this.#memory === 'none') return this.#step / (1 + this.#epochs++);
-    this.#idle = objective < this.#lowest ? 0 : this.#idle + 1;
+    const improved = objective < this.#lowest;
     this.#lowest = Math.min(objective, this.#lowest);
+    // With no memory the variance never falls, so the step must: but only once the noise is what holds it up.
+    if (this.#memory === 'none') {
+      this.#idle += Number(!improved);
+      return this.#step / (1 + this.#idle);
+    }
+    this.#idle = improved ? 0 : this.#idle + 1;
     if (this.#idle === IDLE_EPOCHS && !this.#task.settings.step) {
       this.#step /= 2;
       [this.#idle, this.#lowest] = [0, objective];
