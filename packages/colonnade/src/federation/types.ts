@@ -11,7 +11,7 @@ import type {
 import type { NegatedOptions } from '../options.ts';
 
 /** A value for each party by name, or a list of `NAME=VALUE` as on the command line. */
-export type ByParty<Value> = Record<string, Value> | readonly string[];
+type ByParty<Value> = Record<string, Value> | readonly string[];
 
 /** What a run tells its caller as it goes. */
 export type FederationEvent =
