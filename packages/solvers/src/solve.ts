@@ -8,11 +8,9 @@ import { gatherThreads } from './objective/team.ts';
 import type { Problem } from './problem.ts';
 import type { Epoch, Settings, SolverName } from './settings.ts';
 import type { Iterate, Solver, Task } from './solver.ts';
+import { Divergence } from './stopping/divergence.ts';
 import { DualBound } from './stopping/dual-bound.ts';
 import { StoppingRule } from './stopping/rule.ts';
-
-/** A run has diverged when its objective is this many times that with no features: on the way, or at its end. */
-const HOPELESS = { during: 1e4, after: 2 };
 
 export interface Solution {
   solver: SolverName;
@@ -65,11 +63,12 @@ async function prepare(objective: Objective, settings: Settings): Promise<Task> 
 async function iterate(solver: Solver, task: Task, record: (iterate: Iterate) => void) {
   const { problem, settings, start } = task;
   const rule = new StoppingRule(task.objective, task.dual, settings.tol * start.objective);
+  const divergence = new Divergence(start.objective, settings.step !== undefined);
   const maxEpochs = settings.maxEpochs ?? solver.patience(problem, settings);
   const epochs = solver.run(task);
   let last: Iterate = { ...start, passes: 0 };
   for (let epoch = 0; ; epoch++) {
-    checkDivergence(last.objective, HOPELESS.during * start.objective, epoch);
+    divergence.check(last.objective, epoch);
     record(last);
     if (await rule.isMet(last)) return { last, converged: true, stalled: false };
     // Lets the caller's timers and signals run.
@@ -77,22 +76,9 @@ async function iterate(solver: Solver, task: Task, record: (iterate: Iterate) =>
     if (settings.signal?.aborted) throw new ColonnadeError('CANCELLED');
     const next = epoch < maxEpochs ? (await epochs.next()).value : undefined;
     if (!next) {
-      checkDivergence(last.objective, HOPELESS.after * start.objective, epoch);
+      divergence.checkEnd(last.objective, epoch);
       return { last, converged: await rule.isMetAtEnd(last.w), stalled: epoch < maxEpochs };
     }
     last = next;
   }
-}
-
-function checkDivergence(objective: number, limit: number, epoch: number): void {
-  if (objective <= limit && Number.isFinite(objective)) return;
-  if (epoch > 0) {
-    throw new ColonnadeError(
-      'DIVERGED',
-      `Training diverged: the objective was ${objective.toPrecision(3)} in epoch ${epoch}.`,
-    );
-  }
-  throw new ColonnadeError('DIVERGED', 'The loss overflows before training starts.', {
-    remedy: 'Scale the label down.',
-  });
 }

@@ -1,3 +1,4 @@
+import { ColonnadeError } from '@colonnade/protocol/errors';
 import { Approach } from '../terminal/approach.ts';
 import { interruptible } from '../terminal/interrupt.ts';
 import { confusionTable, measuresTable } from '../terminal/measures.ts';
@@ -32,7 +33,8 @@ export async function fitCommand({ server, json, quiet, ...flags }: Flags): Prom
 /** A launcher has started this command many times. Rank 0 reads the table and reports; the others only work. */
 async function takePart(options: Fitting, server: string): Promise<FitResult | undefined> {
   const { gatherWorkers, membershipOf, work } = await import('@colonnade/solvers/cluster');
-  const { workers, joinTimeout, signal } = options;
+  const { workers, joinTimeout, signal, threads } = options;
+  if (threads > 1) throw new ColonnadeError('BAD_OPTION', '--threads and --server exclude each other.');
   const membership = membershipOf(process.env, { server, workers, joinSeconds: joinTimeout });
   if (membership.rank === 0) return fitWith(options, (problem) => gatherWorkers(problem, membership, { signal }));
   await work(membership, signal);
