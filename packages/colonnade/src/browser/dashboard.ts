@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import type { Coordinator } from '@colonnade/coordinator';
 import { EventStreams } from '@colonnade/coordinator/event-streams';
+import type { Job } from '@colonnade/protocol';
 import { type Caller, COORDINATOR_ROUTES } from '@colonnade/protocol/api';
 import { Api, createLog, Metrics } from '@colonnade/service';
 import { ServiceConfig } from '@colonnade/service/folder';
@@ -21,7 +22,8 @@ const digest = (text = '') => createHash('sha256').update(text).digest('hex');
  * The coordinator's dashboard for the one job of a simulation, read-only. It speaks plain HTTP on loopback, so that
  * no certificate stands between the link and the page, and it outlives the coordinator.
  */
-export async function serveDashboard({ jobs, members }: Coordinator, id: string): Promise<Dashboard> {
+export async function serveDashboard(coordinator: Coordinator, id: string): Promise<Dashboard> {
+  const jobs = titled(coordinator);
   const token = randomBytes(24).toString('base64url');
   const api = new Api({
     title: 'Colonnade simulation',
@@ -44,7 +46,7 @@ export async function serveDashboard({ jobs, members }: Coordinator, id: string)
           parties: parties.map(({ name }) => ({
             name,
             state: 'admitted' as const,
-            connected: members.has(name),
+            connected: coordinator.members.has(name),
             since,
           })),
         };
@@ -67,5 +69,14 @@ export async function serveDashboard({ jobs, members }: Coordinator, id: string)
       streams.close();
       return api.close();
     },
+  };
+}
+
+/** A simulation's job has no name of its own, and its ID would make a poor heading. */
+function titled({ jobs }: Coordinator) {
+  const named = (job: Job): Job => ({ ...job, spec: { ...job.spec, name: 'Simulation' } });
+  return {
+    get: (id: string) => named(jobs.get(id)),
+    watch: (id: string, listener: (job: Job) => void) => jobs.watch(id, (job) => listener(named(job))),
   };
 }

@@ -30,8 +30,6 @@ export class Federation {
   readonly #started: Promise<LocalCoordinator & { certificate: string }>;
   readonly #failed: Promise<never>;
   readonly #abort = () => this.#fail(new ColonnadeError('CANCELLED'));
-  /** Where the job is observed, the coordinator must record how it really ended. */
-  #observed: { coordinator: Coordinator; ended: Promise<unknown> } | undefined;
   #fail: (error: unknown) => void = () => {};
 
   /** Starts everything at once, so that it loads while the caller reads files. */
@@ -61,29 +59,26 @@ export class Federation {
   async run<Outcome extends JobOutcome | Scored>(task: 'train' | 'predict', spec: JobSpec, orders: Orders[]) {
     const { url, certificate, coordinator } = await this.guard(this.#started);
     const { id } = coordinator.jobs.submit(spec, { task });
-    const { observer } = this.settings;
-    if (observer) {
-      await observer(coordinator, id);
-      this.#observed = { coordinator, ended: coordinator.jobs.ended(id) };
-    }
+    await this.settings.observer?.(coordinator, id);
+    // This process hears of an ending first. Were the parties just killed, the coordinator would record them as lost.
+    this.#failed.catch((error) => coordinator.jobs.failAll(this.names[0], ColonnadeError.from(error).redacted()));
     const partners = Object.fromEntries(this.#publicKeys);
     for (const [party, child] of this.#processes.entries()) {
       const identity = this.#identities[party].toJSON();
       child.brief({ url, certificate, name: child.name, identity, partners, orders: orders[party] });
     }
-    coordinator.jobs.ended(id).then(async ({ cause }) => {
+    const ended = coordinator.jobs.ended(id);
+    ended.then(async ({ cause }) => {
       if (cause) this.#fail(await delay(ACCOUNT_MS, errorOf(cause), { ref: false }));
     });
-    return (await this.guard(Promise.all(this.#processes.map(({ outcome }) => outcome)))) as Outcome[];
+    const outcomes = await this.guard(Promise.all(this.#processes.map(({ outcome }) => outcome)));
+    if (this.settings.observer) await this.guard(ended);
+    return outcomes as Outcome[];
   }
 
   /** Resolves once every process has ended and the port is free. */
   async close(): Promise<void> {
     this.settings.signal?.removeEventListener('abort', this.#abort);
-    // A party tells this process before it tells the coordinator, which would otherwise record it as lost.
-    if (this.#observed && !this.settings.signal?.aborted) {
-      await Promise.race([this.#observed.ended, delay(SILENCE_SECONDS * 1000, undefined, { ref: false })]);
-    }
     await Promise.all(this.#processes.map((child) => child.end()));
     await (await this.#started.catch(() => undefined))?.close();
   }
@@ -112,7 +107,6 @@ export class Federation {
       this.settings.onEvent(party, event);
     } catch (error) {
       this.#fail(error);
-      this.#observed?.coordinator.jobs.failAll(party, ColonnadeError.from(error).redacted());
     }
   }
 }

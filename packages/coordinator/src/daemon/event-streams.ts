@@ -11,7 +11,7 @@ export class EventStreams {
   readonly #open = new Set<ServerResponse>();
 
   constructor(
-    private readonly jobs: Jobs,
+    private readonly jobs: Pick<Jobs, 'get' | 'watch'>,
     private readonly limit: number,
   ) {}
 

@@ -13,8 +13,10 @@ export interface Visit {
   signal: AbortSignal;
 }
 
+export type VisitTo<Answered> = Visit & { api: Api<Answered> };
+
 /** Starts what the page needs, and returns the function that draws it. */
-export type Page<Answered> = (visit: Visit & { api: Api<Answered> }) => () => View;
+export type Page<Answered> = (visit: VisitTo<Answered>) => () => View;
 
 /** IDs and names hold nothing that an address must escape. */
 export const addressOf = (section: string, id: string): string => `#/${section}/${id}`;

@@ -38,7 +38,7 @@ export function activityCard(job: Job): View {
       { title: 'Dataset', cell: ({ dataset }) => dataset },
       {
         title: 'Status',
-        cell: (party) => [statusPill(job, party), slow.includes(party) && [' ', pill('Straggler', 'warn')]],
+        cell: (party) => h('span', {}, statusPill(job, party), ' ', slow.includes(party) && pill('Straggler', 'warn')),
       },
       most > 0 && { title: 'Updates', cell: (party) => meter(party, count(party.updates), party.updates / most) },
       most > 0 && { title: 'Busy', cell: (party) => meter(party, percent(party.busy), party.busy) },

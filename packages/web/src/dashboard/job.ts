@@ -1,14 +1,14 @@
 import type { Job } from '@colonnade/protocol';
 import { count, counted, duration, size } from '@colonnade/protocol/figures';
 import { hasEnded } from '@colonnade/protocol/job-rules';
-import type { Api, CoordinatorAnswers } from '../app/api.ts';
+import type { CoordinatorAnswers } from '../app/api.ts';
 import { ask } from '../app/dialog.ts';
 import { eventsIn } from '../app/events.ts';
 import { button } from '../app/form.ts';
 import { jobCauseNotice, titleOf, titleWithState } from '../app/job-state.ts';
 import { time } from '../app/lists.ts';
 import { Live } from '../app/live.ts';
-import type { Page, Visit } from '../app/page.ts';
+import type { Page, VisitTo } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
 import { card, heading, listed, note, notice, stats } from '../parts/layout.ts';
 import { table } from '../parts/table.ts';
@@ -18,8 +18,6 @@ import { activityCard } from './activity.ts';
 import { objectiveCard } from './objective.ts';
 import { phases } from './phases.ts';
 import { treesCard } from './trees.ts';
-
-type JobVisit = Visit & { api: Api<CoordinatorAnswers> };
 
 export const jobPage: Page<CoordinatorAnswers> = (visit) => {
   const { api, id, signal } = visit;
@@ -56,7 +54,7 @@ function subtitleOf({ parties, submittedBy, createdAt }: Job): View {
   ];
 }
 
-function actions(visit: JobVisit, job: Job, done: () => void): View {
+function actions(visit: VisitTo<CoordinatorAnswers>, job: Job, done: () => void): View {
   const { id, state, checkpoint } = job;
   const from = checkpoint === undefined ? 'starts from the beginning' : `goes on from epoch ${count(checkpoint)}`;
   const cancel = () =>
@@ -84,10 +82,12 @@ function waitingNotice({ state, parties, failsAt, summary }: Job): View {
     return notice('warn', 'Training stopped short of the optimum', note('Allow more epochs, or a looser tolerance.'));
   }
   if (state === 'queued') return notice('plain', 'Everyone has approved', note('It starts when another job ends.'));
-  const pending = parties.filter(({ approval }) => approval === 'pending').map(({ name }) => name);
+  const pending = parties.filter(({ approval }) => approval === 'pending');
   if (state !== 'awaiting-approval' || pending.length === 0) return undefined;
+  const names = listed(pending.map(({ name }) => name));
+  if (!pending.some(({ connected }) => connected)) return notice('plain', `Waiting for ${names} to connect`);
   const deadline = failsAt && [' The request runs out on ', time(failsAt), '.'];
-  return notice('warn', `Waiting for ${listed(pending)}`, h('p', {}, 'Each party decides on its own page.', deadline));
+  return notice('warn', `Waiting for ${names}`, h('p', {}, 'Each party decides on its own page.', deadline));
 }
 
 function figures({ history, summary, parties, lead }: Job): View {

@@ -5,7 +5,7 @@ import { tree } from '../charts/tree.ts';
 import { h, type View } from '../markup/view.ts';
 import { card, columns, note } from '../parts/layout.ts';
 
-const TITLE = 'How sums stay private';
+const TITLE = 'How sums are masked';
 
 const PAIRWISE =
   'Each pair of parties adds masks that cancel out. The coordinator adds up the masked values, and only the party ' +

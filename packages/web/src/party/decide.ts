@@ -1,14 +1,14 @@
 import type { PartyJob } from '@colonnade/protocol/api';
 import { hasEnded } from '@colonnade/protocol/job-rules';
-import type { Api, PartyAnswers } from '../app/api.ts';
+import type { PartyAnswers } from '../app/api.ts';
 import { ask } from '../app/dialog.ts';
 import { button, field, input, numberIn } from '../app/form.ts';
 import { titleOf } from '../app/job-state.ts';
-import { addressOf, type Visit } from '../app/page.ts';
+import { addressOf, type VisitTo } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
 import { listed, note } from '../parts/layout.ts';
 
-type PartyVisit = Visit & { api: Api<PartyAnswers> };
+type PartyVisit = VisitTo<PartyAnswers>;
 
 /** A decision leads to the job's own page, which shows it. */
 export function decisionButtons(visit: PartyVisit, job: PartyJob, refresh: () => void): View {

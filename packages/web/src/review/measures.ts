@@ -47,7 +47,7 @@ export function measuresTable({ metrics, alone }: Measured, lead?: string): View
         `“${lead} alone” is the same kind of model, trained on that party's columns only and measured on the same rows. `,
       metrics.test
         ? 'The test rows were kept out of training.'
-        : 'These are the rows that the model was trained on, which flatter it. Hold some out for a fair test.',
+        : 'Training rows flatter a model: hold some rows out for a fair test.',
     ),
   ];
 }
