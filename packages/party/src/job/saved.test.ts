@@ -30,7 +30,8 @@ describe('an alignment', async () => {
     expect(reuse(await play(pair(bank, alignments(without)[1])))).toEqual([false, false]);
     const reordered = await play(pair(bank, shop, rows.slice(5).toReversed()));
     expect(reuse(reordered)).toEqual([false, false]);
-    expect(reordered.summary.objective).toBe(first.summary.objective);
+    // A column's mean is summed in the file's order, which moves its last digit.
+    expect(reordered.summary.objective).toBeCloseTo(first.summary.objective, 10);
   });
 });
 
