@@ -57,5 +57,9 @@ for (const [name, options] of [
   ['doctor-visits-parties', {}],
   ['vehicle-parties', {}],
 ]) {
-  dataTest(`${name} reaches its optimum with ${JSON.stringify(options)}`, () => expectOptimum(name, options), TIMEOUT_MS);
+  dataTest(
+    `${name} reaches its optimum with ${JSON.stringify(options)}`,
+    () => expectOptimum(name, options),
+    TIMEOUT_MS,
+  );
 }
