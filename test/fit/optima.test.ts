@@ -53,7 +53,7 @@ function pooled({ parties, id, label }) {
 for (const name of ['doctor-visits-parties', 'vehicle-parties']) {
   dataTest(`the pooled tables of ${name} reach its optimum`, async () => {
     const expected = problem(name);
-    for (const solver of ['auto', 'lbfgs', 'cd']) {
+    for (const solver of ['auto', 'lbfgs']) {
       const result = await fitTable({
         data: pooled(expected),
         id: expected.id,

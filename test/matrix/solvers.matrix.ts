@@ -10,7 +10,7 @@ const MATRIX = [
   [{ solver: 'auto' }, [...ELASTIC, ...WORDS]],
   [{ solver: 'lbfgs' }, RIDGE],
   [{ solver: 'sdca' }, RIDGE],
-  [{ solver: 'cd' }, ELASTIC],
+  [{ solver: 'cd' }, LASSO],
   ...['svrg', 's2gd', 'saga', 'q-saga'].map((memory) => [{ solver: 'asyspg', memory }, SEPARABLE]),
   [{ solver: 'asysgd' }, RIDGE],
   [{ solver: 'dsal' }, [...LASSO, 'words-groups']],

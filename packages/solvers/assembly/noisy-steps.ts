@@ -126,22 +126,31 @@ function logStep(t: i32, reach: f64, a: f64, share: f64): void {
 
 /** The sample's score over its first `count` entries, before step t and in units of the scale. */
 function scoreSample(count: i32, t: i32): f64 {
+  const plain = l1 === 0 && !totals;
+  const drifted = logged(t - 1, DRIFT);
   let score: f64 = 0;
   for (let k = 0; k < count; k++) {
     const j = getIndex(sampleColumns, k);
-    if (getIndex(reached, j) < t - 1) catchUp(j, t - 1);
+    const from = getIndex(reached, j);
+    if (plain) addTo(at(weights, j), get(drift, j) * (logged(from, DRIFT) - drifted));
+    else if (from < t - 1) catchUp(j, t - 1);
     score += get(sampleValues, k) * get(weights, j);
   }
   return score;
 }
 
-/** Takes step t on the sample's columns, and returns its squared length. */
+/** `stepColumn` on the sample's columns, each moved first by its entry. Returns the sample's squared length. */
 function stepSample(count: i32, t: i32, move: f64): f64 {
+  const drifted = logged(t, DRIFT) - logged(t - 1, DRIFT);
+  const threshold = l1 * (logged(t, REACH) - logged(t - 1, REACH));
+  const share = logged(t, SHARE) - logged(t - 1, SHARE);
   let square: f64 = 0;
   for (let k = 0; k < count; k++) {
     const j = getIndex(sampleColumns, k);
     const value = get(sampleValues, k);
-    set(weights, j, stepColumn(j, get(weights, j) - move * value, t));
+    const next = soft(get(weights, j) - move * value - get(drift, j) * drifted, threshold);
+    set(weights, j, next);
+    if (totals) addTo(at(totals, j), next * share);
     setIndex(reached, j, t);
     square += value * value;
   }

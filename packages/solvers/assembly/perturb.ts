@@ -5,14 +5,16 @@ import { setIndex } from './scalar';
 
 export let sampleColumns: usize = 0;
 export let sampleValues: usize = 0;
+let scratchColumns: usize = 0;
+let scratchValues: usize = 0;
 let dropout: f64 = 0;
 let deviation: f64 = 0;
 let state: u64 = 0;
 
 /** The scratch row needs room for every column. */
-export function bindNoise(scratchColumns: usize, scratchValues: usize, chance: f64, spread: f64, seed: f64): void {
-  sampleColumns = scratchColumns;
-  sampleValues = scratchValues;
+export function bindNoise(columnRoom: usize, valueRoom: usize, chance: f64, spread: f64, seed: f64): void {
+  scratchColumns = columnRoom;
+  scratchValues = valueRoom;
   dropout = chance;
   deviation = spread;
   state = u64(seed);
@@ -37,6 +39,19 @@ function drop(value: f64, j: i32): f64 {
 
 /** Draws a noisy `row`, less a noisy `other` unless that is negative, and returns the number of entries. */
 export function drawSample(row: i32, other: i32): i32 {
+  if (other >= 0 || deviation > 0) return drawMerged(row, other);
+  const length = lengthOf(row);
+  sampleColumns = indicesOf(row);
+  sampleValues = dropout > 0 ? scratchValues : valuesOf(row);
+  const cells = valuesOf(row);
+  for (let k = 0; k < length && dropout > 0; k++)
+    set(scratchValues, k, drop(get(cells, k), getIndex(sampleColumns, k)));
+  return length;
+}
+
+function drawMerged(row: i32, other: i32): i32 {
+  sampleColumns = scratchColumns;
+  sampleValues = scratchValues;
   const where = indicesOf(row);
   const cells = valuesOf(row);
   const length = lengthOf(row);

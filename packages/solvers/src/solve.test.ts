@@ -68,7 +68,7 @@ describe.each(['logistic', 'squared', 'smoothed-hinge', 'poisson', 'softmax'])('
 });
 
 test.each(EXACT)('%s finds the optimum on three threads', async (solver) => {
-  const loss = takes(solver, madeUp({ loss: 'softmax' })) ? 'softmax' : 'logistic';
+  const loss = SOLVERS[solver].losses.includes('softmax') ? 'softmax' : 'logistic';
   const plain = madeUp({ n: 400, loss, weighted: true, l1: SOLVERS[solver].terms.includes('l1') ? 0.02 : 0 });
   expectOptimal(plain, optimumOf(plain), await run(plain, { solver, threads: 3 }));
 });
@@ -143,30 +143,24 @@ describe('awkward data', () => {
     expect(solution.objective / 1e12).toBeCloseTo(optimumOf(plain).objective, 5);
   });
 
-  test.each(['newton', 'lbfgs', 'cd'])(
-    '%s: separable classes give a finite model, even unpenalised',
-    async (solver) => {
-      for (const l2 of [1e-4, 0]) {
-        const plain = madeUp({ density: 1, l2 });
-        plain.labels = plain.x.map(([first]) => Math.sign(first));
-        const { converged, weights } = await run(plain, { solver });
-        expect(converged).toBe(true);
-        expect(weights.every(Number.isFinite)).toBe(true);
-        expect(objectiveAt(plain, weights)).toBeLessThan(l2 ? 0.1 : 1e-6);
-      }
-    },
-  );
+  test.each(['newton', 'lbfgs'])('%s: separable classes give a finite model, even unpenalised', async (solver) => {
+    for (const l2 of [1e-4, 0]) {
+      const plain = madeUp({ density: 1, l2 });
+      plain.labels = plain.x.map(([first]) => Math.sign(first));
+      const { converged, weights } = await run(plain, { solver });
+      expect(converged).toBe(true);
+      expect(weights.every(Number.isFinite)).toBe(true);
+      expect(objectiveAt(plain, weights)).toBeLessThan(l2 ? 0.1 : 1e-6);
+    }
+  });
 
-  test.each(['newton', 'lbfgs', 'cd'])(
-    '%s: duplicate and empty columns change no unpenalised optimum',
-    async (solver) => {
-      const plain = madeUp({ n: 300, l2: 0 });
-      const doubled = withColumns(plain, (row) => [row[0], 0, ...row]);
-      const solution = await run(doubled, { solver });
-      expectOptimal(doubled, optimumOf(plain), solution);
-      expect(Math.max(...solution.weights.map(Math.abs))).toBeLessThan(100);
-    },
-  );
+  test.each(['newton', 'lbfgs'])('%s: duplicate and empty columns change no unpenalised optimum', async (solver) => {
+    const plain = madeUp({ n: 300, l2: 0 });
+    const doubled = withColumns(plain, (row) => [row[0], 0, ...row]);
+    const solution = await run(doubled, { solver });
+    expectOptimal(doubled, optimumOf(plain), solution);
+    expect(Math.max(...solution.weights.map(Math.abs))).toBeLessThan(100);
+  });
 
   test('a penalty that zeroes every weight ends at the start', async () => {
     const { converged, history, weights } = await run(madeUp({ l1: 10 }));

@@ -7,8 +7,10 @@ import type { Memory } from '../settings.ts';
 import { Visits } from '../visits.ts';
 
 /** Between write-backs, a member steps through this many entries for each column, and at least through so many. */
-const ENTRIES_PER_COLUMN = 32;
+const ENTRIES_PER_COLUMN = 6;
 const MIN_ENTRIES = { thread: 20_000, process: 200_000 };
+/** With only two or three write-backs in an epoch, the last ones undo much of what one alone would achieve. */
+const FEWEST_WRITE_BACKS = 4;
 
 /** Sends a worker process's change in the weights to its server, and returns the server's weights. */
 export type Exchange = (change: Float64Array) => Promise<Float64Array>;
@@ -82,7 +84,9 @@ export class Stepper {
   tune(step: number, shares: Float64Array): void {
     const { storage } = this.#shard.rows;
     const entries = Math.max(ENTRIES_PER_COLUMN * storage.columns, MIN_ENTRIES[this.#exchange ? 'process' : 'thread']);
-    this.#period = Math.min(this.#visits.pass.length, rowsHolding(entries, storage));
+    const { length } = this.#visits.pass;
+    const period = rowsHolding(entries, storage);
+    this.#period = FEWEST_WRITE_BACKS * period <= length ? period : length;
     this.#step = step;
     const [own] = this.#vectors();
     own.set(shares);
