@@ -63,6 +63,7 @@ test('a refusal says what is in the way', () => {
   expect(() => choose({ l1: 0.1 }, { solver: 'lbfgs' })).toThrow('lbfgs does not take --l1. Use --solver newton');
   expect(() => choose({}, { solver: 'dsal' })).toThrow('needs --l1 or --groups');
   expect(() => choose({}, { solver: 'newton', average: true })).toThrow('does not take --average. Use --solver s-saga');
+  expect(() => choose({}, { workers: () => {} })).toThrow(/dsal needs --l1 .* newton, .* without --workers/);
   expect(() => choose({ loss: 'poisson', maxFeatures: 2 })).toThrow(
     'No solver takes poisson loss with --max-features.',
   );

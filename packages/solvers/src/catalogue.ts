@@ -10,7 +10,7 @@ import { newton } from './full-batch/newton.ts';
 import { asysgd, asysght, asyspg } from './memorization/solvers.ts';
 import { sgd, sSaga, ssag } from './noise/solvers.ts';
 import { entriesOf, type Problem } from './problem.ts';
-import { type Settings, SOLVER_NAMES, type SolverName } from './settings.ts';
+import { type Settings, SOLVER_NAMES, type SolverName, type Tuning } from './settings.ts';
 import type { Solver, Term } from './solver.ts';
 
 export const SOLVERS: Record<SolverName, Solver> = {
@@ -42,28 +42,37 @@ const TERM_WORDS: Record<Term, string> = {
 
 /** The solver that the settings name, or under `auto` the fastest for the problem's shape. */
 export function chooseSolver(problem: Problem, settings: Settings): SolverName {
-  const refusalOf = (name: SolverName) => refusal(SOLVERS[name], problem, settings);
-  const fitting = byPreference(problem).find((name) => !refusalOf(name));
-  const asked = settings.solver === 'auto' ? fitting : settings.solver;
+  const preferred = byPreference(problem);
+  const refusalOf = (name: SolverName) => refusal(SOLVERS[name], problem) ?? misuse(SOLVERS[name], problem, settings);
+  const fitting = preferred.find((name) => !refusalOf(name));
+  const options = OPTIONS.filter((option) => settings[option]);
+  const takesOptions = (name: SolverName) => options.some((option) => SOLVERS[name].options.includes(option));
+  const asked = settings.solver === 'auto' ? (fitting ?? preferred.find(takesOptions)) : settings.solver;
   const reason = asked && refusalOf(asked);
   if (asked && !reason) return asked;
-  if (fitting) {
-    const remedy = `Use --solver ${fitting}, which takes this problem.`;
-    throw new ColonnadeError('WRONG_SOLVER', `The solver ${asked} ${reason}.`, { remedy });
+
+  const plain = preferred.find((name) => !refusal(SOLVERS[name], problem) && !misuse(SOLVERS[name], problem, {}));
+  if (!plain) {
+    const asks = termsOf(problem).map((term) => TERM_WORDS[term]);
+    const remedy = 'Change the loss or the penalties; docs/solvers.md lists what each solver takes.';
+    throw new ColonnadeError('WRONG_SOLVER', `No solver takes ${problem.loss} loss with ${asks.join(' and ')}.`, {
+      remedy,
+    });
   }
-  const options = OPTIONS.filter((option) => settings[option]).map((option) => `--${option}`);
-  const asks = [...termsOf(problem).map((term) => TERM_WORDS[term]), ...options].join(' and ');
-  const cause = asked ? `The solver ${asked} ${reason}, and no other` : 'No solver';
-  const remedy = 'Drop one of them; docs/solvers.md lists what each solver takes.';
-  throw new ColonnadeError('WRONG_SOLVER', `${cause} takes ${problem.loss} loss with ${asks}.`, { remedy });
+  const without = fitting ? '' : `, without --${options.join(' and --')}`;
+  const remedy = `Use --solver ${fitting ?? plain}, which takes this problem${without}.`;
+  throw new ColonnadeError('WRONG_SOLVER', `The solver ${asked} ${reason}.`, { remedy });
 }
 
-function refusal(solver: Solver, problem: Problem, settings: Settings): string | undefined {
+function refusal(solver: Solver, problem: Problem): string | undefined {
   if (!solver.losses.includes(problem.loss)) return `does not take ${problem.loss} loss`;
   const term = termsOf(problem).find((held) => !solver.terms.includes(held));
-  if (term) return `does not take ${TERM_WORDS[term]}`;
-  const option = OPTIONS.find((given) => settings[given] && !solver.options.includes(given));
-  return option ? `does not take --${option}` : solver.objection?.(problem, settings);
+  return term && `does not take ${TERM_WORDS[term]}`;
+}
+
+function misuse(solver: Solver, problem: Problem, tuning: Tuning): string | undefined {
+  const option = OPTIONS.find((given) => tuning[given] && !solver.options.includes(given));
+  return option ? `does not take --${option}` : solver.objection?.(problem, tuning);
 }
 
 function termsOf({ penalty, storage, intercept, maxFeatures, noise }: Problem): Term[] {

@@ -36,7 +36,7 @@ export interface Solver {
   terms: Term[];
   options: (keyof Tuning)[];
   /** Any other reason not to take the problem, as words that follow the solver's name. */
-  objection?(problem: Problem, settings: Settings): string | undefined;
+  objection?(problem: Problem, tuning: Tuning): string | undefined;
   /** The default limit on epochs. */
   patience(problem: Problem, settings: Settings): number;
   /** Yields after each epoch, for as long as it is asked to or can make progress. */

@@ -60,7 +60,7 @@ function resultText(report: FitReport): string {
   const ending = converged ? 'converged in' : 'stopped short of the optimum after';
   const sparsity = selected < features ? ` ${count(selected)} of the features have a weight.` : '';
   const sections = [
-    `A ${loss} model of ${counted(features, 'feature')} on ${counted(rows, 'row')} ${ending} ${counted(epochs, 'epoch')}.\n` +
+    `${loss === 'auc' ? 'An AUC' : `A ${loss}`} model of ${counted(features, 'feature')} on ${counted(rows, 'row')} ${ending} ${counted(epochs, 'epoch')}.\n` +
       `Objective ${objective.toPrecision(7)}. Training with ${solver} took ${duration(seconds.train)}.${sparsity}`,
     measuresTable(metrics),
   ];
