@@ -4,7 +4,7 @@ import type { Objective, Point } from '../objective/objective.ts';
 /** Armijo's condition: a step must gain this share of what its direction promised. */
 const SUFFICIENT = 0.2;
 /** A step that gains more than this share is stretched, for as long as that helps. */
-const FLATTENING = 0.57;
+const FLATTENING = 0.53;
 const STRETCH = 1.4;
 const MAX_TRIALS = 60;
 const ROUNDING = 64 * Number.EPSILON;
