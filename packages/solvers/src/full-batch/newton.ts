@@ -10,6 +10,7 @@ const MAX_WEIGHTS = 4096;
 const SAMPLE_PASSES = 1;
 const ROWS_PER_COLUMN = 10;
 const GROWTH = 1.5;
+const EXACT = Number.POSITIVE_INFINITY;
 /** Progress is slow when a step gains more than this share of the gain before it. */
 const SLOW = 0.1;
 
@@ -29,7 +30,7 @@ export const newton: Solver = {
     let stale = true;
     let lastGain = Number.POSITIVE_INFINITY;
     while (true) {
-      const sampled = stale ? Math.min(1, share) : 0;
+      const sampled: number = stale ? share : 0;
       if (stale) {
         await model.refresh(sampled, descent.ridge);
         share *= GROWTH;
@@ -37,11 +38,11 @@ export const newton: Solver = {
       const before = descent.point.objective;
       model.minimise(descent.point.w, descent.gradient, direction);
       if (!(await descent.move(direction))) {
-        if (sampled === 1) return;
-        [stale, share] = [true, 1];
+        if (sampled === EXACT) return;
+        [stale, share] = [true, EXACT];
         continue;
       }
-      yield { ...descent.point, passes: 1 + sampled };
+      yield { ...descent.point, passes: 1 + Math.min(1, sampled) };
 
       const gain = before - descent.point.objective;
       stale = Math.abs(Math.log2(descent.length)) > 0.7 || gain > SLOW * lastGain;

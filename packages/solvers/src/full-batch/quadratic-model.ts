@@ -35,7 +35,7 @@ export class QuadraticModel {
     const objective = this.#objective;
     const { size, team } = objective;
     const hessian = objective.total(await team.all('hessian', share), this.#hessian);
-    const exact = share < 1 ? objective.total(await team.all('diagonal'), this.#scratch) : undefined;
+    const exact = Number.isFinite(share) ? objective.total(await team.all('diagonal'), this.#scratch) : undefined;
     for (let i = 0; i < size; i++) {
       const own = i * size + i;
       // A sample may miss the few rows that hold a column.

@@ -40,7 +40,10 @@ export class Curvature {
     }
   }
 
-  /** The Hessian's lower triangle, from at most this share of the rows, drawn in proportion to their curvature. */
+  /**
+   * The Hessian's lower triangle, from rows drawn in proportion to their curvature: `share` is the chance of a row with
+   * the mean curvature. Even above 1 it saves the work of rows that are all but flat, and at infinity none is left out.
+   */
   hessian(share: number): Vector {
     const { heap, design, blocks, loss } = this.#shard;
     const { matrix, outputs } = design;
@@ -49,7 +52,7 @@ export class Curvature {
     for (const gram of this.#grams.flat()) gram.fill(0);
     const mean = blocks.reduce((sum, { curve }) => sum + sumOf(curve), 0) / loss.rows;
     for (const block of blocks) {
-      const factors = share < 1 ? this.#sample(block, share, mean) : undefined;
+      const factors = Number.isFinite(share) ? this.#sample(block, share, mean) : undefined;
       for (let k = 0; k < outputs; k++) {
         const curvatures = this.#steering(block, k);
         for (let other = 0; other <= k; other++) {
@@ -68,7 +71,7 @@ export class Curvature {
     const curve = this.#shard.design.outputs === 1 ? this.#steering(block, 0) : undefined;
     let credit = this.#credit;
     for (let i = 0; i < factors.length; i++) {
-      const chance = curve ? Math.min(1, (share * curve[i]) / mean) || 0 : share;
+      const chance = curve ? Math.min(1, (share * curve[i]) / mean) || 0 : Math.min(1, share);
       credit += chance;
       if (credit < 1) continue;
       credit -= 1;
