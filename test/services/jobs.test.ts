@@ -104,6 +104,23 @@ test("a job fails below the policy's fewest rows, and resumes once the policy al
   await rig.parties.shop.setPolicy({ rules: [] });
 });
 
+test('a person is asked again when a replaced dataset changes the label mode', async () => {
+  const put = (labelled) =>
+    rig.parties.shop.putDataset('changing', customers.csv('shop', labelled), {
+      id: 'id',
+      ...(labelled && { label: 'outcome' }),
+    });
+  const atBank = () => rig.parties.bank.getJob(id);
+  await put(true);
+  const { id } = await rig.submit({ parties: { ...pair, shop: 'changing' } });
+  await until(async () => (await atBank()).disclosure.labels === 'shared');
+  expect((await rig.parties.bank.approveJob(id)).grant.labels).toEqual(['shared']);
+  await put(false);
+  await until(async () => (await atBank()).disclosure.labels === 'private');
+  expect((await atBank()).approval).toBe('pending');
+  await rig.coordinator.cancelJob(id);
+});
+
 test('an alignment is reused until either dataset changes', async () => {
   const alignment = async () => (await rig.parties.bank.getJob((await rig.train({ parties: pair })).id)).alignment;
   expect(await alignment()).toEqual({ rows: 460, reused: true });

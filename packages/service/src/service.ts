@@ -61,7 +61,8 @@ export class Service {
   ): Promise<RunningService> {
     const service = new Service(parts, options);
     try {
-      service.onClose(lockFolder(parts.folder.path));
+      // The lock is the last thing to go.
+      service.#cleanUps.unshift(lockFolder(parts.folder.path));
       service.onClose(() => service.api.close());
       const url = await build(service);
       const urlFile = join(parts.folder.path, URL_FILE);
@@ -146,6 +147,7 @@ export class Service {
 
   #close(): Promise<void> {
     this.#closing ??= (async () => {
+      this.api.refuseRequests();
       for (const step of this.#cleanUps.toReversed()) {
         await (async () => step())().catch((error) => this.log.error({ error }, 'a step of the shutdown failed'));
       }

@@ -51,6 +51,21 @@ async function memory(rig: Deployment): Promise<Result> {
   return { title: `Resident memory after each of ${JOBS} jobs, median MB`, rows };
 }
 
+/** With the default heartbeat. */
+async function interruption(rig: Deployment): Promise<Result> {
+  const job = await rig.submit();
+  await rig.approve(job);
+  await rig.when(job.id, ({ state }) => state === 'aligning');
+  rig.daemons.shop.signal('SIGSTOP');
+  const noticed = await secondsOf(() => rig.when(job.id, ({ state }) => state === 'interrupted'));
+  rig.daemons.shop.signal('SIGCONT');
+  const resumed = await secondsOf(() => rig.when(job.id, ({ attempt }) => attempt > 1));
+  return {
+    title: 'A frozen party',
+    rows: [{ 'until interrupted, s': noticed, 'from thaw to a new attempt, s': resumed }],
+  };
+}
+
 export default (async function* () {
   const quiet = { logLevel: 'info' };
   const rig = new Deployment({ parties: PARTIES, processes: true, coordinator: quiet, party: quiet });
@@ -59,6 +74,7 @@ export default (async function* () {
     await customers.upload(await rig.start());
     yield await scoring(rig, customers.common.map(idOf));
     yield await memory(rig);
+    yield await interruption(rig);
   } finally {
     await rig.close();
   }

@@ -101,7 +101,7 @@ export class OpenJob {
   answer(name: string, { approval, hasLabels, cause }: PartyEvent<'answer'>): void {
     const party = this.job.parties.find((party) => party.name === name);
     if (!party || (this.attempt && approval !== 'rejected')) return;
-    const knewHolders = this.#labelHolders() !== undefined;
+    const holdersBefore = this.#labelHolders();
     Object.assign(party, { approval, hasLabels });
     if (approval === 'rejected') {
       this.end('failed', errorOf({ code: cause?.code ?? 'JOB_REJECTED', party: name }));
@@ -109,8 +109,11 @@ export class OpenJob {
     }
     if (approval === 'approved') this.#willing.add(name);
     else this.#willing.delete(name);
+    const news = JSON.stringify(holdersBefore) !== JSON.stringify(this.#labelHolders());
+    // A replaced dataset can change the label mode, and with it what the parties said yes to.
+    if (news && holdersBefore) this.#willing.clear();
     if (this.ready) return;
-    if (!knewHolders && this.#labelHolders()) for (const member of this.members) this.#offer(member);
+    if (news) for (const member of this.members) this.#offer(member);
     this.#wait();
   }
 

@@ -30,7 +30,7 @@ export class Consent {
     const hasLabels = table.columns.some(({ role }) => role === 'label');
     const job = this.ledger.update(received, { hasLabels, labelHolders: offer.labelHolders });
     const byHand = job.decision && ruleOf(job) === undefined;
-    return { approval: (byHand ? job : this.#applyPolicy(job)).approval, hasLabels };
+    return { approval: (byHand ? this.#checkModes(job) : this.#applyPolicy(job)).approval, hasLabels };
   }
 
   approve(id: string, conditions: Conditions | undefined, actor: string): JobRecord {
@@ -46,6 +46,12 @@ export class Consent {
     if (job.approval === 'rejected') return job;
     refuseEnded(job);
     return this.#decide(job, actor);
+  }
+
+  /** A person's yes was to the label modes that they were shown. If the job now needs another, they are asked again. */
+  #checkModes(job: JobRecord): JobRecord {
+    const outgrown = job.grant && !modesOf(job).some((mode) => job.grant?.labels.includes(mode));
+    return outgrown ? this.ledger.update(job, { approval: 'pending', grant: undefined }) : job;
   }
 
   #applyPolicy(job: JobRecord): JobRecord {

@@ -53,6 +53,12 @@ export const serviceErrors = {
     summary: 'The service did not answer.',
     remedy: 'Check that it is running, and its URL.',
   },
+  SHUTTING_DOWN: {
+    exit: 1,
+    http: 503,
+    summary: 'The service is shutting down.',
+    remedy: 'Send the request again once it is back.',
+  },
   UNAUTHENTICATED: {
     exit: 2,
     http: 401,

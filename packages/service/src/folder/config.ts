@@ -36,7 +36,7 @@ export type ServiceConfig = z.infer<typeof ServiceConfig>;
 
 export type Overrides = Record<string, unknown>;
 
-export const variableOf = (setting: string): string => `COLONNADE_${setting.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+const variableOf = (setting: string): string => `COLONNADE_${setting.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
 
 export function writeConfig(folder: string, settings: Overrides): void {
   writeDurably(join(folder, FILE), { version: VERSION, ...settings }, PUBLIC);

@@ -1,5 +1,5 @@
 import type { Server } from 'node:http';
-import { type AddressInfo, isIP } from 'node:net';
+import { type AddressInfo, isIP, type Socket } from 'node:net';
 import { allows, type Caller, type Role, type Route } from '@colonnade/protocol/api';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import rateLimit from '@fastify/rate-limit';
@@ -45,6 +45,9 @@ export class Api {
   readonly #app: FastifyInstance;
   readonly #callers = new WeakMap<FastifyRequest, Caller>();
   readonly #errors = new WeakMap<FastifyRequest, ColonnadeError>();
+  /** Node's own list lacks those that have become WebSockets, or are still in their TLS handshake. */
+  readonly #sockets = new Set<Socket>();
+  #refusing = false;
 
   constructor(private readonly options: ApiOptions) {
     const { config, tls } = options;
@@ -77,6 +80,9 @@ export class Api {
       done();
     });
     parseAllAsJson(this.#app);
+    this.server.on('connection', (socket) => {
+      this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)));
+    });
   }
 
   get server(): Server {
@@ -102,8 +108,15 @@ export class Api {
     return this.#listen();
   }
 
+  /** From now on no handler is called, so that nothing is acknowledged that a service on its way down would not do. */
+  refuseRequests(): void {
+    this.#refusing = true;
+  }
+
   async close(): Promise<void> {
-    const impatience = setTimeout(() => this.server.closeAllConnections(), DRAIN_MS);
+    const impatience = setTimeout(() => {
+      for (const socket of this.#sockets) socket.destroy();
+    }, DRAIN_MS);
     const tidying = setInterval(() => this.server.closeIdleConnections(), 50);
     await this.#app.close();
     clearTimeout(impatience);
@@ -125,6 +138,7 @@ export class Api {
       // Before the body is read, so that a stranger's is never parsed.
       onRequest: route.role === 'anyone' ? [] : this.#guard(route.role, limit),
       handler: async (request, reply) => {
+        if (this.#refusing) throw new ColonnadeError('SHUTTING_DOWN');
         const { params, query, headers, body } = request;
         const caller = this.#callers.get(request) ?? NOBODY;
         reply.code(statusOf(route));

@@ -65,7 +65,8 @@ export class CoordinatorClient extends ServiceClient {
         }
       } catch (thrown) {
         const error = this.transport.unreachable(signal?.aborted ? { name: 'AbortError' } : thrown);
-        if (error.code !== 'UNREACHABLE' || Date.now() - heardAt > patienceSeconds * 1000) throw error;
+        const away = error.code === 'UNREACHABLE' || error.code === 'SHUTTING_DOWN';
+        if (!away || Date.now() - heardAt > patienceSeconds * 1000) throw error;
       }
       await sleep(REDIAL_MS);
     }

@@ -18,6 +18,8 @@ export class Daemon {
   url = '';
   /** All that it has logged, over all its lives. */
   log = '';
+  /** The exit status of its latest process. */
+  ended: Promise<number | null> | undefined;
   #child: ChildProcess | undefined;
   #service: RunningService | undefined;
 
@@ -51,12 +53,8 @@ export class Daemon {
   /** Returns the exit status of a process. */
   async stop(signal: 'SIGTERM' | 'SIGKILL' = 'SIGTERM'): Promise<number | null | undefined> {
     await this.#service?.close();
-    const child = this.#child;
-    if (child?.exitCode === null && child.signalCode === null) {
-      child.kill(signal);
-      await once(child, 'close');
-    }
-    return child?.exitCode;
+    this.#child?.kill(signal);
+    return this.ended;
   }
 
   #spawn(settings: Record<string, unknown>): Promise<string> {
@@ -64,6 +62,7 @@ export class Daemon {
     const child = spawn(process.execPath, [COMMAND, this.kind, 'start', this.folder, ...flags], { env: ENVIRONMENT });
     const start = this.log.length;
     this.#child = child;
+    this.ended = once(child, 'close').then(([status]) => status);
     for (const stream of [child.stdout, child.stderr])
       stream.setEncoding('utf8').on('data', (text) => this.#note(text));
     return new Promise((resolve, reject) => {

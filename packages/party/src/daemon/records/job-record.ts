@@ -21,6 +21,8 @@ export function presentJob(job: JobRecord, partners: Partners): PartyJob {
   const holder = job.labelHolders?.length === 1 ? job.labelHolders[0] : undefined;
   return {
     ...job,
+    // It is kept while a person is asked again, so that the policy stays out.
+    decision: job.approval === 'pending' ? undefined : job.decision,
     partners: partners.namesIn(job.spec).map((name) => ({ name, fingerprint: partners.find(name)?.fingerprint })),
     disclosure: disclose(job.spec, modes[modes.length - 1], holder),
   };
