@@ -29,7 +29,7 @@ dataTest(
     const [ids, labels] = [id, label].map((name) => lines.slice(1).map((cells) => cells[lines[0].indexOf(name)]));
     const answers = await rig.parties.lender.predict(job.id, ids);
     const scored = answers.flatMap(({ score }, i) =>
-      score === undefined ? [] : [{ score, positive: labels[i] === '1' }],
+      score === undefined ? [] : [{ score, positive: labels[i] === 'yes' }],
     );
     expect(scored).toHaveLength(rows);
     expect(answers.filter(({ error }) => error?.code === 'ID_NOT_SHARED')).toHaveLength(ids.length - rows);

@@ -98,7 +98,8 @@ test('an altered frame is caught', async () => {
 
 test("a job that is started without a party's approval gets not a byte from it", async () => {
   const id = await offered();
-  for (const name of PARTIES) jobs.answer(coordinator.members.get(name), { job: id, approval: 'approved' });
+  for (const name of PARTIES)
+    jobs.answer(coordinator.members.get(name), { job: id, approval: 'approved', hasLabels: true });
   const { cause, attempt, parties: views } = await jobs.ended(id);
   expect([attempt, cause.code, ...views.map(({ bytes }) => bytes)]).toEqual([1, 'JOB_REJECTED', 0, 0, 0]);
 });
