@@ -1,0 +1,23 @@
+// What federating costs: a federation on a9a against the fastest peer on the pooled file.
+import { PAPER_TARGET, reachA9a } from '../federated.ts';
+import { median, repeat } from '../measure.ts';
+import { racePeers } from '../peers.ts';
+import { loadCase } from '../problems.ts';
+import type { Suite } from '../suite.ts';
+
+const CASES = [
+  { algorithm: 'lbfgs', parties: 3, goal: 10 },
+  { algorithm: 'asysqn-svrg', parties: 3, goal: 15 },
+  { algorithm: 'asysqn-svrg', parties: 8, goal: 50 },
+] as const;
+
+export default (async function* () {
+  const { problem, optimum } = await loadCase('a9a');
+  const [peer] = await racePeers(problem, optimum + PAPER_TARGET);
+  const rows = await repeat(CASES.length, async (i) => {
+    const { goal, ...options } = CASES[i];
+    const seconds = median(await repeat(5, async () => (await reachA9a(options))?.seconds ?? Number.NaN));
+    return { ...options, seconds, 'fastest peer': peer.name, 'its seconds': peer.seconds, ratio: seconds / peer.seconds, goal };
+  });
+  yield { title: 'A federation on a9a against the pooled peer, to within 5e-5', rows };
+} satisfies Suite);

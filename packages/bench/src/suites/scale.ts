@@ -1,0 +1,66 @@
+// A million rows by 100 columns, from three parties' CSV files under private labels. Reads memory from Linux's /proc.
+import { readFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { join } from 'node:path';
+import { simulate } from '@colonnade/main';
+import { denseCase } from '../made-up.ts';
+import { repeat } from '../measure.ts';
+import { inScratchFolder } from '../peers.ts';
+import type { Suite } from '../suite.ts';
+
+const COLUMNS = 100;
+const CUTS = { bank: [0, 33], shop: [33, 66], telco: [66, 100] };
+const ROWS_AT_A_TIME = 10_000;
+
+async function writeParties(folder: string, rows: number): Promise<Record<string, string>> {
+  const { storage, labels } = denseCase(rows, COLUMNS).problem;
+  for (const [name, [first, end]] of Object.entries(CUTS)) {
+    const file = await open(join(folder, name), 'w');
+    const names = Array.from({ length: end - first }, (_, j) => `x${first + j}`);
+    await file.write(`id,${names}${first === 0 ? ',y' : ''}\n`);
+    const line = (i: number) => {
+      const cells = storage.values.subarray(i * COLUMNS + first, i * COLUMNS + end).map((x) => Math.round(1000 * x));
+      return `c${i},${cells}${first === 0 ? `,${labels[i]}` : ''}\n`;
+    };
+    for (let start = 0; start < rows; start += ROWS_AT_A_TIME) {
+      await file.write(Array.from({ length: ROWS_AT_A_TIME }, (_, i) => line(start + i)).join(''));
+    }
+    await file.close();
+  }
+  return Object.fromEntries(Object.keys(CUTS).map((name) => [name, join(folder, name)]));
+}
+
+/** Each party process's peak resident memory so far, by the name that is its last argument. */
+function readPeaks(peaks: Map<string, number>): void {
+  const read = (path: string) => readFileSync(`/proc/${path}`, 'utf8');
+  try {
+    for (const pid of read(`self/task/${process.pid}/children`).match(/\d+/g) ?? []) {
+      const kilobytes = read(`${pid}/status`).match(/VmHWM:\s*(\d+)/)?.[1];
+      if (kilobytes) peaks.set(read(`${pid}/cmdline`).split('\0').at(-2) ?? '', (Number(kilobytes) * 1024) / 1e6);
+    }
+  } catch {
+    // A process ended between two reads, and its last peak stands.
+  }
+}
+
+function measure(rows: number) {
+  return inScratchFolder(async (folder) => {
+    const party = await writeParties(folder, rows);
+    const peaks = new Map<string, number>();
+    const watch = setInterval(readPeaks, 20, peaks);
+    const { seconds, epochs } = await simulate({ party, id: 'id', label: 'y' }).finally(() => clearInterval(watch));
+    return {
+      rows,
+      'read, s': seconds.read,
+      'align, s': seconds.align,
+      'train, s': seconds.train,
+      epochs,
+      ...Object.fromEntries(Object.keys(CUTS).map((name) => [`${name}'s peak, MB`, peaks.get(name) ?? Number.NaN])),
+      'goal, MB': (3 * 8 * rows * 33) / 1e6 + 300,
+    };
+  });
+}
+
+export default (async function* () {
+  yield { title: 'Three parties, 100 columns, private labels', rows: await repeat(2, (i) => measure(10 ** (5 + i))) };
+} satisfies Suite);
