@@ -38,3 +38,9 @@ export async function costOf<T>(run: () => Promise<T>): Promise<{ result: T; sec
   const { user, system } = process.cpuUsage(usage);
   return { result, seconds: (performance.now() - start) / 1000, cpuSeconds: (user + system) / 1e6 };
 }
+
+/** The median of each figure over several runs. */
+export function medians<Key extends string>(runs: Record<Key, number>[]): Record<Key, number> {
+  const keys = Object.keys(runs[0]) as Key[];
+  return Object.fromEntries(keys.map((key) => [key, median(runs.map((run) => run[key]))])) as Record<Key, number>;
+}

@@ -40,7 +40,14 @@ export default (async function* () {
         return { seconds: seconds.train, epochs, MB: bytes / 1e6, 'above the optimum': objective - pooled.optimum };
       }),
     );
-    return { ...options, ...measured, 'fastest peer': peer.name, 'its seconds': peer.seconds, ratio: measured.seconds / peer.seconds, goal };
+    return {
+      ...options,
+      ...measured,
+      'fastest peer': peer.name,
+      'its seconds': peer.seconds,
+      ratio: measured.seconds / peer.seconds,
+      goal,
+    };
   });
   yield { title: 'Training to convergence on 100,000 × (30 + 300)', rows };
 } satisfies Suite);

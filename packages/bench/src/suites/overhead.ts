@@ -17,7 +17,14 @@ export default (async function* () {
   const rows = await repeat(CASES.length, async (i) => {
     const { goal, ...options } = CASES[i];
     const seconds = median(await repeat(5, async () => (await reachA9a(options))?.seconds ?? Number.NaN));
-    return { ...options, seconds, 'fastest peer': peer.name, 'its seconds': peer.seconds, ratio: seconds / peer.seconds, goal };
+    return {
+      ...options,
+      seconds,
+      'fastest peer': peer.name,
+      'its seconds': peer.seconds,
+      ratio: seconds / peer.seconds,
+      goal,
+    };
   });
   yield { title: 'A federation on a9a against the pooled peer, to within 5e-5', rows };
 } satisfies Suite);

@@ -32,7 +32,7 @@ async function atBestStep(options: SimulateOptions) {
 export default (async function* () {
   const tuned: (SimulateOptions & { rounds: number })[] = [];
   for (const options of CASES) tuned.push({ ...options, ...(await atBestStep(options)) });
-  const describe = ({ algorithm = '', search, step }: SimulateOptions) => ({
+  const describe = ({ algorithm = 'asysqn-svrg', search, step }: SimulateOptions) => ({
     algorithm,
     search: search === false ? 'no' : 'yes',
     step: step ?? 'default',

@@ -12,7 +12,9 @@ const CASES = [
 ];
 
 async function measure(options: SimulateOptions) {
-  const { parties, seconds, history } = await simulate(onA9a({ ...options, parties: 8, slow: { party8: 0.3 }, tol: 1e-4 }));
+  const { parties, seconds, history } = await simulate(
+    onA9a({ ...options, parties: 8, slow: { party8: 0.3 }, tol: 1e-4 }),
+  );
   const updates = parties.reduce((sum, party) => sum + party.updates, 0);
   return { rate: updates / seconds.train, seconds: history.find(isNearA9a)?.seconds ?? Number.NaN };
 }
