@@ -28,7 +28,7 @@ test('every code is listed once, and raised somewhere', () => {
   const packages = new URL('../../../', import.meta.url);
   const files = readdirSync(packages, { recursive: true }).filter((path) => /(?<!\.test)\.ts$/.test(path));
   const source = files.map((path) => readFileSync(new URL(path, packages), 'utf8')).join('\n');
-  const listedOnce = (code) => source.split(`\n  ${code}: {`).length === 2;
+  const listedOnce = (code) => source.split(`\n  ${code}: `).length === 2;
   expect(Object.keys(ERRORS).filter((code) => !listedOnce(code) || !source.includes(`'${code}'`))).toEqual([]);
 });
 
