@@ -10,6 +10,8 @@ import { type Epoch, learnsInSteps } from './stepper.ts';
 const Q_SAGA = 4;
 /** A default step is halved after so many epochs without a new lowest objective. */
 const IDLE_EPOCHS = 8;
+/** Under an l1 penalty the duality gap is still closing when the objective's changes are already lost in rounding. */
+const ROUNDING = 1e-12;
 
 export const MEMORY_OPTIONS = ['step', 'memory', 'q'] as const;
 
@@ -104,7 +106,7 @@ export class Memorization {
   }
 
   #nextStep(objective: number): number {
-    const improved = objective < this.#lowest;
+    const improved = objective < this.#lowest * (1 + ROUNDING);
     this.#lowest = Math.min(objective, this.#lowest);
     // With no memory the variance never falls, so the step must: but only once the noise is what holds it up.
     if (this.#memory === 'none') {
