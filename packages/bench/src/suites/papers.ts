@@ -48,11 +48,12 @@ async function raceToOptimum(
   names: string[],
   contendersFor: (given: Case) => Contenders,
   passes: number,
+  within = 1e-6,
 ): Promise<Rows> {
   const rows: Rows = [];
   for (const name of names) {
     const given = await loadCase(name);
-    rows.push(...(await race(given, contendersFor(given), passes, given.optimum + 1e-6)));
+    rows.push(...(await race(given, contendersFor(given), passes, given.optimum + within)));
   }
   return rows;
 }
@@ -124,6 +125,12 @@ export default (async function* () {
   yield { title: 'The same on non-convex problems, to where 100 passes with no memory end', rows: await nonConvex() };
   const screened = await raceToOptimum(['a9a-lasso', 'news20-lasso', 'news20-l1'], screening, 100);
   yield { title: 'DSAL against AsySPG-qM, to within 1e-6', rows: screened };
+  // Screening needs a small duality gap, so most of its gain comes late.
+  const threaded = (): Contenders => ({ asyspg: { solver: 'asyspg' }, 'Sha-DSAL': { solver: 'dsal' } });
+  yield {
+    title: 'The same to within 1e-11',
+    rows: await raceToOptimum(['news20-lasso', 'news20-l1'], threaded, 400, 1e-11),
+  };
   const accelerated = await raceToOptimum(['a9a-l1', 'a9a-elastic', 'a9a-weak-l2', 'news20-l1'], acceleration, 300);
   yield { title: 'DASVRDA against SVRG at a batch of √n, to within 1e-6', rows: accelerated };
   const rates = [];
