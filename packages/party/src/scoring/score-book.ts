@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Model } from '@colonnade/data';
 import { WorkerPool } from '@colonnade/numerics';
+import { VOIDABLE_LIMIT } from '@colonnade/privacy';
 import type { Dataset } from '../job/orders.ts';
 import type { partialScores } from './partial-scores.ts';
 
@@ -32,12 +33,22 @@ export class ScoreBook {
     return this.rows.has(id);
   }
 
-  /** Output-major, with NaN for an ID that this party lacks. */
+  /** Whether the ID is held, and its scores are small enough for a masked sum. */
+  canScore(id: string): boolean {
+    const row = this.rows.get(id);
+    if (row === undefined) return false;
+    for (let at = row; at < this.scores.length; at += this.rows.size) {
+      if (!(Math.abs(this.scores[at]) < VOIDABLE_LIMIT)) return false;
+    }
+    return true;
+  }
+
+  /** Output-major, with NaN for an ID that this party cannot score. */
   scoresOf(ids: readonly string[]): Float64Array {
     const found = new Float64Array(ids.length * this.outputs).fill(Number.NaN);
     for (let i = 0; i < ids.length; i++) {
       const row = this.rows.get(ids[i]);
-      if (row === undefined) continue;
+      if (row === undefined || !this.canScore(ids[i])) continue;
       for (let output = 0; output < this.outputs; output++) {
         found[output * ids.length + i] = this.scores[output * this.rows.size + row];
       }

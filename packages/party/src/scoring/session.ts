@@ -12,7 +12,7 @@ export interface ScoringOrders extends PredictOrders {
 
 export interface Unscored {
   id: string;
-  error: { code: 'ID_NOT_SHARED'; reason: string };
+  error: { code: 'ID_NOT_SHARED' | 'SUM_OVERFLOW'; reason: string };
 }
 
 interface Open {
@@ -20,6 +20,8 @@ interface Open {
   aggregator: Aggregator;
   holder: number;
 }
+
+const VOIDED = { code: 'ID_NOT_SHARED', reason: 'A partner does not hold this ID, or cannot score its row.' } as const;
 
 /** One party's side of online scoring. A request costs one message and one masked sum, and crosses no thread. */
 export class ScoringSession {
@@ -55,14 +57,14 @@ export class ScoringSession {
       throw new ColonnadeError('BAD_OPTION', `One request scores at most ${MAX_SCORED_IDS} IDs.`);
     }
     const ids = asked.map(cleanText);
-    const held = ids.filter((id) => open.book.has(id));
+    const held = ids.filter((id) => open.book.canScore(id));
     const scores = held.length > 0 ? await this.#ask(open, held) : new Float64Array();
     const scored = predictions(this.orders.model, held, scores);
     let next = 0;
     return asked.map((id, i) => {
-      if (ids[i] !== held[next]) return unscored(id, `${this.orders.seat.name} does not hold this ID.`);
+      if (ids[i] !== held[next]) return { id, error: this.#ownFault(open, ids[i]) };
       const place = next++;
-      return Number.isNaN(scores[place]) ? unscored(id, 'A partner does not hold this ID.') : { ...scored[place], id };
+      return Number.isNaN(scores[place]) ? { id, error: VOIDED } : { ...scored[place], id };
     });
   }
 
@@ -79,14 +81,21 @@ export class ScoringSession {
     return open;
   }
 
+  #ownFault({ book }: Open, id: string): Unscored['error'] {
+    const { name } = this.orders.seat;
+    if (!book.has(id)) return { code: 'ID_NOT_SHARED', reason: `${name} does not hold this ID.` };
+    return { code: 'SUM_OVERFLOW', reason: `A value in this ID's row at ${name} makes its score too large.` };
+  }
+
   async #ask({ book, aggregator }: Open, ids: string[]): Promise<Float64Array> {
     const { parties } = this.#link;
-    this.#link.broadcast('scoring.request', { ids });
+    // Sums pair up by their order, so the partners must never hear of a request that was not asked here.
     const total = aggregator.ask('job', {
       values: new Float64Array(parties.length),
       wide: book.scoresOf(ids),
       mayVoid: true,
     });
+    this.#link.broadcast('scoring.request', { ids });
     this.#link.flush();
     const { values: refusals, wide } = await total;
     const refuser = refusals.findIndex((refusal) => refusal !== 0);
@@ -109,5 +118,3 @@ export class ScoringSession {
     this.#link.flush();
   }
 }
-
-const unscored = (id: string, reason: string): Unscored => ({ id, error: { code: 'ID_NOT_SHARED', reason } });
