@@ -14,6 +14,12 @@ test('says what the parties without labels learn in each mode', () => {
   expect(learntBy('Every party', disclose(specOf(), 'shared'))).toMatch(/joint score/);
 });
 
+test.each(['shared', 'private', 'sealed'])('says what scoring will show to each side under %s labels', (labels) => {
+  const disclosure = disclose(specOf(), labels, 'bank');
+  expect(learntBy('bank', disclosure)).toMatch(/score of any ID.*quota/);
+  expect(learntBy('shop, telco', disclosure)).toMatch(/every ID that is asked about/);
+});
+
 test("names the leaks of the job's own party count, aggregation and minimum support", () => {
   const leaks = (...given) => disclose(specOf(...given), 'private').leaks.join(' ');
   expect(leaks({}, ['bank', 'shop'])).toMatch(/With two parties/);

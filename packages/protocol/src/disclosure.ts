@@ -31,9 +31,12 @@ export function disclose(spec: JobSpec, labels: LabelMode, lead?: string): Discl
   everyone.push(shared ? SCORES : 'the loss and the number of classes', 'the objective after each epoch');
   const learns = [
     { who: 'Every party', what: everyone },
-    { who: leader, what: [shared ? 'the joint score of each test row' : 'the joint score of every row, at each step'] },
+    {
+      who: leader,
+      what: [shared ? 'the joint score of each test row' : 'the joint score of every row, at each step', LATER_SCORES],
+    },
+    { who: others, what: [...(shared ? [] : LEARNT_WITHOUT_LABELS[labels]), ASKED_IDS] },
   ];
-  if (!shared) learns.push({ who: others, what: [...LEARNT_WITHOUT_LABELS[labels]] });
   if (names.length > 2) {
     const overlaps = 'how many IDs only some of the parties share, but not which';
     const own = learns.find(({ who }) => who === names[0]);
@@ -45,6 +48,8 @@ export function disclose(spec: JobSpec, labels: LabelMode, lead?: string): Discl
 }
 
 const SCORES = 'the joint score of each training row, at each step';
+const LATER_SCORES = "later, the score of any ID that it asks about and all hold, up to each partner's daily quota";
+const ASKED_IDS = 'later, every ID that is asked about online, whether or not they hold it';
 const LABEL_SUMS = 'the mean label, and the sum of the labels over each own column (Xᵀy)';
 
 const LEARNT_WITHOUT_LABELS = {
