@@ -19,7 +19,10 @@ const orders = {
 const trainingOrder = Array.from(new Random(0).permutation(ROWS), (row) => common[row]);
 
 function correlation(x, y) {
-  const centre = (v) => v.map((value) => value - v.reduce((sum, item) => sum + item) / v.length);
+  const centre = (v) => {
+    const mean = v.reduce((sum, item) => sum + item) / v.length;
+    return v.map((value) => value - mean);
+  };
   const dot = (u, v) => u.reduce((sum, value, i) => sum + value * v[i], 0);
   const [u, v] = [centre([...x]), centre([...y])];
   return dot(u, v) / Math.sqrt(dot(u, u) * dot(v, v)) || 0;
@@ -27,9 +30,11 @@ function correlation(x, y) {
 
 /** The labels are coin tosses, so only labels or residuals can follow them closely, in either order of the rows. */
 function followsLabels(vector) {
-  if (vector.length !== ROWS) return false;
+  // A sum may carry a few flags or scalars on either side of its rows.
+  const starts = Array.from({ length: Math.min(vector.length - ROWS, 8) + 1 }, (_, start) => start);
   const signs = (rows) => rows.map(({ y }) => (y === 'repaid' ? -1 : 1));
-  return [common, trainingOrder].some((rows) => Math.abs(correlation(vector, signs(rows))) > 0.5);
+  const follows = (part) => [common, trainingOrder].some((rows) => Math.abs(correlation(part, signs(rows))) > 0.5);
+  return starts.some((start) => follows(vector.slice(start, start + ROWS)));
 }
 
 /** Every list of numbers, and all bytes, that `party` could read: in its messages, and in the sums that it opened. */
@@ -65,7 +70,8 @@ function formsOf(text) {
 const holdsAny = (bytes, texts) => texts.flatMap(formsOf).some((form) => bytes.includes(form));
 
 test('the checks below would see a residual, and an ID under a plain hash', () => {
-  expect(followsLabels(trainingOrder.map(({ y, a }) => 0.5 + 0.1 * a - Number(y === 'went-bad')))).toBe(true);
+  const residuals = trainingOrder.map(({ y, a }) => 0.5 + 0.1 * a - Number(y === 'went-bad'));
+  expect([residuals, [...residuals, 0], [0, ...residuals]].map(followsLabels)).toEqual([true, true, true]);
   expect(holdsAny(createHash('sha512').update(everyone[0].id).digest(), [everyone[0].id])).toBe(true);
 });
 
