@@ -85,6 +85,13 @@ describe('the library', () => {
     expect([trained, evaluation.test.confusion.counts.flat().reduce((a, b) => a + b)]).toEqual([300, 100]);
   });
 
+  test('test rows of a class that no training row has are left out of the measures, with a warning', async () => {
+    const graded = { ...base, label: 'grade', drop: TARGETS.filter((name) => name !== 'grade') };
+    const { evaluation, warnings } = await fitTable({ ...graded, test: rows.with(0, { ...rows[0], grade: 'D' }) });
+    expect(evaluation.test.confusion.counts.flat().reduce((a, b) => a + b)).toBe(399);
+    expect(warnings).toContainEqual(expect.stringMatching(/leave out 1 of the 400 test rows.*D/));
+  });
+
   test('a text column in a group stands for all its values, and an edge may name one', async () => {
     const grouped = await fitTable({ ...base, groups: [['JOB', 'noise'], ['income']], groupL1: 0.1 });
     expect(grouped.model.weights[0].map(Math.sign)).toEqual([-1, 1, 0, 0, 0, 0].map((sign) => expect.closeTo(sign)));

@@ -3,7 +3,7 @@ export { Encoder } from './encoding/encoder.ts';
 export { type Encoding, featureCount, featuresOf } from './encoding/encoding.ts';
 export { fitEncoding } from './encoding/fit.ts';
 export { fileError, writeAtomically } from './files.ts';
-export { codeLabels, rowWeights } from './labels/code.ts';
+export { codeLabels, measurableRows, rowWeights } from './labels/code.ts';
 export { type LabelCoding, ModelLoss } from './labels/coding.ts';
 export { evaluateScores } from './labels/evaluate.ts';
 export { fitLabels } from './labels/fit.ts';

@@ -8,6 +8,7 @@ import {
   type InputFlags,
   inputOptionsOf,
   type LabelCoding,
+  measurableRows,
   readTable,
   rowWeights,
   splitRows,
@@ -64,7 +65,9 @@ export async function prepare(options: Fitting, warn: (messages: string[]) => vo
     noise: noise?.level ? noise : undefined,
   };
 
-  const bind = (source: Table, rows: Int32Array): TestRows => {
+  const bind = (source: Table, given: Int32Array): TestRows => {
+    const { rows, warnings: unseen } = measurableRows(coding, source, given);
+    warn(unseen);
     const encoder = new Encoder(encoding, source);
     return { encoder, rows, labels: codeLabels(coding, source, rows), weights: rowWeights(coding, source, rows) };
   };

@@ -19,13 +19,36 @@ export function codeLabels({ loss, classes }: LabelCoding, table: Table, rows: I
     if (negative >= 0) throw refuse(negative, 'is negative, which a count under Poisson loss cannot be');
     return cells;
   }
+  return classPlaces(classes, table, cells).map((place, i) => {
+    if (place < 0) throw refuse(i, `is none of the training rows' classes, ${quoteSome(classes)}`);
+    return loss === 'softmax' ? place : 2 * place - 1;
+  });
+}
+
+/** The test rows that can be measured, and their places among `rows`: softmax has no output for an unseen class. */
+export function measurableRows({ loss, classes }: LabelCoding, table: Table, rows: Int32Array) {
+  const all = { rows, places: rows.map((_, place) => place), warnings: [] };
+  if (loss !== 'softmax' || !classes) return all;
+  const cells = labelCells(table, rows);
+  const found = classPlaces(classes, table, cells);
+  const places = all.places.filter((place) => found[place] >= 0);
+  // With no known class at all, the labels are at fault, and `codeLabels` says so.
+  if (places.length === rows.length || places.length === 0) return all;
+  const unseen = [...new Set(cells.filter((_, i) => found[i] < 0))].map((cell) => spellingOf(labelOf(table), cell));
+  const share = `${rows.length - places.length} of the ${rows.length} test rows`;
+  const warning = `The measures leave out ${share}, whose class no training row has: ${quoteSome(unseen)}.`;
+  return { rows: places.map((place) => rows[place]), places, warnings: [warning] };
+}
+
+/** Each label cell's place among the classes, or −1. */
+function classPlaces(classes: string[], table: Table, cells: Float64Array): Float64Array {
+  const label = labelOf(table);
   const keys = classes.map(keyOf);
   const places = new Map<number, number>();
-  return cells.map((cell, i) => {
+  return cells.map((cell) => {
     const place = places.get(cell) ?? classOf(label.kind === 'text' ? keyOf(label.levels[cell]) : cell, keys);
-    if (place < 0) throw refuse(i, `is none of the training rows' classes, ${quoteSome(classes)}`);
     places.set(cell, place);
-    return loss === 'softmax' ? place : 2 * place - 1;
+    return place;
   });
 }
 
