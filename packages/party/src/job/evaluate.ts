@@ -1,4 +1,4 @@
-import { evaluateScores, type Model } from '@colonnade/data';
+import { evaluateScores, type LabelCoding, type Model } from '@colonnade/data';
 import { slice } from '@colonnade/numerics';
 import type { Summary } from '@colonnade/protocol';
 import { sumScores } from '../scoring/sum.ts';
@@ -6,7 +6,7 @@ import { trainAlone } from '../training/train.ts';
 import type { Block, Trained } from '../training/training.ts';
 import type { Attempt } from './attempt.ts';
 import type { PartyResult } from './orders.ts';
-import type { Prepared } from './prepare.ts';
+import type { Prepared, TestRows } from './prepare.ts';
 
 interface Fitted {
   trained: Trained;
@@ -21,20 +21,21 @@ export async function evaluate(
   attempt: Attempt,
   prepared: Prepared,
   { trained, model, modelOf, widths }: Fitted,
-): Promise<Pick<PartyResult, 'history' | 'summary' | 'evaluation'>> {
+): Promise<Pick<PartyResult, 'converged' | 'history' | 'summary' | 'evaluation'>> {
   const { link } = attempt;
   const { terms, block, test, task } = prepared;
   const { joint, converged, epochs, updates, busy } = trained;
-  if (joint) link.broadcast('job.history', { history: joint.history });
-  else link.send(terms.lead, 'job.activity', { updates, busy });
+  if (!joint) link.send(terms.lead, 'job.activity', { updates, busy });
   const testScores = test && (await sumScores(attempt, terms.lead, test.encoder.scores(model, test.rows)));
   if (!joint || !task.own) return link.receive(terms.lead, 'job.history');
+  // Only now may the others finish: until the sum is in, one of them may still have to pass on another's part.
+  link.broadcast('job.history', { history: joint.history, converged });
   link.flush();
 
   const { coding, truth } = task.own;
   const measure = (train: Float64Array, tested?: Float64Array) => ({
     train: evaluateScores(coding, truth.labels, train, truth.weights),
-    test: test?.truth && tested && evaluateScores(coding, test.truth.labels, tested, test.truth.weights),
+    test: test && tested && measureTest(coding, test, tested),
   });
   const evaluation = measure(joint.scores, testScores);
   const weights = block.matrix.columns > 0 ? await trainAlone(block, link.seat.spec) : new Float64Array();
@@ -59,7 +60,16 @@ export async function evaluate(
     bytes: joint.bytes,
     parties: await Promise.all(activity),
   };
-  return { history: joint.history, summary, evaluation };
+  return { converged, history: joint.history, summary, evaluation };
+}
+
+function measureTest(coding: LabelCoding, { rows, truth }: TestRows, scores: Float64Array) {
+  if (!truth) return undefined;
+  const { labels, weights, places } = truth;
+  const measured = new Float64Array((scores.length / rows.length) * places.length).map(
+    (_, k) => scores[Math.floor(k / places.length) * rows.length + places[k % places.length]],
+  );
+  return evaluateScores(coding, labels, measured, weights);
 }
 
 function scoresOf({ matrix, outputs }: Block, weights: Float64Array): Float64Array {

@@ -26,8 +26,8 @@ export interface JobOrders {
   dataset: Dataset;
   /** Rows to evaluate on. All parties give them, or none. */
   test?: Source;
-  /** What the party agreed to. The job fails before any data moves if it comes to another mode. */
-  consent: { labelModes: LabelMode[]; minRows: number };
+  /** What the party agreed to. The job fails before any data moves if it comes to another mode or holder. */
+  consent: { labelModes: LabelMode[]; minRows: number; labelHolder?: string };
   /** The parties' rows are already in one order, so there are no IDs to align. */
   byPosition?: boolean;
   /** From an `alignment` event of a job with the same partners. A stale one is ignored. */

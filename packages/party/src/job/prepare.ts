@@ -1,4 +1,4 @@
-import { allRows, Encoder, type Encoding, fitEncoding, splitRows, type Table, takeRows } from '@colonnade/data';
+import { allRows, Encoder, type Encoding, fitEncoding, measurableRows, type Table, takeRows } from '@colonnade/data';
 import { Heap } from '@colonnade/numerics';
 import { minSupportOf } from '@colonnade/protocol';
 import type { Block } from '../training/training.ts';
@@ -6,15 +6,15 @@ import type { Attempt } from './attempt.ts';
 import { readDataset, readTestRows, requireIds } from './dataset.ts';
 import { agreeTask, type Task, type Truth, truthOf } from './labels.ts';
 import type { JobOrders, PartyResult } from './orders.ts';
-import { alignRows, commonRows, savedAlignment } from './rows.ts';
+import { alignRows, commonRows, holdOut, savedAlignment } from './rows.ts';
 import { agreeTerms, type Terms } from './terms.ts';
 
 /** Rows to evaluate on, in the same order at every party. */
 export interface TestRows {
   encoder: Encoder;
   rows: Int32Array;
-  /** At the lead only. */
-  truth?: Truth;
+  /** At the lead only: the places among `rows` that can be measured, and their labels. */
+  truth?: Truth & { places: Int32Array };
 }
 
 /** A party's data, ready to train on. It leaves the table behind, so that its memory can go. */
@@ -30,7 +30,6 @@ export interface Prepared {
 }
 
 export async function prepare(attempt: Attempt, orders: JobOrders): Promise<Prepared> {
-  const { spec } = orders.seat;
   const started = performance.now();
   const { table, testTable } = await read(attempt, orders);
   const readAt = performance.now();
@@ -50,7 +49,7 @@ export async function prepare(attempt: Attempt, orders: JobOrders): Promise<Prep
   const testRows = testTable && (orders.byPosition ? undefined : await alignRows(attempt, testTable, 'test ID'));
   const seconds = { read: (readAt - started) / 1000, align: (performance.now() - agreedAt) / 1000 };
 
-  const { train, held } = splitRows(common, spec);
+  const { train, held } = holdOut(common, orders);
   const task = await agreeTask(attempt, terms, table, train, orders.dataset.positive);
   attempt.link.flush();
   const { encoding, block } = encode(attempt, terms, task, table, train);
@@ -101,7 +100,10 @@ function bindTest(
   encoding: Encoding,
   table: Table,
   rows = allRows(table),
-) {
-  const truth = own && attempt.link.self === terms.lead ? truthOf(own.coding, table, rows) : undefined;
-  return { encoder: new Encoder(encoding, table), rows, truth } satisfies TestRows;
+): TestRows {
+  const test = { encoder: new Encoder(encoding, table), rows };
+  if (!own || attempt.link.self !== terms.lead) return test;
+  const { rows: measured, places, warnings } = measurableRows(own.coding, table, rows);
+  attempt.warn(...warnings);
+  return { ...test, truth: { ...truthOf(own.coding, table, measured), places } };
 }

@@ -44,6 +44,12 @@ describe('before any data moves', () => {
       {},
       /Party shop.*approved for sealed/,
     ],
+    [
+      'a label holder that was not approved',
+      { shop: labelledShop(), bank: { ...bank(), consent: { ...consent, labelHolder: 'bank' } } },
+      { labels: 'sealed' },
+      /Party bank.*shop holds the labels, but the job was approved with bank/,
+    ],
   ])('refuses %s', async (_, orders, spec, message) => {
     const { error, network } = await play(orders, { spec });
     expect(error.message).toMatch(message);
@@ -77,8 +83,14 @@ describe('after alignment', () => {
     expect(eventsOf(1, 'phase').map(({ phase }) => phase)).not.toContain('training');
   });
 
-  test('refuses a holdout that leaves nothing to test on', async () => {
-    const { error } = await play(threeParties(rows), { spec: { holdout: 0.001 } });
-    expect(error.message).toMatch(/leaves 60 to train on and 0 to test on/);
+  test.each([
+    [0.001, /leaves 60 to train on and 0 to test on/],
+    [0.15, /leaves 9 to test on, and that takes 10/],
+    [0.5, /Party shop.*leaves 30 to train on, and that takes 31/],
+  ])('refuses a holdout of %d', async (holdout, message) => {
+    const orders = threeParties(rows);
+    orders.shop.consent = { labelModes: ['private'], minRows: 31 };
+    const { error } = await play(orders, { spec: { holdout } });
+    expect(error).toMatchObject({ code: 'TOO_FEW_ROWS', message: expect.stringMatching(message) });
   });
 });

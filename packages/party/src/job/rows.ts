@@ -1,4 +1,4 @@
-import { allRows, idHint, idsOf, type Table } from '@colonnade/data';
+import { allRows, idHint, idsOf, splitRows, type Table } from '@colonnade/data';
 import { align } from '@colonnade/privacy';
 import { ColonnadeError } from '@colonnade/protocol';
 import type { Attempt } from './attempt.ts';
@@ -9,6 +9,8 @@ import type { Terms } from './terms.ts';
 
 /** Fewer common IDs than this are a fault in the IDs, whatever the parties would allow. */
 const FEWEST_COMMON_IDS = 10;
+/** The measures of fewer held-out rows would tell the coordinator of single people. */
+const FEWEST_HELD_OUT = 10;
 /** A smaller share of the smallest dataset earns a hint. */
 const USUAL_OVERLAP = 0.5;
 
@@ -54,4 +56,18 @@ export async function commonRows(
   }
   attempt.report({ type: 'aligned', rows: rows.length, reused });
   return rows;
+}
+
+/** A holdout must not get around a party's fewest rows, so those count the rows that are trained on. */
+export function holdOut(common: Int32Array, { seat: { spec }, consent }: JobOrders) {
+  const { train, held } = splitRows(common, spec);
+  const refuse = (shortfall: string, size: string) => {
+    const reason = `Holding out ${spec.holdout} of ${common.length} rows leaves ${shortfall}.`;
+    throw new ColonnadeError('TOO_FEW_ROWS', reason, { remedy: `Give a ${size} --holdout, or bring more rows.` });
+  };
+  if (!held) return { train };
+  if (train.length < consent.minRows)
+    refuse(`${train.length} to train on, and that takes ${consent.minRows}`, 'smaller');
+  if (held.length < FEWEST_HELD_OUT) refuse(`${held.length} to test on, and that takes ${FEWEST_HELD_OUT}`, 'larger');
+  return { train, held };
 }

@@ -1,5 +1,8 @@
-import { expect, test } from 'vitest';
-import { dataset, people, pick, play, threeParties } from './testing/play.ts';
+import { expect, test, vi } from 'vitest';
+import { train } from '../training/train.ts';
+import { dataset, lateParts, people, pick, play, threeParties } from './testing/play.ts';
+
+vi.mock('../training/train.ts', { spy: true });
 
 const rows = people(200);
 
@@ -19,7 +22,7 @@ function expectSameModel(one, other) {
 }
 
 test('each part holds only its own columns, and only the label holder gets labels and measures', async () => {
-  const { outcomes, summary } = await play(threeParties(rows), { spec: { holdout: 0.25 } });
+  const { outcomes, summary } = await play(threeParties(rows), { spec: { holdout: 0.25 }, ...lateParts() });
   const [bank, shop] = outcomes;
   expect(bank.model.label.classes).toEqual(['no', 'yes']);
   expect(bank.result.rows).toEqual({ own: 200, common: 200, train: 150, test: 50 });
@@ -98,4 +101,28 @@ test('warns a party with one column, and every party of a run that stops short',
     warnings: [expect.stringMatching(/short of the optimum/)],
   });
   expect(outcomes[1].result.warnings).toEqual([expect.stringMatching(/one column/), expect.stringMatching(/short/)]);
+});
+
+test("every party takes the lead's word on convergence, since only the lead makes the last check", async () => {
+  const actual = await vi.importActual('../training/train.ts');
+  const doubted = async (training) => {
+    const trained = await actual.train(training);
+    return { ...trained, converged: !trained.joint };
+  };
+  train.mockImplementationOnce(doubted).mockImplementationOnce(doubted);
+  const { outcomes } = await play(cut(rows));
+  const short = { converged: false, warnings: [expect.stringMatching(/short of the optimum/)] };
+  expect(outcomes.map(({ result }) => result)).toMatchObject([short, short]);
+});
+
+test('test rows of a class that no training row has are left out of the measures, with a warning', async () => {
+  const graded = (own) => own.map((row) => ({ ...row, y: Math.abs(row.amount) < 1 ? 'maybe' : row.y }));
+  const known = graded(people(40, { seed: 2 }));
+  const testedOn = (test) => {
+    const { left, right } = cut(graded(rows));
+    return play({ left: { ...left, test }, right: { ...right, test } });
+  };
+  const { outcomes, summary } = await testedOn(known.toSpliced(5, 0, { ...known[0], id: 'stranger', y: 'never' }));
+  expect(outcomes[0].result.warnings).toContainEqual(expect.stringMatching(/leave out 1 of the 41 test rows.*never/));
+  expect(summary.metrics.test).toEqual((await testedOn(known)).summary.metrics.test);
 });

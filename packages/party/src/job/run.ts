@@ -39,18 +39,19 @@ export async function runJob(attempt: Attempt, orders: JobOrders): Promise<JobOu
     onCheckpoint: checkpoints && ((checkpoint) => checkpoints.keep(checkpoint)),
     onProgress: (progress) => attempt.report({ type: 'progress', ...progress }),
   });
-  const { converged, epochs } = trained;
-  if (!converged)
-    attempt.warn(`Training stopped after ${epochs} epochs, short of the optimum: see --max-epochs and --tol.`);
 
   attempt.report({ type: 'phase', phase: 'evaluating' });
   const modelOf = (weights: Float64Array) => partOf(attempt, prepared, weights);
   const model = modelOf(trained.weights);
   const widths = blocks.map((other) => other.features);
   const measured = await evaluate(attempt, prepared, { trained, model, modelOf, widths });
+  const { epochs } = trained;
+  if (!measured.converged) {
+    attempt.warn(`Training stopped after ${epochs} epochs, short of the optimum: see --max-epochs and --tol.`);
+  }
   const disclosure = disclose(spec, labelMode, link.parties[lead]);
   const facts = { job, party: name, spec, loss: block.loss, labelMode, lead: link.parties[lead], disclosure };
-  return { model, result: { ...facts, rows, features, converged, epochs, warnings: attempt.warnings, ...measured } };
+  return { model, result: { ...facts, rows, features, epochs, warnings: attempt.warnings, ...measured } };
 }
 
 function partOf({ link }: Attempt, { terms, task, block, encoding, idColumn }: Prepared, weights: Float64Array): Model {

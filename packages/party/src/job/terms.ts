@@ -20,13 +20,7 @@ export async function agreeTerms(attempt: Attempt, orders: JobOrders, own: Omit<
   const { spec } = link.seat;
   const offers = await exchange(link, 'job.offer', { ...own, mark: randomUUID() });
   const { labelMode, lead } = settleLabels(spec, offers);
-  if (!orders.consent.labelModes.includes(labelMode)) {
-    const approved = orders.consent.labelModes.join(' or ');
-    throw new ColonnadeError(
-      'MODE_NOT_APPROVED',
-      `The job needs ${labelMode} labels, but was approved for ${approved}.`,
-    );
-  }
+  checkApproved(orders.consent, labelMode, link.parties[lead]);
   checkCombination(spec, { labels: labelMode, rowWeights: offers.some((offer) => offer.rowWeights) });
   checkAlike(spec, offers, labelMode, lead);
   if (labelMode !== 'shared' && link.self !== lead && (own.labels || own.rowWeights)) {
@@ -50,6 +44,17 @@ function settleLabels(spec: JobSpec, offers: Offer[]): Pick<Terms, 'labelMode' |
     });
   }
   return { labelMode, lead };
+}
+
+function checkApproved({ labelModes, labelHolder }: JobOrders['consent'], labelMode: LabelMode, lead: string): void {
+  if (!labelModes.includes(labelMode)) {
+    const reason = `The job needs ${labelMode} labels, but was approved for ${labelModes.join(' or ')}.`;
+    throw new ColonnadeError('MODE_NOT_APPROVED', reason);
+  }
+  if (labelMode !== 'shared' && labelHolder !== undefined && labelHolder !== lead) {
+    const reason = `${lead} holds the labels, but the job was approved with ${labelHolder} as their holder.`;
+    throw new ColonnadeError('HOLDER_NOT_APPROVED', reason);
+  }
 }
 
 function checkAlike(spec: JobSpec, offers: Offer[], labelMode: LabelMode, lead: number): void {

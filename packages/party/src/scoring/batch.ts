@@ -17,6 +17,9 @@ export async function scoreBatch(attempt: Attempt, { dataset, model }: PredictOr
   const rows = await alignRows(attempt, table);
   attempt.report({ type: 'phase', phase: 'evaluating' });
   const scores = await sumScores(attempt, holder, encoder.scores(model, rows));
+  // Until the sum is in, a party may still have to pass on another's part.
+  if (scores) attempt.link.broadcast('scoring.done', {});
+  else await attempt.link.receive(holder, 'scoring.done');
   attempt.warn(...table.warnings, ...encoder.warnings);
   return { unscored: table.rows - rows.length, joint: scores && inOwnOrder(idsOf(table), rows, scores) };
 }

@@ -2,7 +2,7 @@ import { predictions } from '@colonnade/data';
 import { makeSeats } from '@colonnade/privacy/testing';
 import { readPacket } from '@colonnade/protocol';
 import { afterEach, describe, expect, test } from 'vitest';
-import { dataset, people, play } from '../job/testing/play.ts';
+import { dataset, lateParts, people, play } from '../job/testing/play.ts';
 import { scoreBatch } from './batch.ts';
 import { ScoringSession } from './session.ts';
 
@@ -25,16 +25,16 @@ async function trained(label, job) {
   return (await play(orders, { job })).outcomes.map(({ model }) => model);
 }
 
-const ordersFor = (models) =>
-  byParty((name, party) => ({ dataset: dataset(held[name], COLUMNS[name]), model: models[party] }));
+const ordersFor = (models, rows = held) =>
+  byParty((name, party) => ({ dataset: dataset(rows[name], COLUMNS[name]), model: models[party] }));
 
 let sessions = [];
 afterEach(() => {
   for (const session of sessions) session.close();
 });
 
-function openSessions(models, admit = {}) {
-  const orders = ordersFor(models);
+function openSessions(models, admit = {}, rows = held) {
+  const orders = ordersFor(models, rows);
   const send = (packet) => {
     for (const { to, bytes } of readPacket(packet)) setImmediate(() => sessions[to].deliver(bytes));
   };
@@ -52,7 +52,7 @@ function plainScore(models, row, output) {
 
 describe.each(['y', 'grade'])('a model of %s', async (label) => {
   const models = await trained(label);
-  const { outcomes } = await play(ordersFor(models), { work: scoreBatch });
+  const { outcomes } = await play(ordersFor(models), { work: scoreBatch, ...lateParts() });
   const { ids, scores } = outcomes[0].joint;
 
   test("scores the common IDs in the label holder's order, for the label holder alone", () => {
@@ -93,6 +93,18 @@ describe('online', async () => {
     expect(answers[2]).toEqual({ ...answers[4], id: ` ${fresh[5].id} ` });
     expect(answers[4].score).toBeCloseTo(plainScore(models, fresh[5], 0), 12);
     expect(counts).toEqual([3]);
+  });
+
+  test('a huge cell at any party fails only its own ID, and later scores are right', async () => {
+    const spoilt = (column, place) => fresh.with(place, { ...fresh[place], [column]: 1e30 });
+    const [bank] = openSessions(models, {}, { bank: spoilt('a', 0), shop: spoilt('c', 1), telco: fresh });
+    const scored = (row) => ({ score: expect.closeTo(plainScore(models, row, 0), 12) });
+    expect(await bank.score(fresh.slice(0, 3).map(({ id }) => id))).toMatchObject([
+      { error: { code: 'SUM_OVERFLOW' } },
+      { error: { code: 'ID_NOT_SHARED' } },
+      scored(fresh[2]),
+    ]);
+    expect(await bank.score([fresh[3].id])).toMatchObject([scored(fresh[3])]);
   });
 
   test('a refusal names its party, and the session goes on', async () => {

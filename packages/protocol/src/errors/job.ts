@@ -11,6 +11,11 @@ export const jobErrors = {
     summary: 'The job came to a label mode that a party had not approved.',
     remedy: 'Name the label mode in the job, so that every party approves that one.',
   },
+  HOLDER_NOT_APPROVED: {
+    exit: 2,
+    summary: 'The job came to another label holder than a party had approved.',
+    remedy: 'The first party in the job whose dataset has labels holds them. Check which datasets have a label column.',
+  },
   LABELS_DIFFER: {
     exit: 2,
     summary: "Under shared labels, the parties' labels or row weights differ for some of the common rows.",

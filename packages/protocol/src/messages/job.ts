@@ -33,11 +33,16 @@ export const jobMessages = {
     .strictObject({ updates: count, busy: z.number().min(0) })
     .describe('Every other party to the lead, after training'),
   'job.history': z
-    .strictObject({ history: z.array(HistoryPoint) })
-    .describe('The lead to every other party, after training'),
+    .strictObject({ history: z.array(HistoryPoint), converged: z.boolean() })
+    .describe('The lead to every other party, once it has the test scores. No party finishes before this'),
   'scoring.part': z
     .strictObject({ job: z.string().max(200) })
     .describe('Every party to every other, before scoring: the job that made its part of the model'),
+  'scoring.done': z
+    .strictObject({})
+    .describe(
+      'The label holder to every other party, once it has the scores of a batch. No party finishes before this',
+    ),
   'scoring.request': z
     .strictObject({ ids: z.array(z.string()).min(1).max(MAX_SCORED_IDS) })
     .describe('The label holder to every other party, for each online request. A masked sum answers it'),

@@ -27,12 +27,25 @@ export const threeParties = (rows) => ({
   telco: { dataset: dataset(rows, ['e', 'f']) },
 });
 
+/** Options for `play` under which the parts of the last sum are late between the parties that do not lead. */
+export function lateParts() {
+  let evaluating = false;
+  const watch = (attempt) => {
+    const { report } = attempt;
+    attempt.report = (event) => {
+      evaluating ||= event.phase === 'evaluating';
+      report(event);
+    };
+  };
+  return { watch, delay: ({ from, to }) => (evaluating && from > 0 && to > 0 ? 20 : 0) };
+}
+
 /** Runs every party's side in this process, over real links. It resolves with `error` if any party fails. */
-export async function play(ordersByName, { spec = {}, job = 'job', work = runJob, watch = () => {} } = {}) {
+export async function play(ordersByName, { spec = {}, job = 'job', work = runJob, watch = () => {}, delay } = {}) {
   const names = Object.keys(ordersByName);
   const parties = Object.fromEntries(names.map((name) => [name, 'data']));
   const seats = makeSeats(names.length, { algorithm: 'lbfgs', ...spec, parties }).map((seat) => ({ ...seat, job }));
-  const network = new Network(seats, { record: true });
+  const network = new Network(seats, { record: true, delay });
   const events = names.map(() => []);
   const errors = [];
   const outcomes = await Promise.all(
@@ -41,7 +54,10 @@ export async function play(ordersByName, { spec = {}, job = 'job', work = runJob
       try {
         await link.opened;
         watch(attempt, party);
-        return await work(attempt, { seat: seats[party], consent: CONSENT, ...ordersByName[names[party]] });
+        const outcome = await work(attempt, { seat: seats[party], consent: CONSENT, ...ordersByName[names[party]] });
+        // A party's thread ends with its work, and passes nothing on after that.
+        link.close();
+        return outcome;
       } catch (thrown) {
         errors.push(ColonnadeError.from(thrown).at(names[party]));
         network.close(thrown);
