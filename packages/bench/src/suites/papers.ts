@@ -98,12 +98,16 @@ async function linearRate(name: string): Promise<Rows[number]> {
   const gapOf = ({ objective }: Epoch) => objective - given.optimum;
   const history = await runUntil(given, { solver: 'sdca-admm', maxEpochs: 1000 }, (epoch) => gapOf(epoch) <= 1e-9);
   const arrivals = gaps.map((gap) => history.find((epoch) => gapOf(epoch) <= gap));
-  const [, second, , last] = arrivals.map((arrival) => arrival?.passes ?? Infinity);
+  const [, second, third, last] = arrivals.map((arrival) => arrival?.passes ?? Infinity);
   const cells = arrivals.map((arrival, i) => [
     gaps[i].toExponential(),
     arrival ? `${arrival.passes} in ${arrival.seconds.toPrecision(2)} s` : 'never',
   ]);
-  return { problem: name, ...Object.fromEntries(cells), claim: last <= 4 * second ? 'holds' : 'does not hold' };
+  return {
+    problem: name,
+    ...Object.fromEntries(cells),
+    claim: last - third <= 3 * (third - second) && last < Infinity ? 'holds' : 'does not hold',
+  };
 }
 
 async function dropout(name: string): Promise<Rows> {

@@ -26,7 +26,7 @@ function plainRun(solver, plain, { start, step, epochs, average }) {
   const sampler = (solver === 's-saga' ? importantRows : uniformRows)(heap, problem, new Random(0));
   const draws = new Int32Array(n * epochs);
   sampler.draw(draws);
-  const gamma = solver === 's-saga' ? 0 : Math.min(2 / (penalty.l2 * step), 10 * n);
+  const gamma = solver === 's-saga' ? 0 : Math.min(2 / (penalty.l2 * step), (average ? 10 : 2) * n);
   let w = [...start];
   let mean = w;
   const slopeOf = (i) => (weights?.[i] ?? 1) * LOSSES[loss]([plainDot(x[i], w)], labels[i])[1][0];

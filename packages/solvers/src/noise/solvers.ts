@@ -14,8 +14,8 @@ type Method = (typeof METHODS)[number];
 
 /** Steps between the times that every column catches up, unless there are more columns than this. */
 const RUN = 4096;
-/** However weak the l2 penalty, the step has halved after this many epochs. */
-const MAX_DELAY = 10;
+/** However weak the l2 penalty, the step has halved after this many epochs. An average bears longer steps. */
+const MAX_DELAY = { last: 2, averaged: 10 };
 
 function solver(method: Method): Solver {
   return {
@@ -89,5 +89,8 @@ function schedule(method: Method, { problem, settings }: Task, sampler: Sampler)
   const smoothness = sampler.smoothness / (1 - dropout) + added + penalty.l2;
   const step = settings.step ?? 1 / (3 * smoothness);
   if (isSaga(method, problem)) return { step, delay: Number.POSITIVE_INFINITY };
-  return { step, delay: Math.min(2 / (penalty.l2 * step), MAX_DELAY * storage.rows) };
+  return {
+    step,
+    delay: Math.min(2 / (penalty.l2 * step), MAX_DELAY[settings.average ? 'averaged' : 'last'] * storage.rows),
+  };
 }
