@@ -9,8 +9,10 @@ import { workspace } from './federation/command.ts';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const read = (page) => readFileSync(join(root, page), 'utf8');
-const blocks = (page, language) => [...read(page).matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, code]) => code);
-const pagesIn = (folder) => readdirSync(join(root, folder)).flatMap((name) => (name.endsWith('.md') ? [join(folder, name)] : []));
+const blocks = (page, language) =>
+  [...read(page).matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, code]) => code);
+const pagesIn = (folder) =>
+  readdirSync(join(root, folder)).flatMap((name) => (name.endsWith('.md') ? [join(folder, name)] : []));
 const pages = ['.', 'docs', 'protocols', 'examples'].flatMap(pagesIn);
 
 const { path, write } = workspace();
@@ -25,7 +27,9 @@ async function shell(script) {
 
 test("the README's commands run", async () => {
   // The package test runs those of npm, on a fresh clone.
-  const commands = blocks('README.md', 'sh').join('').replace(/^npm .*/gm, '');
+  const commands = blocks('README.md', 'sh')
+    .join('')
+    .replace(/^npm .*/gm, '');
   expect(await shell(commands)).toMatch(/^id,score,prediction,probability$/m);
 });
 
@@ -40,11 +44,18 @@ test("the tutorial's commands run, and the library's examples after them", async
 
 test('every link between pages leads to a file, and to a heading in it', () => {
   const anchorsOf = (page) =>
-    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'));
+    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
   const broken = pages.flatMap((page) =>
     [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)].flatMap(([link, file, anchor]) => {
       const target = file ? join(dirname(page), file) : page;
-      return existsSync(join(root, target)) && (!anchor || anchorsOf(target).includes(anchor)) ? [] : `${page}: ${link}`;
+      return existsSync(join(root, target)) && (!anchor || anchorsOf(target).includes(anchor))
+        ? []
+        : `${page}: ${link}`;
     }),
   );
   expect(broken).toEqual([]);

@@ -8,6 +8,7 @@ export class Pace {
   readonly #closed = new AbortController();
   /** Timers fire late, so what was rested too long is taken off the next rest. */
   #overslept = 0;
+  #warm = false;
   /** Pending while the party rests. */
   rest: Promise<void> | undefined;
 
@@ -16,7 +17,9 @@ export class Pace {
   }
 
   worked(milliseconds: number): void {
-    const owed = milliseconds * this.#restPerWork - this.#overslept;
+    // The first piece of work includes waiting for everyone to start, which says nothing of this party's speed.
+    const owed = this.#warm ? milliseconds * this.#restPerWork - this.#overslept : 0;
+    this.#warm = true;
     this.#overslept = Math.max(0, -owed);
     if (owed <= 0) return;
     const until = performance.now() + owed;

@@ -125,11 +125,11 @@ test('a label holder alone reaches the optimum of its own columns', async () => 
 
 describe('with a straggler', () => {
   test('the others go on stepping while it rests', async () => {
-    // After its first step it rests for longer than the whole run.
+    // After its second step it rests for longer than the whole run.
     const each = (party) => (party === 2 ? { slowness: { speed: 1e-6, answers: false } } : {});
     const { results } = await federate(logistic, { batch: 50, maxEpochs: 3, tol: 1e-15 }, { each });
-    expect(results[2].updates).toBe(1);
-    expect(results[0].updates + results[1].updates).toBeGreaterThanOrEqual(3 * 3 * 8 - 1);
+    expect(results[2].updates).toBe(2);
+    expect(results[0].updates + results[1].updates).toBeGreaterThanOrEqual(3 * 3 * 8 - 2);
   });
 
   test('synchronous training waits for it, and so gives the same weights every time', async () => {
