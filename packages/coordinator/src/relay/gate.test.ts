@@ -75,3 +75,18 @@ test('a party that connects again replaces its earlier connection, and its job s
   await approve(id, 'ab');
   expect((await started(id, 'ab')).attempt).toBe(2);
 });
+
+test('one address gets 64 connections that have proved nothing, and a proof frees its place', async () => {
+  // A puppet answers beats, which before its proof would end its connection.
+  const { dial, identities, join } = await stage({ heartbeatSeconds: 60 });
+  const first = dial();
+  await Promise.all(Array.from({ length: 63 }, () => dial().next('challenge')));
+  const { nonce } = await first.next('challenge');
+  const extra = dial();
+  const refused = new Promise((resolve) => extra.socket.once('connect_error', () => resolve('refused')));
+  expect(await Promise.race([refused, extra.next('challenge')])).toBe('refused');
+  first.heard.push({ type: 'challenge', nonce });
+  await first.prove('a', identities.a);
+  await first.next('welcome');
+  await join('b');
+});

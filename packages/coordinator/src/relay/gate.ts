@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { Server as HttpServer } from 'node:http';
+import type { Socket as Wire } from 'node:net';
 import {
   ColonnadeError,
   MAX_PACKET_BYTES,
+  MAX_PARTIES,
   type PartyEvent,
   PROOF_PURPOSE,
   PROTOCOL_VERSION,
@@ -17,6 +19,8 @@ import { Peer } from './peer.ts';
 
 /** Room for connections that have not yet proved a key, beyond those that have. */
 const MAX_UNPROVEN = 256;
+/** So that one address cannot take them all, though every party of the largest job may dial twice from one host. */
+const MAX_UNPROVEN_PER_ADDRESS = 2 * MAX_PARTIES;
 const PROOF_MS = 20_000;
 /** Engine.IO's pings wait behind data, so `Heartbeat` does their work and they are made rare. */
 const ENGINE_PING_MS = 600_000;
@@ -48,6 +52,7 @@ interface GateOptions {
 export class Gate {
   readonly members = new Map<string, Member>();
   readonly #peers = new Set<Peer>();
+  readonly #unproven = new Set<Wire>();
   readonly #io: Server;
 
   constructor(
@@ -63,7 +68,7 @@ export class Gate {
       connectTimeout: PROOF_MS,
       pingInterval: ENGINE_PING_MS,
       pingTimeout: ENGINE_PING_MS,
-      allowRequest: (_, decide) => decide(null, this.#io.engine.clientsCount < this.members.size + MAX_UNPROVEN),
+      allowRequest: ({ socket }, decide) => decide(null, this.#takeSlot(socket)),
     });
     this.#io.on('connection', (socket) => this.#challenge(socket));
   }
@@ -71,6 +76,14 @@ export class Gate {
   close(): void {
     for (const peer of this.#peers) peer.drop(new ColonnadeError('COORDINATOR_LOST'));
     this.#io.engine.close();
+  }
+
+  #takeSlot(wire: Wire): boolean {
+    const fromThere = [...this.#unproven].filter(({ remoteAddress }) => remoteAddress === wire.remoteAddress);
+    if (this.#unproven.size >= MAX_UNPROVEN || fromThere.length >= MAX_UNPROVEN_PER_ADDRESS) return false;
+    this.#unproven.add(wire);
+    wire.once('close', () => this.#unproven.delete(wire));
+    return true;
   }
 
   #challenge(socket: Socket): void {
@@ -84,6 +97,7 @@ export class Gate {
         if (event.type !== 'prove') throw new ColonnadeError('BAD_EVENT');
         member = this.#admit(peer, nonce, event);
         clearTimeout(deadline);
+        this.#unproven.delete(socket.request.socket);
         listener.joined(member, event.unsettled);
       },
       packet: (packet) => {
