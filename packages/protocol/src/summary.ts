@@ -10,6 +10,17 @@ export const HistoryPoint = z.object({
 });
 export type HistoryPoint = z.infer<typeof HistoryPoint>;
 
+const MAX_HISTORY = 2000;
+
+/** As much of a history as the coordinator takes: evenly spread points, with the first and the last. */
+export function thinned(all: HistoryPoint[]): HistoryPoint[] {
+  if (all.length <= MAX_HISTORY) return all;
+  const last = all.length - 1;
+  const stride = Math.max(1, (2 * all[last].epoch) / MAX_HISTORY);
+  const stretch = (place: number) => Math.floor(all[place].epoch / stride);
+  return all.filter((_, i) => i === 0 || i === last || stretch(i) > stretch(i - 1)).slice(-MAX_HISTORY);
+}
+
 /** Measures by name, as fractions: `auc`, `accuracy`, `rmse` and so on. */
 export const Measures = z.record(z.string(), z.number());
 export type Measures = z.infer<typeof Measures>;

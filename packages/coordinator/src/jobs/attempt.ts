@@ -1,10 +1,8 @@
 import type { ColonnadeError, HistoryPoint, Job, PartyEvent, Summary } from '@colonnade/protocol';
-import { layTrees } from '@colonnade/protocol';
+import { layTrees, thinned } from '@colonnade/protocol';
 import type { Member } from '../relay/gate.ts';
 import type { Relay } from '../relay/relay.ts';
 import type { Run, RunOwner, RunReport } from '../relay/run.ts';
-
-const MAX_HISTORY = 2000;
 
 export interface AttemptListener {
   progressed(): void;
@@ -102,10 +100,5 @@ export class Attempt implements RunOwner {
 
 /** A resumed job repeats the epochs after its checkpoint, so their old points go. */
 function extended(history: HistoryPoint[], points: HistoryPoint[]): HistoryPoint[] {
-  const all = history.filter(({ epoch }) => epoch < points[0].epoch).concat(points);
-  if (all.length <= MAX_HISTORY) return all;
-  const last = all.length - 1;
-  const stride = Math.max(1, (2 * all[last].epoch) / MAX_HISTORY);
-  const stretch = (place: number) => Math.floor(all[place].epoch / stride);
-  return all.filter((_, i) => i === 0 || i === last || stretch(i) > stretch(i - 1)).slice(-MAX_HISTORY);
+  return thinned(history.filter(({ epoch }) => epoch < points[0].epoch).concat(points));
 }

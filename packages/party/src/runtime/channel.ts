@@ -1,4 +1,4 @@
-import { type ColonnadeError, causeOf, type PartyEvent, WINDOW_BYTES } from '@colonnade/protocol';
+import { type ColonnadeError, causeOf, type PartyEvent, thinned, WINDOW_BYTES } from '@colonnade/protocol';
 import type { Connection } from './connection.ts';
 
 /** What runs at this party in one run: an attempt at a job, or a scoring session. */
@@ -41,7 +41,11 @@ export class Channel {
   }
 
   finish(summary?: PartyEvent<'done'>['summary']): void {
-    this.#lastWord = { type: 'done', run: this.run, summary };
+    this.#lastWord = {
+      type: 'done',
+      run: this.run,
+      summary: summary && { ...summary, history: thinned(summary.history) },
+    };
     this.grant(0);
   }
 

@@ -1,4 +1,4 @@
-import type { Activity, PartyEvent } from '@colonnade/protocol';
+import { type Activity, type PartyEvent, thinned } from '@colonnade/protocol';
 import type { JobEvent } from '../job/index.ts';
 import type { Channel } from './channel.ts';
 
@@ -27,7 +27,7 @@ export class Reporter {
 
   flush(): void {
     this.stop();
-    this.channel.report(this.#report);
+    this.channel.report({ ...this.#report, points: thinned(this.#report.points) });
     this.#report.points = [];
   }
 
