@@ -102,21 +102,37 @@ export function faultRig(seed) {
   const reached = {
     aligning: (job) => job.state === 'aligning',
     training: (job) => job.checkpoint !== undefined,
-    finishing: (job) => job.state === 'succeeded' || job.parties.some(({ phase }) => phase === 'evaluating'),
   };
+
+  /** The lead cannot finish without word from a party that evaluates. That word is held until the fault has struck. */
+  function strikeAtTheEnd(id, trial) {
+    const cable = rig.cables.bank;
+    return new Promise((resolve, reject) => {
+      const look = async () => {
+        const { state, parties } = await rig.coordinator.getJob(id);
+        if (!parties.slice(1).some(({ phase }) => phase === 'evaluating')) return;
+        cable.beforeDelivery = undefined;
+        await sleep(random.below(SLOW_MS));
+        expect(state).toBe('training');
+        resolve(strike(trial));
+      };
+      cable.beforeDelivery = () => look().catch(reject);
+    });
+  }
 
   async function duringJob(trial, spec) {
     const { phase } = trial;
     const job = await rig.submit(spec);
     let seen = job;
     if (phase === 'approval') await until(() => rig.parties.shop.approveJob(job.id));
+    else if (phase === 'finishing') await Promise.all([strikeAtTheEnd(job.id, trial), rig.approve(job)]);
     else {
-      slow(phase === 'finishing' ? 0 : SLOW_MS);
+      slow(SLOW_MS);
       await rig.approve(job);
       seen = await rig.when(job.id, reached[phase]);
-      await sleep(random.below(phase === 'finishing' ? 10 : 3 * SLOW_MS));
+      await sleep(random.below(3 * SLOW_MS));
     }
-    await strike(trial);
+    if (phase !== 'finishing') await strike(trial);
     if (phase === 'aligning' || phase === 'training') await expectInterrupted(job.id, trial);
     await heal(trial);
     if (phase === 'approval') {

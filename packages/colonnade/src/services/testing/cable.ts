@@ -4,6 +4,8 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 /** A party's link to the coordinator: a TCP relay on loopback that can be slowed, cut or silenced. */
 export class Cable {
   delayMs = 0;
+  /** Awaited before each piece goes on to the party. */
+  beforeDelivery: (() => Promise<void>) | undefined;
   /** A cut link resets its connections. A silent one keeps them, and drops all that they carry. */
   #state: 'whole' | 'cut' | 'silent' = 'whole';
   readonly #sockets = new Set<Socket>();
@@ -39,15 +41,17 @@ export class Cable {
   #join(near: Socket): void {
     const far = connect({ port: this.port, host: '127.0.0.1', noDelay: true });
     this.#carry(near, far);
-    this.#carry(far, near);
+    this.#carry(far, near, () => this.beforeDelivery?.());
     if (this.#state === 'cut') this.cut();
   }
 
-  #carry(from: Socket, to: Socket): void {
+  #carry(from: Socket, to: Socket, pause?: () => unknown): void {
     let previous: Promise<unknown> = Promise.resolve();
     const inOrder = (action: () => void) => {
       const due = this.delayMs > 0 && new Promise((resolve) => setTimeout(resolve, this.delayMs));
-      previous = Promise.all([previous, due]).then(() => this.#state !== 'silent' && action());
+      previous = Promise.all([previous, due])
+        .then(pause)
+        .then(() => this.#state !== 'silent' && action());
     };
     this.#sockets.add(from);
     from.on('error', () => {});
