@@ -121,6 +121,14 @@ test('a person is asked again when a replaced dataset changes the label mode', a
   await rig.coordinator.cancelJob(id);
 });
 
+test('three parties evaluate on a holdout, and the fewest rows count those that are left', async () => {
+  const job = await rig.submit({ holdout: 0.25, algorithm: 'lbfgs' });
+  await rig.approve(job, { minRows: 331 });
+  expect(await failure(job.id)).toMatch(/^TOO_FEW_ROWS/);
+  const { summary } = await rig.train(job.spec, { minRows: 330 });
+  expect([summary.rows, summary.metrics.test.auc > 0.6]).toEqual([330, true]);
+});
+
 test('an alignment is reused until either dataset changes', async () => {
   const alignment = async () => (await rig.parties.bank.getJob((await rig.train({ parties: pair })).id)).alignment;
   expect(await alignment()).toEqual({ rows: 460, reused: true });

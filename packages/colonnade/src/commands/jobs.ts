@@ -25,7 +25,8 @@ export function addJobCommands(parent: Command): void {
   addAction(parent, 'resume', 'go on with a failed or cancelled job, at the coordinator');
   addAction(parent, 'approve', 'approve a job, at a party')
     .optionsGroup('Conditions:')
-    .option('--min-rows <n>', 'fail the job if fewer rows are aligned', number)
+    .option('--min-rows <n>', 'fail the job if fewer rows are left to train on', number)
+    .option('--label-holder <name>', 'the party that must hold private or sealed labels (default: the one shown)')
     .option('--predictions-per-day <n>', "the label holder's quota (default: 100000)", number);
   addAction(parent, 'reject', 'reject a job or withdraw from it, at a party');
 }

@@ -37,6 +37,19 @@ test('the parties are told who has labels once all have answered', async () => {
   expect((await puppets.a.next('offer', ({ labelHolders }) => labelHolders)).labelHolders).toEqual(['b']);
 });
 
+test('when the label holders change, every party must answer again', async () => {
+  const { puppets, join, submit, jobs } = await stage();
+  for (const name of 'ab') await join(name);
+  const job = submit('ab');
+  await tell(puppets.a, 'answer', { job, approval: 'pending', hasLabels: false });
+  await tell(puppets.b, 'answer', { job, approval: 'approved', hasLabels: true });
+  await tell(puppets.a, 'answer', { job, approval: 'approved', hasLabels: true });
+  expect(jobs.get(job).state).toBe('awaiting-approval');
+  await puppets.b.next('offer', ({ labelHolders }) => labelHolders?.length === 2);
+  for (const name of 'ab') await tell(puppets[name], 'answer', { job, approval: 'approved', hasLabels: true });
+  expect(jobs.get(job).state).toBe('aligning');
+});
+
 test('a job succeeds when the last party is done, even if one that was done has gone', async () => {
   const { coordinator, puppets, run, join, jobs } = await stage();
   const { id, run: number } = await run('ab');

@@ -1,18 +1,25 @@
+import { isDeepStrictEqual } from 'node:util';
 import { ColonnadeError, checkCombination, hasEnded } from '@colonnade/protocol';
 import { Conditions, type Grant } from '@colonnade/protocol/api';
 import type { Answer, Offer } from '../runtime/host.ts';
 import type { PartyFolder } from './folder.ts';
 import type { Ledger } from './ledger.ts';
-import { type JobRecord, modesOf } from './records/job-record.ts';
+import { holderOf, type JobRecord, modesOf } from './records/job-record.ts';
+import type { Allowance } from './records/models.ts';
 import { labelsUnder } from './records/standing-policy.ts';
 
 const POLICY = 'policy:';
 
 /** The policy rule that approved a job, unless a person decided it. */
-export const ruleOf = ({ decision }: JobRecord): string | undefined =>
+const ruleOf = ({ decision }: JobRecord): string | undefined =>
   decision?.by.startsWith(POLICY) ? decision.by.slice(POLICY.length) : undefined;
 
-/** Decides on jobs. A person's decision stands; the policy is asked afresh before every attempt. */
+export const allowanceOf = (job: JobRecord): Allowance => ({
+  quota: job.grant?.predictionsPerDay ?? 0,
+  rule: ruleOf(job),
+});
+
+/** Decides on jobs. A person's decision stands while what they saw does; the policy is asked afresh before every attempt. */
 export class Consent {
   constructor(
     private readonly folder: PartyFolder,
@@ -20,7 +27,7 @@ export class Consent {
   ) {}
 
   /** Throws where the party could not take part even if it agreed. */
-  consider(offer: Offer): Answer {
+  consider(offer: Offer, running: boolean): Answer {
     if (offer.task !== 'train') throw new ColonnadeError('BAD_EVENT');
     const received = this.ledger.receive(offer);
     if (received.state === 'succeeded') throw new ColonnadeError('WRONG_JOB_STATE');
@@ -30,37 +37,56 @@ export class Consent {
     const hasLabels = table.columns.some(({ role }) => role === 'label');
     const job = this.ledger.update(received, { hasLabels, labelHolders: offer.labelHolders });
     const byHand = job.decision && ruleOf(job) === undefined;
-    return { approval: (byHand ? this.#checkModes(job) : this.#applyPolicy(job)).approval, hasLabels };
+    // A running attempt keeps the file and the keys that it started with.
+    if (byHand && running) return { approval: job.approval, hasLabels };
+    return { approval: (byHand ? this.#recheck(job) : this.#applyPolicy(job)).approval, hasLabels };
   }
 
   approve(id: string, conditions: Conditions | undefined, actor: string): JobRecord {
     const job = this.ledger.get(id);
     if (job.approval === 'approved' && !conditions) return job;
-    refuseEnded(job);
-    const grant = { ...(conditions ?? Conditions.parse({})), labels: modesOf(job) };
-    return this.#decide(job, actor, grant);
+    if (hasEnded(job.state)) throw endedError(job);
+    const given = conditions ?? Conditions.parse({});
+    // Until it hears who else has labels, a party that has them is taken to mean its own.
+    const labelHolder = given.labelHolder ?? holderOf(job) ?? (job.hasLabels ? this.folder.card.name : undefined);
+    return this.#decide(job, actor, { ...given, labelHolder, labels: modesOf(job), basis: this.#basisOf(job) });
   }
 
+  /** A job that failed or was cancelled can be resumed, so approval can be withdrawn from it too. */
   reject(id: string, actor: string): JobRecord {
     const job = this.ledger.get(id);
-    if (job.approval === 'rejected') return job;
-    refuseEnded(job);
-    return this.#decide(job, actor);
+    if (job.state === 'succeeded') throw endedError(job);
+    return job.approval === 'rejected' ? job : this.#decide(job, actor);
   }
 
-  /** A person's yes was to the label modes that they were shown. If the job now needs another, they are asked again. */
-  #checkModes(job: JobRecord): JobRecord {
-    const outgrown = job.grant && !modesOf(job).some((mode) => job.grant?.labels.includes(mode));
-    return outgrown ? this.ledger.update(job, { approval: 'pending', grant: undefined }) : job;
+  #basisOf({ dataset, spec }: JobRecord): Grant['basis'] {
+    const { sha256, options } = this.folder.datasets.get(dataset);
+    return { sha256, options, keys: this.folder.partners.keysFor(spec) };
+  }
+
+  /** A person's approval lapses with the dataset, a partner's key, the label mode or the holder that it was given for. */
+  #recheck(job: JobRecord): JobRecord {
+    const { grant } = job;
+    if (!grant) return job;
+    const holder = holderOf(job);
+    const labelHolder = grant.labelHolder ?? holder;
+    const modes = modesOf(job).filter((mode) => grant.labels.includes(mode));
+    const sameLabels = modes.some((mode) => mode === 'shared' || holder === undefined || holder === labelHolder);
+    const sameBasis = isDeepStrictEqual(grant.basis, this.#basisOf(job));
+    if (sameLabels && sameBasis) return this.ledger.update(job, { grant: { ...grant, labelHolder } });
+    return this.folder.database.transaction(() => {
+      this.folder.audit.record('coordinator', 'job.lapsed', job.id, { changed: sameBasis ? 'labels' : 'basis' });
+      return this.ledger.update(job, { approval: 'pending', grant: undefined });
+    });
   }
 
   #applyPolicy(job: JobRecord): JobRecord {
-    const { policy, partners } = this.folder;
-    const rule = policy.ruleFor(job.spec, partners.namesIn(job.spec), job.dataset, modesOf(job));
+    const rule = this.folder.policy.ruleFor({ ...job, modes: modesOf(job), labelHolder: holderOf(job) });
     if (!rule) return this.ledger.update(job, { approval: 'pending', decision: undefined, grant: undefined });
     const grant = {
       minRows: rule.minRows,
       predictionsPerDay: rule.predictionsPerDay,
+      labelHolder: rule.labelHolder,
       labels: labelsUnder(rule, job.spec),
     };
     const unchanged = ruleOf(job) === rule.name && JSON.stringify(job.grant) === JSON.stringify(grant);
@@ -72,11 +98,13 @@ export class Consent {
     const approval = grant ? 'approved' : 'rejected';
     return this.folder.database.transaction(() => {
       this.folder.audit.record(by, `job.${approval}`, job.id, grant);
-      return this.ledger.update(job, { approval, grant, decision: { by, at: new Date().toISOString() } });
+      const decided = this.ledger.update(job, { approval, grant, decision: { by, at: new Date().toISOString() } });
+      if (grant) this.folder.models.allowStaged(job.id, allowanceOf(decided));
+      else this.folder.models.discardStaged(job.id);
+      return decided;
     });
   }
 }
 
-function refuseEnded({ state }: JobRecord): void {
-  if (hasEnded(state)) throw new ColonnadeError('WRONG_JOB_STATE', `The job has already ended as ${state}.`);
-}
+const endedError = ({ state }: JobRecord) =>
+  new ColonnadeError('WRONG_JOB_STATE', `The job has already ended as ${state}.`);

@@ -1,10 +1,9 @@
 import { type Activity, ColonnadeError } from '@colonnade/protocol';
-import type { Grant } from '@colonnade/protocol/api';
 import type { JobEvent, JobOutcome } from '../job/index.ts';
 import type { Channel, RunHandler } from '../runtime/channel.ts';
 import type { Answer, Offer, PartyHost, Place, Status } from '../runtime/host.ts';
 import { noteActivity } from '../runtime/reporter.ts';
-import { type Consent, ruleOf } from './consent.ts';
+import { allowanceOf, type Consent } from './consent.ts';
 import type { PartyFolder } from './folder.ts';
 import type { Ledger } from './ledger.ts';
 import type { Sessions } from './sessions.ts';
@@ -12,9 +11,6 @@ import type { Sessions } from './sessions.ts';
 interface Running {
   source: string;
   activity: Activity;
-  /** As it was when the attempt started. */
-  grant: Grant;
-  rule?: string;
 }
 
 /** Gives the runtime a party's stored datasets, consent, checkpoints and models. */
@@ -28,8 +24,8 @@ export class DaemonHost implements PartyHost {
     private readonly sessions: Sessions,
   ) {}
 
-  consider(offer: Offer): Answer {
-    return this.consent.consider(offer);
+  consider(offer: Offer, running: boolean): Answer {
+    return this.consent.consider(offer, running);
   }
 
   partners({ spec }: Offer): Record<string, string> {
@@ -42,10 +38,10 @@ export class DaemonHost implements PartyHost {
     const { grant } = job;
     if (!grant) throw new ColonnadeError('JOB_REJECTED');
     const dataset = datasets.forJob(job.dataset);
-    this.running.set(id, { source: dataset.source, activity: { updates: 0, busy: 0 }, grant, rule: ruleOf(job) });
+    this.running.set(id, { source: dataset.source, activity: { updates: 0, busy: 0 } });
     return {
       dataset,
-      consent: { labelModes: grant.labels, minRows: grant.minRows },
+      consent: { labelModes: grant.labels, minRows: grant.minRows, labelHolder: grant.labelHolder },
       alignment: datasets.alignment(job.dataset, spec),
       checkpoints: checkpoints.of(id),
     };
@@ -71,9 +67,10 @@ export class DaemonHost implements PartyHost {
   }
 
   onOutcome(id: string, outcome: JobOutcome, attempt: number): void {
-    const running = this.running.get(id);
-    if (!running) throw new ColonnadeError('WRONG_JOB_STATE');
-    this.folder.models.stage(outcome, attempt, { quota: running.grant.predictionsPerDay, rule: running.rule });
+    if (!this.running.has(id)) throw new ColonnadeError('WRONG_JOB_STATE');
+    this.folder.models.stage(outcome, attempt, allowanceOf(this.ledger.get(id)));
+    // A command may have changed the policy since this process last looked.
+    this.folder.policy.applyToModels();
   }
 
   onError(id: string, error: ColonnadeError): void {

@@ -95,7 +95,7 @@ export class PartyFolder {
     this.jobs = new JobTable(database);
     this.checkpoints = new Checkpoints(database);
     this.models = new Models(database, audit);
-    this.policy = new StandingPolicy(database, audit, this.models);
+    this.policy = new StandingPolicy(database, audit, this.models, this.partners);
     this.usage = new Usage(database);
   }
 

@@ -86,10 +86,16 @@ function jobHandlers({ folder, ledger, consent, host, runtime }: Party) {
     ...presentJob(job, folder.partners),
     activity: host.running.get(job.id)?.activity,
   });
-  const withJob = async (id: string, act: () => JobRecord) => {
-    await ledger.briefly(() => folder.jobs.find(id));
+  const withJob = async (id: string, act: () => JobRecord, ready = (_: JobRecord) => true) => {
+    await ledger.briefly(() => {
+      const job = folder.jobs.find(id);
+      return job && ready(job);
+    });
     return present(act());
   };
+  // An approval that follows the submission at once should not depend on which party answered first.
+  const holdersKnown = ({ labelHolders, state }: JobRecord) =>
+    labelHolders !== undefined || state !== 'awaiting-approval';
   const answered = (job: JobRecord) => {
     runtime.reconsider(job.id);
     return job;
@@ -101,7 +107,7 @@ function jobHandlers({ folder, ledger, consent, host, runtime }: Party) {
     },
     getJob: ({ params: { id } }) => withJob(id, () => ledger.get(id)),
     approveJob: ({ params: { id }, body, actor }) =>
-      withJob(id, () => answered(consent.approve(id, body ?? undefined, actor))),
+      withJob(id, () => answered(consent.approve(id, body ?? undefined, actor)), holdersKnown),
     rejectJob: ({ params: { id }, actor }) => withJob(id, () => answered(consent.reject(id, actor))),
   } satisfies Some;
 }

@@ -12,8 +12,8 @@ export type Place = Pick<Seat, 'name' | 'identity' | 'job' | 'run' | 'trees'>;
 
 /** What a party decides and keeps. An error thrown for a job fails that job. */
 export interface PartyHost {
-  /** Asked at each offer, and again as each attempt starts. */
-  consider(offer: Offer): Answer;
+  /** Asked at each offer, and again as each attempt starts. `running` says that one is under way here. */
+  consider(offer: Offer, running: boolean): Answer;
   /** The pinned public keys of the job's other parties, by name. */
   partners(offer: Offer): Record<string, string>;
   orders(offer: Offer): Omit<JobOrders, 'seat'> | Omit<PredictOrders, 'seat'>;

@@ -31,7 +31,11 @@ export class Runs {
         this.#answer(event);
         break;
       case 'status':
-        if (hasEnded(event.state)) this.#offers.delete(event.job);
+        if (hasEnded(event.state)) {
+          this.#offers.delete(event.job);
+          // With its offer gone, an attempt that the coordinator left running could not be withdrawn from.
+          this.#stopJob(event.job);
+        }
         this.host.onStatus?.(event);
         break;
       case 'start':
@@ -63,16 +67,22 @@ export class Runs {
   #answer(offer: Offer): void {
     const answer = this.#consider(offer);
     this.connection.send({ type: 'answer', job: offer.job, ...answer });
-    if (answer.approval !== 'rejected') return;
     // A party that withdraws does not wait for the coordinator to agree.
+    if (answer.approval === 'rejected') this.#stopJob(offer.job);
+  }
+
+  #stopJob(job: string): void {
     for (const [run, { handler }] of this.#runs) {
-      if (handler instanceof Attempt && handler.job === offer.job) void this.#stop(run);
+      if (handler instanceof Attempt && handler.job === job) void this.#stop(run);
     }
   }
 
   #consider(offer: Offer): Answer {
     try {
-      return this.host.consider(offer);
+      return this.host.consider(
+        offer,
+        this.attempts.some(({ job }) => job === offer.job),
+      );
     } catch (thrown) {
       const error = ColonnadeError.from(thrown);
       this.host.onError?.(offer.job, error);

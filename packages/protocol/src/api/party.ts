@@ -140,7 +140,7 @@ export const PARTY_ROUTES = {
     method: 'POST',
     path: '/v1/jobs/:id/reject',
     role: 'admin',
-    summary: 'Reject a job, or withdraw from one that runs',
+    summary: 'Reject a job, or withdraw from one that has not succeeded',
     params: ById,
     response: PartyJob,
   },

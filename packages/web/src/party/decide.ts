@@ -16,7 +16,10 @@ export function decisionButtons(visit: PartyVisit, job: PartyJob, refresh: () =>
     location.hash = addressOf('jobs', job.id);
     refresh();
   };
-  if (hasEnded(job.state) || job.approval === 'rejected') return undefined;
+  // A job that failed or was cancelled can be resumed on the same approval.
+  const open =
+    job.approval === 'approved' ? job.state !== 'succeeded' : job.approval === 'pending' && !hasEnded(job.state);
+  if (!open) return undefined;
   if (visit.role !== 'admin') return note('Only someone whose token has the role “admin” can decide on a job.');
   const pending = job.approval === 'pending';
   return h(
@@ -38,7 +41,7 @@ function askToApprove(visit: PartyVisit, job: PartyJob, done: () => void): void 
       field(
         'Fewest shared rows',
         limit('minRows', 1, 1),
-        'With fewer in common, the job stops before training. A model of few people says much about each.',
+        'With fewer to train on, the job stops before training. A model of few people says much about each.',
       ),
       field(
         'Predictions a day',

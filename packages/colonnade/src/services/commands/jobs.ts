@@ -66,9 +66,9 @@ export const reject = async (id: string, flags: Flags) =>
   printJob(await (await toParty(flags)).rejectJob(id), flags.json);
 
 export async function approve(id: string, flags: Flags & Partial<Conditions>): Promise<void> {
-  const { minRows, predictionsPerDay } = flags;
-  const given = minRows !== undefined || predictionsPerDay !== undefined;
-  const conditions = given ? parseOptions(Conditions, { minRows, predictionsPerDay }) : undefined;
+  const { minRows, predictionsPerDay, labelHolder } = flags;
+  const given = (minRows ?? predictionsPerDay ?? labelHolder) !== undefined;
+  const conditions = given ? parseOptions(Conditions, { minRows, predictionsPerDay, labelHolder }) : undefined;
   printJob(await (await toParty(flags)).approveJob(id, conditions), flags.json);
 }
 

@@ -16,14 +16,17 @@ export function modesOf({ spec, hasLabels = false, labelHolders }: JobRecord): L
   return [labelHolders.length === Object.keys(spec.parties).length ? 'shared' : 'private'];
 }
 
+/** The first party with labels leads, where it is known yet which have them. */
+export const holderOf = ({ spec, labelHolders }: JobRecord): string | undefined =>
+  Object.keys(spec.parties).find((name) => labelHolders?.includes(name));
+
 export function presentJob(job: JobRecord, partners: Partners): PartyJob {
   const modes = modesOf(job);
-  const holder = job.labelHolders?.length === 1 ? job.labelHolders[0] : undefined;
   return {
     ...job,
     // It is kept while a person is asked again, so that the policy stays out.
     decision: job.approval === 'pending' ? undefined : job.decision,
     partners: partners.namesIn(job.spec).map((name) => ({ name, fingerprint: partners.find(name)?.fingerprint })),
-    disclosure: disclose(job.spec, modes[modes.length - 1], holder),
+    disclosure: disclose(job.spec, modes[modes.length - 1], holderOf(job)),
   };
 }

@@ -1,6 +1,6 @@
 import { type Model, parseModel } from '@colonnade/data';
 import { ColonnadeError } from '@colonnade/protocol';
-import type { ModelListing, PolicyRule } from '@colonnade/protocol/api';
+import type { ModelListing } from '@colonnade/protocol/api';
 import type { Database, Page, PageRequest } from '@colonnade/service/folder';
 import type { JobOutcome, PartyResult } from '../../job/index.ts';
 import type { Audit } from './audit.ts';
@@ -8,6 +8,12 @@ import type { Audit } from './audit.ts';
 export interface StoredModel extends Omit<ModelListing, 'predictions'> {
   /** The label holder's predictions for each day. */
   quota: number;
+}
+
+/** A model's quota, and the policy rule that it follows. */
+export interface Allowance {
+  quota: number;
+  rule?: string;
 }
 
 const LISTING = "SELECT number, json_set(document, '$.quota', quota) AS document FROM models WHERE confirmed";
@@ -22,8 +28,7 @@ export class Models {
     private readonly audit: Audit,
   ) {}
 
-  /** `rule` names the policy rule whose quota the model follows. */
-  stage({ model, result }: JobOutcome, attempt: number, { quota, rule }: { quota: number; rule?: string }): void {
+  stage({ model, result }: JobOutcome, attempt: number, { quota, rule }: Allowance): void {
     const { job: id, spec, labelMode: labels, lead: labelHolder, converged } = result;
     const dataset = spec.parties[result.party];
     const createdAt = new Date().toISOString();
@@ -39,6 +44,10 @@ export class Models {
   /** Whether the part of that attempt is here. */
   confirm(id: string, attempt: number): boolean {
     return this.database.run('UPDATE models SET confirmed = true WHERE id = ? AND attempt = ?', id, attempt) > 0;
+  }
+
+  allowStaged(id: string, { quota, rule }: Allowance): void {
+    this.database.run('UPDATE models SET quota = ?, rule = ? WHERE id = ? AND NOT confirmed', quota, rule ?? null, id);
   }
 
   discardStaged(id: string): void {
@@ -83,8 +92,13 @@ export class Models {
     });
   }
 
-  follow({ name, predictionsPerDay }: PolicyRule): void {
-    this.database.run('UPDATE models SET quota = ? WHERE rule = ?', predictionsPerDay, name);
+  /** Sets the quota of every model and staged part that follows a rule. */
+  followRules(quotaOf: (rule: string, model: ModelListing) => number): void {
+    const sql = 'SELECT id, rule, quota, document FROM models WHERE rule IS NOT NULL';
+    for (const row of this.database.all<Required<Allowance> & { id: string; document: string }>(sql)) {
+      const quota = quotaOf(row.rule, JSON.parse(row.document));
+      if (quota !== row.quota) this.database.run('UPDATE models SET quota = ? WHERE id = ?', quota, row.id);
+    }
   }
 
   delete(id: string, actor: string): void {
