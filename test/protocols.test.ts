@@ -1,4 +1,4 @@
-// After changing a message or an event, refresh the files with: npx vitest run test/protocols.test.ts --update
+// After changing a message or an event, refresh the files with: npm run snapshots
 import { readdirSync, readFileSync } from 'node:fs';
 import { COORDINATOR_EVENTS, JobSpec, MESSAGES, PARTY_EVENTS, PROTOCOL_VERSION } from '@colonnade/protocol';
 import { expect, test } from 'vitest';
