@@ -36,8 +36,8 @@ export function treesCard({ redraw }: Visit): (job: Job) => View {
         figure('Their masks', 'second', trees[asker].masks),
       ),
       note(
-        'Each party hides its value under a random mask. Values add up along one tree and masks ',
-        `along another, so only ${names[asker]} gets both totals, and subtracts.`,
+        'Masked values add up along the first tree. Neighbours in the second share random masks, which are never ',
+        `sent, and which cancel out only in the total at ${names[asker]}.`,
         caveat,
       ),
     );

@@ -49,7 +49,7 @@ function dataFacts({ name, rows, table }: Dataset): View {
       'Columns used':
         used.length > 0 ? [used.slice(0, COLUMNS_NAMED).join(', '), more] : counted(table.features, 'column'),
       'Rows matched by': named('id').at(0),
-      'Outcome to predict': named('label').at(0) ?? 'Held by a partner',
+      'Your outcome column': named('label').at(0) ?? 'None: a partner must have it',
     },
     'rows',
   );

@@ -21,7 +21,8 @@ const WORDS = {
 };
 
 export function disclosureView({ labels, learns, leaks }: Disclosure, reader?: string): View {
-  const marked = (who: string) => who.replace(/[^, ]+/g, (name) => (name === reader ? `${name} (you)` : name));
+  // Whole entries only: a party may be named “party” or “coordinator”.
+  const marked = (who: string) => who.replace(/[^, ][^,]*/g, (name) => (name === reader ? `${name} (you)` : name));
   const entry = (who: string, what: string[], kind?: string) =>
     h('div', { class: kind }, h('dt', {}, who), h('dd', {}, list(what.map(capitalised))));
   return [
