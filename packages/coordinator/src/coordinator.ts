@@ -12,7 +12,7 @@ import { Relay } from './relay/relay.ts';
 import { DEFAULT_SETTINGS, type Settings } from './settings.ts';
 import type { Store } from './store.ts';
 
-export interface CoordinatorOptions extends Partial<Settings> {
+interface CoordinatorOptions extends Partial<Settings> {
   store: Store;
   tls: TlsPair;
 }

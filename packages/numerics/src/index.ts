@@ -10,7 +10,7 @@ export { baseline } from './losses/baseline.ts';
 export { type Derivatives, Loss, type LossName, type Targets } from './losses/loss.ts';
 export { DenseMatrix } from './matrix/dense.ts';
 export { Design } from './matrix/design.ts';
-export type { DenseStorage, Matrix, SparseStorage } from './matrix/matrix.ts';
+export type { Matrix } from './matrix/matrix.ts';
 export { openMatrix } from './matrix/open.ts';
 export { SparseMatrix } from './matrix/sparse.ts';
 export * from './measures/index.ts';

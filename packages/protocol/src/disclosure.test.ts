@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { checkCombination, disclose, possibleLabelModes } from './disclosure.ts';
+import { checkCombination } from './combination.ts';
+import { disclose, possibleLabelModes } from './disclosure.ts';
 import { JobSpec } from './job-spec.ts';
 
 const specOf = (more = {}, names = ['bank', 'shop', 'telco']) =>

@@ -1,7 +1,5 @@
 import * as z from 'zod';
-import { ColonnadeError } from './errors/index.ts';
-import { algorithmOf } from './job-rules.ts';
-import { type FederatedLoss, type JobSpec, LabelMode } from './job-spec.ts';
+import { type JobSpec, LabelMode } from './job-spec.ts';
 
 /** Who learns what in one job, in sentences for whoever approves it. */
 export const Disclosure = z.object({
@@ -76,36 +74,4 @@ function leaksOf(spec: JobSpec, labels: LabelMode, parties: number): string[] {
     );
   }
   return leaks;
-}
-
-/** What the parties' data settles. Before it is read, only the spec's own choices are checked. */
-interface Settled {
-  labels?: LabelMode;
-  loss?: FederatedLoss;
-  rowWeights?: boolean;
-}
-
-/** Refuses settings that would leak or cannot work, and names those that would. Its reasons quote no data. */
-export function checkCombination(spec: JobSpec, settled: Settled = {}): void {
-  const { labels = spec.labels, loss = spec.loss, rowWeights = false } = settled;
-  const algorithm = algorithmOf({ ...spec, labels });
-  const refuse = (reason: string, remedy: string) => {
-    throw new ColonnadeError('BAD_COMBINATION', reason, { remedy });
-  };
-  const useSealed = 'Use --labels sealed with --algorithm lbfgs, or give every party the labels.';
-  if (labels === 'sealed' && algorithm !== 'lbfgs') {
-    refuse(
-      `Under sealed labels, the mini-batches of ${algorithm} would give the labels away.`,
-      'Use --algorithm lbfgs, or --labels private.',
-    );
-  }
-  if (labels === 'private' && loss === 'smoothed-hinge') {
-    refuse('Private labels cannot train smoothed-hinge loss, whose gradient needs each label.', useSealed);
-  }
-  if (labels === 'private' && (rowWeights || spec.classWeight)) {
-    refuse(`Under private labels, every party would need the ${rowWeights ? 'row' : 'class'} weights.`, useSealed);
-  }
-  if (spec.classWeight && (loss === 'squared' || loss === 'poisson')) {
-    refuse(`Class weights need classes, and ${loss} loss has none.`, 'Leave out --class-weight, or use --weight.');
-  }
 }

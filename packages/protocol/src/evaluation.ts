@@ -25,3 +25,6 @@ export const Evaluation = z.object({
     .describe("Tenths of the rows, from the lowest score up: each one's share, mean prediction and mean label"),
 });
 export type Evaluation = z.infer<typeof Evaluation>;
+
+export const Evaluations = z.object({ train: Evaluation, test: Evaluation.optional() });
+export type Evaluations = z.infer<typeof Evaluations>;

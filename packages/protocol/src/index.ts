@@ -1,3 +1,4 @@
+export * from './combination.ts';
 export * from './control/index.ts';
 export * from './disclosure.ts';
 export * from './errors/index.ts';

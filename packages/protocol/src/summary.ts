@@ -27,13 +27,12 @@ export type Measures = z.infer<typeof Measures>;
 
 const Metrics = z.object({ train: Measures, test: Measures.optional() });
 
-export const PartyActivity = z.object({
+const PartyActivity = z.object({
   name: z.string(),
   features: z.int(),
   updates: z.int(),
   busy: z.number().describe('The share of training time spent computing'),
 });
-export type PartyActivity = z.infer<typeof PartyActivity>;
 
 export const Summary = z.object({
   rows: z.int(),

@@ -1,10 +1,10 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import type { Coordinator } from '@colonnade/coordinator';
 import { EventStreams } from '@colonnade/coordinator/event-streams';
 import type { Job } from '@colonnade/protocol';
 import { type Caller, COORDINATOR_ROUTES } from '@colonnade/protocol/api';
 import { Api, createLog, Metrics } from '@colonnade/service';
-import { ServiceConfig } from '@colonnade/service/folder';
+import { hashOf, ServiceConfig } from '@colonnade/service/folder';
 import { pagesOf } from '@colonnade/web';
 
 const VIEWER: Caller = { name: 'viewer', role: 'read' };
@@ -15,8 +15,6 @@ export interface Dashboard {
   link: string;
   close(): Promise<void>;
 }
-
-const digest = (text = '') => createHash('sha256').update(text).digest('hex');
 
 /**
  * The coordinator's dashboard for the one job of a simulation, read-only. It speaks plain HTTP on loopback, so that
@@ -29,7 +27,7 @@ export async function serveDashboard(coordinator: Coordinator, id: string): Prom
     title: 'Colonnade simulation',
     config: ServiceConfig.parse({ listen: '127.0.0.1:0' }),
     ownHostOnly: true,
-    tokens: { callerOf: (header) => (digest(header) === digest(`Bearer ${token}`) ? VIEWER : undefined) },
+    tokens: { callerOf: (header) => (hashOf(header ?? '') === hashOf(`Bearer ${token}`) ? VIEWER : undefined) },
     log: createLog('dashboard', 'silent', process.stderr),
     metrics: new Metrics(),
     pages: await pagesOf('coordinator'),

@@ -31,7 +31,7 @@ const MIGRATIONS = [
   CREATE TABLE idempotency (hash TEXT PRIMARY KEY, job TEXT NOT NULL);`,
 ];
 
-export interface CoordinatorSetup {
+interface CoordinatorSetup {
   /** Names and addresses, beside loopback, for the certificate that is made. */
   hosts?: string[];
   /** The operator's own certificate and key, which are copied in. */

@@ -4,7 +4,7 @@ import type { Member } from '../relay/gate.ts';
 import type { Relay } from '../relay/relay.ts';
 import type { Run, RunOwner, RunReport } from '../relay/run.ts';
 
-export interface AttemptListener {
+interface AttemptListener {
   progressed(): void;
   /** All parties have stored the job's `checkpoint`. */
   checkpointed(): void;

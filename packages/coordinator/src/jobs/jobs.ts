@@ -5,7 +5,7 @@ import type { Member } from '../relay/gate.ts';
 import type { Store } from '../store.ts';
 import { type JobContext, OpenJob, statusOf, type Task } from './open-job.ts';
 
-export interface Submission {
+interface Submission {
   /** By default `train`. Only a coordinator whose store ends with it takes `predict`. */
   task?: Task;
   id?: string;

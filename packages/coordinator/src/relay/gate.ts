@@ -32,7 +32,7 @@ export interface Member {
   capacity: number;
 }
 
-export interface GateListener {
+interface GateListener {
   joined(member: Member, unsettled: string[]): void;
   event(member: Member, event: PartyEvent): void;
   packet(member: Member, packet: Uint8Array): void;

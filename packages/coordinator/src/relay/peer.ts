@@ -19,7 +19,7 @@ const STALL_FACTOR = 2;
 const FAREWELL_MS = 1000;
 
 /** An error thrown by `event` or `packet` drops the connection. */
-export interface PeerListener {
+interface PeerListener {
   event(event: PartyEvent): void;
   packet(packet: Uint8Array): void;
   written(): void;

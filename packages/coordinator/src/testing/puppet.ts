@@ -11,7 +11,7 @@ export const frame = (header, body = Buffer.alloc(8)) =>
   Buffer.concat(frameParts({ kind: 'sealed', ...header }, [body]));
 
 /** A connection that says only what a test tells it to. */
-export class Puppet {
+class Puppet {
   /** Events that no `next` has taken yet, and frames. */
   heard = [];
   #wake = () => {};

@@ -1,7 +1,7 @@
 import type { Heap, Vector } from '../heap.ts';
 
 /** A step s, the change y that it made to the gradient, and their product. */
-export interface Pair {
+interface Pair {
   s: Vector;
   y: Vector;
   sy: number;

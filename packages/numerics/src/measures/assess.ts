@@ -4,7 +4,7 @@ import { bestClass, logPartition, sigmoid } from './links.ts';
 import { rank } from './ranking.ts';
 import { type Sample, weightedMean } from './sample.ts';
 
-export interface Assessment {
+interface Assessment {
   /** A measure that the rows do not define, such as the AUC of one class, is left out. */
   measures: Record<string, number>;
   confusion?: number[][];

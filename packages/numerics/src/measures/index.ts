@@ -1,2 +1,2 @@
-export { type Assessment, assessBinary, assessClasses, assessCounts, assessValues } from './assess.ts';
+export { assessBinary, assessClasses, assessCounts, assessValues } from './assess.ts';
 export { bestClass, logPartition, sigmoid } from './links.ts';

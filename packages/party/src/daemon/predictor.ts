@@ -1,7 +1,7 @@
 import { ColonnadeError, ERRORS } from '@colonnade/protocol';
 import type { ScoredId } from '@colonnade/protocol/api';
 import type { PartyRuntime } from '../runtime/runtime.ts';
-import type { ScoringSession } from '../scoring/index.ts';
+import type { ScoringSession } from '../scoring/session.ts';
 import type { PartyFolder } from './folder.ts';
 import type { Sessions } from './sessions.ts';
 

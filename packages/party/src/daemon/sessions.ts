@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { ColonnadeError } from '@colonnade/protocol';
 import type { Channel, RunHandler } from '../runtime/channel.ts';
 import type { Place } from '../runtime/host.ts';
-import { ScoringSession } from '../scoring/index.ts';
+import { ScoringSession } from '../scoring/session.ts';
 import type { PartyFolder } from './folder.ts';
 import type { StoredModel } from './records/models.ts';
 

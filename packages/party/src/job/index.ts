@@ -1,7 +1,6 @@
 export type {
   Dataset,
   JobEvent,
-  JobHost,
   JobOrders,
   JobOutcome,
   PartyResult,

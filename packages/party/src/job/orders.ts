@@ -2,7 +2,7 @@ import type { InputOptions, Model, ReadContext, Table, TableInput } from '@colon
 import type { Seat } from '@colonnade/privacy';
 import type {
   Disclosure,
-  Evaluation,
+  Evaluations,
   Failure,
   FederatedLoss,
   HistoryPoint,
@@ -78,7 +78,7 @@ export interface PartyResult {
   /** At the lead only. This is the one part that the coordinator may see. */
   summary?: Summary;
   /** At the lead only. */
-  evaluation?: { train: Evaluation; test?: Evaluation };
+  evaluation?: Evaluations;
 }
 
 export interface JobOutcome {

@@ -36,7 +36,7 @@ export interface Dialling {
 export type Instruction = Exclude<CoordinatorEvent, { type: 'challenge' | 'welcome' | 'refused' | 'beat' }>;
 
 /** An error thrown by any of these but `closed` ends the connection. */
-export interface ConnectionListener {
+interface ConnectionListener {
   unsettled(): string[];
   welcomed(): void;
   instruction(event: Instruction): void;

@@ -7,7 +7,7 @@ import { Runs } from './runs.ts';
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 3000;
 
-export interface RuntimeOptions extends Dialling {
+interface RuntimeOptions extends Dialling {
   host: PartyHost;
   /** Whether to dial again after a connection ends or fails. By default it does not. */
   redial?: boolean;

@@ -5,12 +5,12 @@ import type { JobHost, PredictOrders } from '../job/orders.ts';
 import { confirmParts } from './parts.ts';
 import { ScoreBook } from './score-book.ts';
 
-export interface ScoringOrders extends PredictOrders {
+interface ScoringOrders extends PredictOrders {
   /** Asked at each partner before it answers for this many IDs. */
   admit?(count: number): boolean;
 }
 
-export interface Unscored {
+interface Unscored {
   id: string;
   error: { code: 'ID_NOT_SHARED' | 'SUM_OVERFLOW'; reason: string };
 }

@@ -8,7 +8,7 @@ const VECTOR_NORM = 0.99 * 2 ** 25;
 const SMALLEST_SCALE = -500;
 
 /** `values` ≈ `integers` × `unit` */
-export interface Rounded {
+interface Rounded {
   integers: Int32Array;
   unit: number;
 }

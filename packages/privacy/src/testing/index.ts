@@ -1,2 +1,2 @@
-export { makeSeats, Network, type NetworkOptions, openNetwork } from './network.ts';
+export { makeSeats, Network, openNetwork } from './network.ts';
 export { openProducts } from './products.ts';

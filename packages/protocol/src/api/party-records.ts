@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { Explanation } from '../control/cause.ts';
 import { Activity, Approval, JobId, JobState, Time } from '../control/job.ts';
 import { Disclosure } from '../disclosure.ts';
-import { Evaluation } from '../evaluation.ts';
+import { Evaluations } from '../evaluation.ts';
 import { InputOptions } from '../input-options.ts';
 import { FederatedLoss, JobSpec, LabelMode, Name } from '../job-spec.ts';
 import { HistoryPoint, Summary } from '../summary.ts';
@@ -93,7 +93,7 @@ export const PartyModel = ModelListing.extend({
     .optional()
     .describe('Where this party has the label'),
   summary: Summary.optional().describe('At the label holder'),
-  evaluation: z.object({ train: Evaluation, test: Evaluation.optional() }).optional().describe('At the label holder'),
+  evaluation: Evaluations.optional().describe('At the label holder'),
   coefficients: z
     .array(
       z.object({ feature: z.string(), class: z.string().optional(), standardized: z.number(), original: z.number() }),

@@ -1,17 +1,17 @@
 import * as z from 'zod';
 import { FederatedLoss } from '../job-spec.ts';
 import { HistoryPoint } from '../summary.ts';
+import { Count } from './fields.ts';
 
 export const MAX_SCORED_IDS = 100_000;
 
-const count = z.int().min(0);
 const mark = z.string().max(100);
 
 export const jobMessages = {
   'job.offer': z
     .strictObject({
       mark: mark.describe("Random. The first party's names this attempt in saved alignments and checkpoints"),
-      rows: count,
+      rows: Count,
       labels: z.boolean(),
       rowWeights: z.boolean(),
       test: z.boolean(),
@@ -24,13 +24,13 @@ export const jobMessages = {
     .describe('The label holder to every other party, after alignment, unless labels are shared'),
   'job.block': z
     .strictObject({
-      features: count,
-      live: count.describe('The features that are not always zero'),
-      checkpoints: z.array(z.strictObject({ mark, epoch: count })).max(1000),
+      features: Count,
+      live: Count.describe('The features that are not always zero'),
+      checkpoints: z.array(z.strictObject({ mark, epoch: Count })).max(1000),
     })
     .describe('Every party to every other, before training: its width, and the checkpoints that fit its data'),
   'job.activity': z
-    .strictObject({ updates: count, busy: z.number().min(0) })
+    .strictObject({ updates: Count, busy: z.number().min(0) })
     .describe('Every other party to the lead, after training'),
   'job.history': z
     .strictObject({ history: z.array(HistoryPoint), converged: z.boolean() })

@@ -1,7 +1,5 @@
 import * as z from 'zod';
-import { Bytes, Floats } from './fields.ts';
-
-const Count = z.int().min(0);
+import { Bytes, Count, Floats } from './fields.ts';
 
 export const privacyMessages = {
   'link.ready': z

@@ -1,7 +1,5 @@
 import * as z from 'zod';
-import { Floats } from './fields.ts';
-
-const Count = z.int().min(0);
+import { Count, Floats } from './fields.ts';
 
 /** The joint scores or, under sealed labels, only the rows' mean curvature. */
 const news = { scores: Floats.optional(), curvature: z.number().positive().optional() };

@@ -19,7 +19,7 @@ const KINDS = ['hello', 'sealed', 'share', 'total'] as const;
 export type FrameKind = (typeof KINDS)[number];
 
 /** What travels in the clear. Parties are numbered by their place in the job spec. */
-export interface FrameHeader {
+interface FrameHeader {
   /** The coordinator's number for one attempt of one job, below 2^32. */
   run: number;
   from: number;

@@ -15,7 +15,7 @@ const Envelope = z.tuple([
   z.array(z.tuple([z.string(), z.enum(['bytes', 'floats']), z.int().min(0)])),
 ]);
 
-export interface Decoded {
+interface Decoded {
   kind: MessageKind;
   message: Message<MessageKind>;
 }

@@ -12,7 +12,7 @@ export const newSecret = (): string => randomBytes(32).toString('base64url');
 /** A secret of 256 random bits cannot be guessed, so its hash needs neither salt nor slowness. */
 export const hashOf = (secret: string): string => createHash('sha256').update(secret).digest('hex');
 
-export type TokenWitness = (actor: string, action: 'token.created' | 'token.revoked', token: Caller) => void;
+type TokenWitness = (actor: string, action: 'token.created' | 'token.revoked', token: Caller) => void;
 
 /** A service's API tokens. Only their hashes are stored. */
 export class Tokens {

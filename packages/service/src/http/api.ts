@@ -24,7 +24,7 @@ const DRAIN_MS = 3000;
 
 const HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', 'referrer-policy': 'no-referrer' };
 
-export interface ApiOptions {
+interface ApiOptions {
   title: string;
   config: ServiceConfig;
   tls?: TlsPair;

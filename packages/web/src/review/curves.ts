@@ -1,4 +1,4 @@
-import type { Evaluation } from '@colonnade/protocol';
+import type { Evaluation, Evaluations } from '@colonnade/protocol';
 import { count } from '@colonnade/protocol/figures';
 import { type Point, plot, type Series } from '../charts/plot.ts';
 import { h, type View } from '../markup/view.ts';
@@ -6,11 +6,6 @@ import { note } from '../parts/layout.ts';
 import { table } from '../parts/table.ts';
 
 const MOST_CLASSES = 12;
-
-interface Evaluations {
-  train: Evaluation;
-  test?: Evaluation;
-}
 
 function seriesOf({ train, test }: Evaluations, pointsOf: (rows: Evaluation) => Point[] | undefined): Series[] {
   const both = [

@@ -1,4 +1,4 @@
-import type { Disclosure, Evaluation, JobSpec, Summary } from '@colonnade/protocol';
+import type { Disclosure, Evaluations, JobSpec, Summary } from '@colonnade/protocol';
 import type { Review } from './review.ts';
 import { jobSettings } from './settings.ts';
 
@@ -10,7 +10,7 @@ interface Outcome extends Omit<Review, 'title' | 'settings' | 'federation' | 'qu
   spec: JobSpec;
   disclosure: Disclosure;
   summary?: Summary;
-  evaluation?: { train: Evaluation; test?: Evaluation };
+  evaluation?: Evaluations;
 }
 
 export function partyReview({ job, party, lead, spec, disclosure, summary, evaluation, ...own }: Outcome): Review {

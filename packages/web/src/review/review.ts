@@ -1,4 +1,4 @@
-import type { Disclosure, Evaluation, HistoryPoint, Summary } from '@colonnade/protocol';
+import type { Disclosure, Evaluations, HistoryPoint, Summary } from '@colonnade/protocol';
 
 export type Step = Pick<HistoryPoint, 'epoch' | 'seconds' | 'objective'>;
 
@@ -23,8 +23,8 @@ export interface Review {
   coefficients: Coefficient[];
   warnings: string[];
   federation?: { job: string; party: string; parties: string[]; lead: string; disclosure: Disclosure };
-  /** Only at the label holder. */
+  /** Only where the party trained with the labels. */
   label?: { name: string; classes?: string[] };
-  /** Only at the label holder. */
-  quality?: Pick<Summary, 'metrics' | 'alone'> & { evaluation: { train: Evaluation; test?: Evaluation } };
+  /** Only at the lead, and for `fit`. */
+  quality?: Pick<Summary, 'metrics' | 'alone'> & { evaluation: Evaluations };
 }

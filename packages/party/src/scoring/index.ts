@@ -1,1 +1,0 @@
-export { type ScoringOrders, ScoringSession, type Unscored } from './session.ts';
