@@ -3,6 +3,9 @@ import * as z from 'zod';
 import { MAX_FEATURES } from '../read/limits.ts';
 import { nameFinder } from '../table/names.ts';
 
+/** What `--missing` named in training, so that a later file has the same gaps. */
+const Missing = z.array(z.string()).optional();
+
 /** The feature is (value − centre) / scale, with `mean` for a gap. */
 const NumberEncoding = z.object({
   kind: z.enum(['number', 'date']),
@@ -10,6 +13,7 @@ const NumberEncoding = z.object({
   mean: z.number(),
   centre: z.number(),
   scale: z.number().positive(),
+  missing: Missing,
 });
 export type NumberEncoding = z.infer<typeof NumberEncoding>;
 
@@ -19,6 +23,7 @@ const TextEncoding = z.object({
   name: z.string(),
   values: z.array(z.string().nullable()),
   pooled: z.array(z.string().nullable()),
+  missing: Missing,
 });
 export type TextEncoding = z.infer<typeof TextEncoding>;
 

@@ -28,6 +28,7 @@ export interface FeatureRows {
 }
 
 const NO_FEATURE = -1;
+const FAR = 10;
 
 export class IndexedRows implements FeatureRows {
   readonly widest: number = 0;
@@ -126,11 +127,25 @@ export class NamedRows implements FeatureRows {
 
   warnings(): string[] {
     return this.#columns.flatMap((column) => {
-      if (column.kind === 'number' || column.unknown.length === 0) return [];
-      const where = `column ${quote(column.name)} of ${this.table.name}`;
-      return `The model has no weight for ${quoteSome(column.unknown, 3)} in ${where}.`;
+      const where = (name: string) => `column ${quote(name)} of ${this.table.name}`;
+      if (column.kind === 'text') {
+        if (column.unknown.length === 0) return [];
+        return `The model has no weight for ${quoteSome(column.unknown, 3)} in ${where(column.name)}.`;
+      }
+      if (!isMostlyFar(column.values, column.encoding)) return [];
+      return `Most of ${where(column.encoding.name)} is over ${FAR} deviations from its mean in training. Check its unit.`;
     });
   }
+}
+
+/** As when percentages have lost their sign, or euros have become cents. An unscaled column has no deviation to go by. */
+function isMostlyFar(values: Float64Array, { centre, scale }: NumberEncoding): boolean {
+  if (centre === 0 && scale === 1) return false;
+  let lead = 0;
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isNaN(values[i])) lead += Math.abs(values[i] - centre) > FAR * scale ? 1 : -1;
+  }
+  return lead > 0;
 }
 
 function numbersOf({ kind }: NumberEncoding, column: Column, table: Table): Float64Array {
@@ -149,8 +164,8 @@ function bindText({ name, values, pooled }: TextEncoding, column: Column, first:
     if (value === null) return null;
     // A table read with no model at hand may have taken codes such as 007 for numbers.
     if (column.kind === 'number' && !Number.isNaN(Number(value))) return String(Number(value));
-    // A spreadsheet rewrites these in capitals.
-    return /^(true|false)$/i.test(value) ? value.toLowerCase() : value;
+    // A spreadsheet rewrites these in capitals, and pandas writes 2 as 2.0 once its column has a gap.
+    return /^(true|false)$/i.test(value) ? value.toLowerCase() : value.replace(/^(-?\d+)\.0$/, '$1');
   };
   const known = new Map(pooled.map((value) => [key(value), first + values.length]));
   for (const [place, value] of values.entries()) known.set(key(value), first + place);

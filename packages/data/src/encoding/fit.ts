@@ -23,7 +23,7 @@ export function fitEncoding(
   const columns: ColumnEncoding[] = [];
   for (const column of features.columns) {
     const { encoding, omission } = column.kind === 'text' ? fitText(column, fitting) : fitNumbers(column, fitting);
-    if (encoding) columns.push(encoding);
+    if (encoding) columns.push(column.missing ? { ...encoding, missing: column.missing } : encoding);
     if (omission) omitted[omission].push(column.name);
   }
   return {

@@ -34,7 +34,11 @@ export function fitLabels(
     throw new ColonnadeError('LABEL_INVALID', reason, { remedy: 'Leave out --positive, or correct the label.' });
   }
   if (loss === 'softmax') return fitSoftmax(name, classes);
-  if (label.kind !== 'text') return { coding: { name, loss }, outputs: 1, warnings: [] };
+  if (label.kind !== 'text') {
+    // One mistyped 0/1 label would otherwise change the kind of model unnoticed.
+    const doubt = `The label ${quote(name)} has only ${listOf(classes)}, and is fitted as a quantity; --loss settles it.`;
+    return { coding: { name, loss }, outputs: 1, warnings: !options.loss && classes.length === 3 ? [doubt] : [] };
+  }
   throw new ColonnadeError(
     'LABEL_INVALID',
     `The ${loss} loss needs numbers, but ${quote(name)} has ${listOf(classes)}.`,

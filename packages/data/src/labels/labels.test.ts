@@ -62,6 +62,11 @@ test.each([
   ['a b c', { positive: 'c' }, 'LABEL_INVALID', '--positive'],
 ])('%s with %j is refused', (cells, options, code, message) => expectRefusal(fitted(cells, options), code, message));
 
+test('a third number in a label gets a warning, which --loss settles', async () => {
+  expect((await fitted('0 1 0 1 11')).warnings).toEqual([expect.stringMatching(/"11".*--loss/)]);
+  expect((await fitted('0 1 0 1 11', { loss: 'squared' })).warnings).toEqual([]);
+});
+
 test('only the given rows count', async () => {
   const table = await tableOf('1 NA 0 1');
   expect(fitLabels(table, Int32Array.of(0, 2)).coding.classes).toEqual(['0', '1']);

@@ -43,7 +43,7 @@ export function findHeader(preview: PreviewRow[], source: Source, request: Reque
   // R writes no cell at all above its row names.
   const rowNames = cells.length > 1 && body.length > 1 && body.every((row) => extent(row.cells) === cells.length + 1);
   const names = rowNames && isIndex(body) ? ['', ...cells] : cells;
-  const indexed = names.length > 1 && /^(Unnamed: 0|\.\.\.1|)$/.test(names[0]) && isIndex(body);
+  const indexed = names.length > 1 && /^(\.\.\.1|)$/.test(names[0]) && isIndex(body);
   const warnings =
     place > 0 ? [`The header is on ${where}: ${count(place, 'row')} above it passed over as a title.`] : [];
   return { names, indexed, line, dataFrom: place + 1, warnings };
@@ -99,5 +99,7 @@ function looksLikeData(cells: string[], body: PreviewRow[]): boolean {
 
 function isIndex(body: PreviewRow[]): boolean {
   const cells = body.map((row) => row.cells[0]);
-  return new Set(cells).size === cells.length && cells.every((cell) => cell !== '' && !/^-?\d*[.,]\d+$/.test(cell));
+  // A data frame that was joined from others, or sampled from one, repeats some of its row numbers.
+  const fewest = cells.every((cell) => /^\d+$/.test(cell)) ? cells.length / 2 : cells.length;
+  return new Set(cells).size >= fewest && cells.every((cell) => cell !== '' && !/^-?\d*[.,]\d+$/.test(cell));
 }

@@ -15,12 +15,15 @@ export interface ReadContext {
   like?: Encoding | Table;
 }
 
+/** How a column was read in training. */
+export type Precedent = Partial<Pick<Column, 'kind' | 'missing'>>;
+
 /** All that a reader is told. */
 export interface Request {
   name: string;
   options: InputOptions;
   optional: readonly Role[];
-  like?: Pick<Source, 'decimal' | 'dateOrder'> & { kinds: Map<string, Column['kind'] | undefined> };
+  like?: Pick<Source, 'decimal' | 'dateOrder'> & { precedents: Map<string, Precedent> };
 }
 
 export function requestOf(name: string, options: InputOptions, { optional = [], like }: ReadContext): Request {
@@ -29,8 +32,10 @@ export function requestOf(name: string, options: InputOptions, { optional = [], 
   const columns = features.kind === 'named' ? features.columns : [];
   const { decimal, dateOrder }: Pick<Source, 'decimal' | 'dateOrder'> = 'first' in conventions ? {} : conventions;
   // A training column with nothing in it says nothing about its kind.
-  const kinds = new Map(columns.map((column) => [column.name, isBlank(column) ? undefined : column.kind]));
-  return { name, options, optional: [...optional, 'categorical', 'drop'], like: { decimal, dateOrder, kinds } };
+  const precedents = new Map(
+    columns.map((one) => [one.name, { kind: isBlank(one) ? undefined : one.kind, missing: one.missing }]),
+  );
+  return { name, options, optional: [...optional, 'categorical', 'drop'], like: { decimal, dateOrder, precedents } };
 }
 
 export function isBlank(column: object): boolean {
@@ -38,5 +43,5 @@ export function isBlank(column: object): boolean {
 }
 
 export function namesAskedFor({ options, like }: Request): string[] {
-  return [...ROLES.flatMap((role) => options[role] ?? []), ...(like?.kinds.keys() ?? [])];
+  return [...ROLES.flatMap((role) => options[role] ?? []), ...(like?.precedents.keys() ?? [])];
 }

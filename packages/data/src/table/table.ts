@@ -1,18 +1,22 @@
 import type { TableDescription } from '@colonnade/protocol';
 
-/** NaN is a gap. Dates are days since 1970. */
-export interface NumberColumn {
-  kind: 'number' | 'date';
+interface NamedColumn {
   name: string;
+  /** The further words that stood for a gap when it was read. */
+  missing?: string[];
+}
+
+/** NaN is a gap. Dates are days since 1970. */
+export interface NumberColumn extends NamedColumn {
+  kind: 'number' | 'date';
   values: Float64Array;
   /** For a label with few values: each one as the file first spells it. */
   spellings?: Map<number, string>;
 }
 
 /** Each row holds a place in `levels`, or `GAP`. */
-export interface TextColumn {
+export interface TextColumn extends NamedColumn {
   kind: 'text';
-  name: string;
   codes: Int32Array;
   levels: string[];
 }

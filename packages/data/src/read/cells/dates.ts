@@ -14,9 +14,13 @@ interface DateReading {
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
-const TIME = /(?:[t:]|,? )(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$/;
+const TIME =
+  /(?:[t:]|,? )(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?(?: utc)?)?$/;
+/** Oracle and Db2 write a time as 10.15.30. */
+const DOTTED_TIME = /(?<=\d)[ -](\d\d)\.(\d\d)\.(\d\d)(?=\.\d|$| )/;
 const YEAR_FIRST = /^(\d{4})([-/.]|\. )(\d\d?)\2(\d\d?)\.?$|^(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]$/;
 const YEAR_LAST = /^(\d\d?)([-/.]|\. )(\d\d?)\2(\d{4}|\d\d)$/;
+const MONTH_ONLY = /^((?:19|20)\d\d)[-/年](\d\d?)月?$|^(\d\d?)[-/]((?:19|20)\d\d)$/;
 const NAMED = [
   /^(?<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?<month>[a-z]{3,9})\.?,?[-/ ]?(?<year>\d{4}|\d\d)$/,
   /^(?<month>[a-z]{3,9})\.?[-/ ](?<day>\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(?<year>\d{4}|\d\d)$/,
@@ -26,7 +30,7 @@ const NAMED = [
 
 export function readDate(cell: string, preferred: DateOrder): DateReading | undefined {
   if (cell.length < 6 || cell.length > 60) return undefined;
-  const text = cell.toLowerCase().replace(/\s+/g, ' ').replace(WEEKDAY, '');
+  const text = cell.toLowerCase().replace(/\s+/g, ' ').replace(WEEKDAY, '').replace(DOTTED_TIME, ' $1:$2:$3');
   const time = TIME.exec(text);
   if (!time) return readDay(text, preferred);
   const day = readDay(text.slice(0, time.index), preferred);
@@ -39,6 +43,8 @@ function readDay(text: string, preferred: DateOrder): DateReading | undefined {
   if (first) return dayOf(first[1] ?? first[5], Number(first[3] ?? first[6]), Number(first[4] ?? first[7]));
   const last = YEAR_LAST.exec(text);
   if (last) return readUnordered(last, preferred);
+  const month = MONTH_ONLY.exec(text);
+  if (month) return dayOf(month[1] ?? month[4], Number(month[2] ?? month[3]), 1);
   const named = NAMED.find((pattern) => pattern.test(text))?.exec(text)?.groups;
   if (!named) return undefined;
   return dayOf(named.year, MONTHS.findIndex((month) => month.startsWith(named.month)) + 1, Number(named.day ?? 1));

@@ -24,6 +24,9 @@ const bodyOf = (mark: string, group: string) =>
   );
 const BODIES = { point: bodyOf('.', ','), comma: bodyOf(',', '.') };
 
+/** How a spreadsheet's accounting format shows zero. */
+const DASH = /^(\p{Sc}) *-$|^- *(\p{Sc})$/u;
+
 const LONGEST = 400;
 
 /** Reads a number as people write it: grouped, with a currency or per cent sign, or negative in brackets. */
@@ -32,7 +35,7 @@ export function readNumber(cell: string, preferred: Decimal): NumberReading | un
   const text = /^[ -~]*$/.test(cell) ? cell : cell.normalize('NFKC').replace(/[−–]/g, '-').replaceAll('’', "'");
   const bare = text.includes('(') ? text.replace(/^([^\d(]*)\((.*)\)([^\d)]*)$/, '-$1$2$3') : text;
   const parts = DRESSED.exec(bare);
-  if (!parts) return undefined;
+  if (!parts) return readDash(text);
   const [, before, prefix, after, body, exponent, trailing, suffix] = parts;
   const signs = (before ?? '') + (after ?? '') + (trailing ?? '');
   if (signs.length > 1 || (prefix && suffix === '%')) return undefined;
@@ -47,6 +50,11 @@ export function readNumber(cell: string, preferred: Decimal): NumberReading | un
     ambiguous: point !== undefined && comma !== undefined && point !== comma,
     unit: prefix ?? suffix,
   };
+}
+
+function readDash(text: string): NumberReading | undefined {
+  const parts = DASH.exec(text);
+  return parts ? { value: 0, ambiguous: false, unit: parts[1] ?? parts[2] } : undefined;
 }
 
 function digitsOf(body: string, decimal: Decimal): string | undefined {

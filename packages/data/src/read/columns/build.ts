@@ -6,7 +6,7 @@ import { isBlank, type Request } from '../request.ts';
 import type { Reading } from './clues.ts';
 import { ColumnSink } from './column-sink.ts';
 import { DATE_ORDER, DECIMAL, settle } from './conventions.ts';
-import { convertCompactDates, doubtsAbout, finishColumn, holdsCompactDates } from './finish.ts';
+import { clearNumericGaps, convertCompactDates, doubtsAbout, finishColumn, holdsCompactDates } from './finish.ts';
 import { IdSink } from './id-sink.ts';
 import { kindOf } from './kind.ts';
 import { assignRoles, type Slot } from './roles.ts';
@@ -35,8 +35,7 @@ export async function buildTable(grid: Grid, request: Request): Promise<Table> {
   const { slots, absent, warnings } = assignRoles(grid, request);
   checkLimit('cells', capacity * slots.filter((slot) => slot.role !== 'ignored').length, name);
 
-  const gaps = gapWords(request.options.missing);
-  const sheet: Sheet = { name, source, capacity, lines: new Int32Array(capacity), gaps, texts: 0 };
+  const sheet: Sheet = { name, source, capacity, lines: new Int32Array(capacity), texts: 0 };
   const sinks = slots.map((slot) => sinkFor(slot, sheet, request));
   const rows = await grid.pour(sinks, sheet.lines);
   if (rows === 0) throw new ColonnadeError('TABLE_EMPTY', `${name} has no rows.`);
@@ -45,6 +44,7 @@ export async function buildTable(grid: Grid, request: Request): Promise<Table> {
   const { readings, conventions } = settleReadings(columnSinks, request, warnings);
   const again = sinks.map((sink) => (sink instanceof ColumnSink ? sinkAgain(sink, readings.get(sink)) : undefined));
   if (again.some((sink) => sink !== undefined)) await grid.pour(again, sheet.lines);
+  for (const sink of again) if (sink) clearNumericGaps(sink);
 
   const features: Column[] = [];
   const table: Table = {
@@ -74,15 +74,23 @@ export async function buildTable(grid: Grid, request: Request): Promise<Table> {
   return table;
 }
 
-function sinkFor({ name, role, kind }: Slot, sheet: Sheet, { options }: Request): ColumnSink | IdSink | undefined {
+function sinkFor(
+  { name, role, kind, missing: trained = [] }: Slot,
+  sheet: Sheet,
+  { options, like }: Request,
+): ColumnSink | IdSink | undefined {
   if (role === 'ignored') return undefined;
-  if (role === 'id') return new IdSink(name, sheet);
+  if (role === 'id') return new IdSink(name, sheet, gapWords(options.missing));
   const decimal = options.decimal ?? (sheet.source.separator === ';' ? 'comma' : 'point');
-  return new ColumnSink(name, { kind, decimal, dateOrder: options.dateOrder ?? 'dmy' }, sheet, role === 'label');
+  // No cell can prove that a short year comes first, so that order is kept from training.
+  const dateOrder = options.dateOrder ?? (like?.dateOrder === 'ymd' ? 'ymd' : 'dmy');
+  const missing = [...new Set([...trained, ...(options.missing ?? [])])];
+  return new ColumnSink(name, { kind, decimal, dateOrder, missing }, sheet, role === 'label');
 }
 
 function settleReadings(sinks: ColumnSink[], { options, like }: Request, warnings: string[]) {
   for (const sink of sinks) {
+    clearNumericGaps(sink);
     if (sink.reading.kind !== 'number' && !sink.spellings && holdsCompactDates(sink)) convertCompactDates(sink);
   }
   const kinds = new Map(sinks.map((sink) => [sink, kindOf(sink, warnings)]));
@@ -90,6 +98,7 @@ function settleReadings(sinks: ColumnSink[], { options, like }: Request, warning
   const decimal = settle(DECIMAL, holding('number'), { given: options.decimal, trained: like?.decimal }, warnings);
   const order = settle(DATE_ORDER, holding('date'), { given: options.dateOrder, trained: like?.dateOrder }, warnings);
   const readingOf = (sink: ColumnSink): Reading => ({
+    ...sink.reading,
     kind: kinds.get(sink),
     decimal: decimal.answers.get(sink) ?? sink.reading.decimal,
     dateOrder: order.answers.get(sink) ?? sink.reading.dateOrder,

@@ -7,6 +7,8 @@ export interface Reading {
   kind?: Column['kind'];
   decimal: Decimal;
   dateOrder: DateOrder;
+  /** Further words that stand for a gap. */
+  missing: string[];
 }
 
 /** What a cell can show about its column. */
@@ -20,6 +22,7 @@ export type Clue =
   | 'unclear date'
   | 'bare integer'
   | 'leading zero'
+  | 'no unit'
   | 'short year';
 
 export interface Cell {

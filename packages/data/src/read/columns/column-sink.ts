@@ -6,7 +6,7 @@ import { DAY_MS, readDate } from '../cells/dates.ts';
 import { readNumber } from '../cells/numbers.ts';
 import { NumberScanner } from '../cells/scanner.ts';
 import { NumberShapes } from '../cells/shapes.ts';
-import { cleanText, textOf } from '../cells/text.ts';
+import { cleanText, gapWords, textOf } from '../cells/text.ts';
 import { checkLimit, LIMITS, MAX_CLASSES } from '../limits.ts';
 import { Ascii } from '../text/ascii.ts';
 import type { Cell, Clue, Reading } from './clues.ts';
@@ -29,6 +29,7 @@ export class ColumnSink implements CellSink {
   codes?: Int32Array;
   readonly spellings?: Map<number, string>;
   readonly #scanner: NumberScanner;
+  readonly #gaps: Set<string>;
   readonly #mayBeValue: boolean;
   #shapes?: NumberShapes;
   /** The words, gaps and dates seen, as their raw bytes, and what each was. */
@@ -37,6 +38,7 @@ export class ColumnSink implements CellSink {
   readonly #seenDates: number[] = [];
   #markProven = false;
   #integerSeen = false;
+  #awaitsNoUnit = true;
 
   constructor(
     readonly name: string,
@@ -45,6 +47,7 @@ export class ColumnSink implements CellSink {
     keepSpellings: boolean,
   ) {
     this.#scanner = new NumberScanner(reading.decimal === 'point' ? Ascii.POINT : Ascii.COMMA);
+    this.#gaps = gapWords(reading.missing);
     this.#mayBeValue = reading.kind !== 'text';
     this.#seen = new ByteSet(sheet.name);
     if (keepSpellings) this.spellings = new Map();
@@ -119,6 +122,7 @@ export class ColumnSink implements CellSink {
   /** Whether the number just scanned shows nothing new, so that its text is not needed. */
   #isRoutine(firstByte: number, length: number): boolean {
     const { value, decimals } = this.#scanner;
+    if (this.#awaitsNoUnit && value !== 0) return false;
     if (!Number.isFinite(value) || (this.spellings && this.#needsSpelling(value))) return false;
     if (decimals < 0)
       return this.#integerSeen && (firstByte !== Ascii.ZERO || length === 1 || 'leading zero' in this.clues);
@@ -128,9 +132,9 @@ export class ColumnSink implements CellSink {
 
   /** Returns a word's code, `GAP`, `NUMBER` or `DATE`. */
   #addText(row: number, text: string): number {
-    if (this.sheet.gaps.has(text.toLowerCase())) return GAP;
+    if (this.#gaps.has(text.toLowerCase())) return GAP;
     const cell = { row, text };
-    if (this.#mayBeValue && /[\d０-９]/.test(text)) {
+    if (this.#mayBeValue && /[\d０-９\p{Sc}]/u.test(text)) {
       if (this.#addNumber(cell)) return NUMBER;
       if (this.#addDate(cell)) return DATE;
     }
@@ -156,9 +160,11 @@ export class ColumnSink implements CellSink {
     else clues['bare integer'] ??= cell;
     if (/^0\d/.test(cell.text)) clues['leading zero'] ??= cell;
     if (number.unit) this.units.add(number.unit);
+    else if (number.value !== 0) clues['no unit'] ??= cell;
     if (this.#needsSpelling(number.value)) this.spellings?.set(number.value, cell.text);
     this.#markProven = this.reading.decimal in clues;
     this.#integerSeen = 'bare integer' in clues;
+    this.#awaitsNoUnit = !('no unit' in clues);
     return true;
   }
 

@@ -1,5 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { Encoder } from '../../encoding/encoder.ts';
+import { Encoding } from '../../encoding/encoding.ts';
 import { fitEncoding } from '../../encoding/fit.ts';
 import { allRows } from '../../table/table.ts';
 import { contentOf, expectRefusal, read } from '../../testing/files.ts';
@@ -47,6 +49,10 @@ describe('numbers', () => {
     [
       ['$5', '-$1.50', '$-2.25', '($3.00)', '$ (4.00)', '$0.00', '$6.25-'],
       [5, -1.5, -2.25, -3, -4, 0, -6.25],
+    ],
+    [
+      [' $-   ', '$5', '- €', '$ -', '$7'],
+      [0, 5, 0, 0, 7],
     ],
     [
       ['−5', '１２', '3 €'],
@@ -114,6 +120,9 @@ describe('numbers', () => {
   test.each([
     [['01234', '90210'], '--categorical'],
     [['$5', '€5'], 'mixes the units'],
+    [['5%', '0', '7%', '12'], '"12" on line 5 of f has no %'],
+    [amounts.map((amount) => `${amount} kg`), '"0 kg" is no number or date'],
+    [amounts.slice(4, 30).map((year) => `Dec-${year}`), '"Dec-12" is no number or date'],
     [['1', '#N/A', '\\N'], 'taken as a gap'],
     [['Male', 'male', 'female'], 'letter case'],
   ])('%j gets a warning', async (cells, warning) => {
@@ -126,8 +135,17 @@ describe('dates', () => {
     ...['2025-04-23', '2025/4/23', '23/04/2025', '4/23/2025', '23.04.2025', '23-04-25', '20250423', '2025年4月23日'],
     ...['23 April 2025', '23-Apr-25', '23APR2025', 'Apr 23, 2025', 'Wednesday, April 23rd, 2025'],
     ...['2025-04-23 00:00:00', '2025-04-23T02:00:00.000+02:00', '4/23/2025 12:00 AM'],
+    ...['23-APR-25 12.00.00.000000 AM', '2025-04-23-00.00.00.000000', '2025-04-23 00:00:00 +0000 UTC', 'Wed 23.04.25'],
   ])('%s', async (cell) => {
     expect(await valuesOf([cell, '', cell])).toEqual([days('2025-04-23'), null, days('2025-04-23')]);
+  });
+
+  test.each(['2025-04', '2025/4', '04/2025', '2025年4月', 'Apr-2025'])('%s is the first of its month', async (cell) => {
+    expect(await valuesOf([cell])).toEqual([days('2025-04-01')]);
+  });
+
+  test('a number may stand for a gap among dates such as 20250423', async () => {
+    expect(await valuesOf(['20250423', '0', '0'], { missing: ['0'] })).toEqual([days('2025-04-23'), null, null]);
   });
 
   test('the time of day is a fraction', async () => {
@@ -199,5 +217,35 @@ describe('roles', () => {
       expect(contentOf(later)).toEqual({ DAY: [days('2025-04-03')], amount: [1.234], code: ['01'] });
       await expectRefusal(read('code,amount,day\nA,much,\n', {}, { like }), 'STRAY_VALUE', '"much" on line 2');
     }
+  });
+});
+
+describe('a file to score', () => {
+  async function later(training, options, content) {
+    const table = await read(training, options);
+    const like = Encoding.parse(JSON.parse(JSON.stringify(fitEncoding(table, allRows(table)).encoding)));
+    const other = await read(content, {}, { like });
+    return { content: contentOf(other), warnings: new Encoder(like, other).warnings };
+  }
+
+  test('has the gaps that --missing named in training', async () => {
+    const missing = ['-999', 'unknown'];
+    const { content } = await later('x,t\n1,a\n2,a\n-999,b\n', { missing }, 'x,t\n3,Unknown\n-999,a\nunknown,b\n');
+    expect(content).toEqual({ x: [3, null, null], t: [null, 'a', 'b'] });
+  });
+
+  test('keeps a short year first', async () => {
+    const { content } = await later('x,n\n24/03/04,1\n25/03/04,2\n', { dateOrder: 'ymd' }, 'x,n\n25/06/07,1\n');
+    expect(content.x).toEqual([days('2025-06-07')]);
+  });
+
+  test('may write the code 2 as 2.0', async () => {
+    const { warnings } = await later('x,n\n1,1\n2,2\n2,2\n', { categorical: ['x'] }, 'x,n\n2.0,1\n2.5,1\n');
+    expect(warnings).toEqual(['The model has no weight for "2.5" in column "x" of f.']);
+  });
+
+  test('gets a warning if a column has changed its unit, but not for one outlier', async () => {
+    const { warnings } = await later('x,n\n5%,1\n9%,2\n', {}, 'x,n\n6,1\n8,2\n,900\n');
+    expect(warnings).toEqual([expect.stringMatching(/column "x".*unit/)]);
   });
 });

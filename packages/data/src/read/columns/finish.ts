@@ -1,22 +1,28 @@
 import { fold } from '../../table/names.ts';
 import { type Column, GAP } from '../../table/table.ts';
 import { quote, quoteSome } from '../../wording.ts';
-import { daysOf } from '../cells/dates.ts';
+import { daysOf, readDate } from '../cells/dates.ts';
+import { readNumber } from '../cells/numbers.ts';
 import type { ColumnSink } from './column-sink.ts';
+import { MOST_CODES } from './kind.ts';
 
 export function finishColumn(sink: ColumnSink, kind: Column['kind'], rows: number): Column {
-  const { name, spellings, sheet } = sink;
+  const { name, spellings, reading } = sink;
+  const named = reading.missing.length > 0 ? { name, missing: reading.missing } : { name };
   if (kind === 'text') {
     const codes = sink.codes?.subarray(0, rows) ?? new Int32Array(rows).fill(GAP);
-    return { kind, name, codes, levels: [...sink.levels.keys()] };
+    return { kind, ...named, codes, levels: [...sink.levels.keys()] };
   }
   const values = sink.values?.subarray(0, rows) ?? new Float64Array(rows).fill(Number.NaN);
-  // A number that stands for a gap, such as -999, passes the sink as a number.
-  for (const gap of [...sheet.gaps].filter((word) => word !== '').map(Number)) {
-    if (Number.isNaN(gap)) continue;
-    for (let i = 0; i < rows; i++) if (values[i] === gap) values[i] = Number.NaN;
+  return spellings ? { kind, ...named, values, spellings } : { kind, ...named, values };
+}
+
+/** A number that stands for a gap, such as -999, passes the sink as a number. */
+export function clearNumericGaps({ values, reading }: ColumnSink): void {
+  for (const gap of reading.missing.filter((word) => word.trim() !== '').map(Number)) {
+    if (!values || Number.isNaN(gap)) continue;
+    for (let i = 0; i < values.length; i++) if (values[i] === gap) values[i] = Number.NaN;
   }
-  return spellings ? { kind, name, values, spellings } : { kind, name, values };
 }
 
 const compactDays = (value: number) =>
@@ -48,15 +54,36 @@ export function doubtsAbout(column: Column, sink: ColumnSink, unnamed: boolean):
   if (column.kind === 'text') {
     const twins = caseTwins(column.levels);
     if (twins) doubts.push(`has values that differ only in letter case, and stay apart: ${quoteSome(twins)}`);
+    const figure = sink.reading.kind ? undefined : unreadFigure(column.levels);
+    if (figure)
+      doubts.push(
+        `is read as text, as ${quote(figure)} is no number or date in a known spelling; for codes, use --categorical`,
+      );
   } else if (column.kind === 'date') {
-    if (clues['short year']) doubts.push('has two-digit years, which were read as 1950 to 2049');
+    if (clues['short year']) doubts.push('has two-digit years, which were read as 1950 to 2049; see --date-order');
   } else if (/(^|[ _.-])(id|idx|index)$/i.test(column.name)) {
     doubts.push('is named like an ID, but is used as a number; see --id, --drop and --categorical');
   } else if (clues['leading zero']) {
     doubts.push(`has ${quote(clues['leading zero'].text)}, which was read as a number; for codes, use --categorical`);
   }
   if (units.size > 1) doubts.push(`mixes the units ${quoteSome([...units])}, which were not converted`);
+  const bare = units.has('%') && clues['no unit'];
+  if (bare)
+    doubts.push(
+      `has percentages, but ${quote(bare.text)} on ${sink.place(bare.row)} has no % and was not divided by 100`,
+    );
   return doubts.map((doubt) => `Column ${quote(column.name)} ${doubt}.`);
+}
+
+/** One of many values that mostly look like 12 kg, 3. Mai 2025 or Dec-15, and that would each become a category. */
+function unreadFigure(levels: string[]): string | undefined {
+  const sample = levels.slice(0, 1000);
+  const figures = sample.filter((level) => /^\W{0,2}\d|^\p{L}{3}-\d\d$/u.test(level));
+  if (levels.length <= MOST_CODES || figures.length <= sample.length / 2) return undefined;
+  return (
+    figures.find((level) => !readNumber(level, 'point') && !readDate(level, 'dmy')) ??
+    levels.find((level) => !/\d/.test(level))
+  );
 }
 
 function caseTwins(levels: string[]): string[] | undefined {

@@ -16,6 +16,7 @@ export class IdSink implements CellSink {
   constructor(
     private readonly name: string,
     private readonly sheet: Sheet,
+    private readonly gaps: Set<string>,
   ) {
     this.#ids = new ByteSet(sheet.name, sheet.capacity);
   }
@@ -44,7 +45,7 @@ export class IdSink implements CellSink {
   }
 
   #addText(row: number, text: string): void {
-    if (this.sheet.gaps.has(text.toLowerCase())) {
+    if (this.gaps.has(text.toLowerCase())) {
       throw new ColonnadeError('ID_EMPTY', `The ID column ${quote(this.name)} is empty on ${this.#place(row)}.`);
     }
     if (ROUNDED.test(text)) throw this.#damaged(row, text);

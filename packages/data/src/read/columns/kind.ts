@@ -7,7 +7,7 @@ import type { ColumnSink } from './column-sink.ts';
 const FOREIGN_GAP = /^(#n\/a|#null!|<na>|\\n|nat|none|nil|\(null\)|<null>|n\.a\.?|\.)$/i;
 const INFINITE = /^[+-]?(inf|infinity|∞|[\d.]+e\+?\d{3,})$/i;
 /** A column with more different numbers than this is a quantity, not a set of codes. */
-const MOST_CODES = 20;
+export const MOST_CODES = 20;
 
 /** What a column holds, by all its cells. A few words among numbers are an error, never a reason to make it text. */
 export function kindOf(sink: ColumnSink, warnings: string[]): Column['kind'] {

@@ -1,17 +1,15 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { nameFinder } from '../../table/names.ts';
-import type { Column } from '../../table/table.ts';
 import { quote, quoteSome } from '../../wording.ts';
-import { type Request, ROLES, type Role } from '../request.ts';
+import { type Precedent, type Request, ROLES, type Role } from '../request.ts';
 
-export interface Slot {
+export interface Slot extends Precedent {
   name: string;
   role: 'id' | 'label' | 'weight' | 'feature' | 'ignored';
-  kind?: Column['kind'];
 }
 
-/** What pandas calls an index with no name, in a Parquet file. */
-const STORED_INDEX = /^__index_level_\d+__$/;
+/** What pandas calls an index with no name: in a Parquet file, or in a CSV file that it has read and saved again. */
+const STORED_INDEX = /^(__index_level_\d+__|Unnamed: 0(\.\d+)?)$/;
 
 /** What the options make of each column. A column with no name is called after its place. */
 export function assignRoles(
@@ -32,7 +30,7 @@ export function assignRoles(
       if (slot && option === 'drop') for (const twin of slots) if (twin.name === slot.name) twin.role = 'ignored';
     }
   }
-  if (like) keepOnly(slots, like.kinds, find);
+  if (like) keepOnly(slots, like.precedents, find);
   for (const [place, slot] of slots.entries()) {
     const isIndex = (place === 0 && header.indexed) || STORED_INDEX.test(slot.name);
     if (like || !isIndex || slot.role !== 'feature' || slot.kind) continue;
@@ -56,13 +54,14 @@ function assign(slot: Slot, option: Role): void {
 }
 
 /** Columns that the model does not use are not read, so nothing in them can stop a prediction. */
-function keepOnly(slots: Slot[], kinds: Map<string, Column['kind'] | undefined>, find: (name: string) => number): void {
-  const wanted = new Map([...kinds].map(([name, kind]) => [slots[find(name)], kind]));
+function keepOnly(slots: Slot[], precedents: Map<string, Precedent>, find: (name: string) => number): void {
+  const wanted = new Map([...precedents].map(([name, precedent]) => [slots[find(name)], precedent]));
   const names = new Set([...wanted.keys()].map((slot) => slot?.name));
   for (const slot of slots) {
     if (slot.role !== 'feature') continue;
-    if (names.has(slot.name)) slot.kind = wanted.get(slot) ?? slot.kind;
-    else slot.role = 'ignored';
+    if (!names.has(slot.name)) slot.role = 'ignored';
+    slot.kind = wanted.get(slot)?.kind ?? slot.kind;
+    slot.missing = wanted.get(slot)?.missing;
   }
 }
 

@@ -12,7 +12,6 @@ export interface CellSink {
 export interface Sheet extends Pick<Table, 'name' | 'source' | 'lines'> {
   /** At least the number of rows. */
   capacity: number;
-  gaps: Set<string>;
   /** Distinct texts so far, in all columns. */
   texts: number;
 }

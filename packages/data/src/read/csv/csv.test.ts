@@ -49,6 +49,8 @@ describe('an ordinary file reads as its clean form', () => {
     'a trailing separator': write(ROWS, ',', ',\n'),
     'a trailing separator on the header alone': clean.replace('\n', ',\n'),
     "pandas' index": write(ROWS.map((row, k) => [k ? k - 1 : '', ...row])),
+    'an index that repeats': write(ROWS.map((row, k) => [k ? k % 2 : '', ...row])),
+    'an index that was saved twice': write(ROWS.map((row, k) => [...(k ? [k, k] : ['', 'Unnamed: 0']), ...row])),
     "R's row names": write(ROWS.map((row, k) => (k ? [`"${k}"`, ...row] : row))),
     'a marked gap': clean.replace(',,', ',n/A,'),
     'a currency': clean.replace('1234.5', '"$1,234.50"').replace('-20', '($20.00)'),
@@ -81,6 +83,7 @@ describe('encodings', () => {
     ['gbk', ['男', '女']],
     ['gbk', ['北京', '上海', '广州市天河区', 'A型']],
     ['windows-1252', ['Conceição', 'Größe']],
+    ['windows-1252', ['SITUAÇÃO', 'OPERAÇÕES']],
     ['windows-1252', ['€ area', '“quoted” – dash', 'Œuvre']],
   ])('%s is detected, with a warning, for %j', async (encoding, cities) => {
     const table = await read(withCities(cities, encoding));

@@ -24,6 +24,8 @@ export function markedEncoding(head: Buffer): string | undefined {
 }
 
 const SAMPLE_WORDS = 5000;
+/** Accents within a word, which could pass for a Chinese character: ção, or ÇÃO in capitals. */
+const LATIN = /[a-z][\x80-\xff]|[A-Z][\xc0-\xdd]{2}[A-Z]/;
 const EAST_ASIAN = new Set(['GB18030', 'Big5', 'EUC-JP', 'EUC-KR', 'Shift_JIS']);
 
 /**
@@ -39,9 +41,7 @@ export async function guessLegacyEncoding(bytes: Bytes, badLine: number): Promis
   const { analyse } = await import('chardet');
   const guesses = analyse(Buffer.from(words.join(' '), 'latin1'));
   const asian = guesses.find(({ name, confidence }) => EAST_ASIAN.has(name) && confidence > 10);
-  const paired = share(
-    (word) => /^([^\x80-\xff]|[\xa1-\xf7][\xa1-\xfe])+$/.test(word) && !/[a-z][\x80-\xff]/.test(word),
-  );
+  const paired = share((word) => /^([^\x80-\xff]|[\xa1-\xf7][\xa1-\xfe])+$/.test(word) && !LATIN.test(word));
   const chinese = guesses.find(({ name }) => name === 'GB18030')?.confidence ?? 0;
   if (paired >= 0.8 && chinese >= (asian?.confidence ?? 0)) return 'gbk';
   // After GBK, some of whose characters are valid UTF-8 too.
