@@ -1,13 +1,12 @@
 import type { Disclosure } from '@colonnade/protocol';
 import { headlineOf, signed } from '@colonnade/protocol/figures';
-import { confusionTable, measuresTable } from '../terminal/measures.ts';
+import { confusionSections, measuresTable } from '../terminal/measures.ts';
 import { table } from '../terminal/table.ts';
 import { count, counted, duration, figure, percent, size, wrap } from '../terminal/text.ts';
 import type { SimulateReport } from './types.ts';
 
 const LINE = 100;
 const WHO_WIDTH = 24;
-const MOST_CLASSES_SHOWN = 10;
 
 export function disclosureText({ labels, learns, leaks }: Disclosure): string {
   const rows = [...learns, { who: 'What still leaks', what: leaks }].flatMap(({ who, what }) => {
@@ -19,12 +18,7 @@ export function disclosureText({ labels, learns, leaks }: Disclosure): string {
 }
 
 export function resultText(report: SimulateReport): string {
-  const { evaluation } = report;
-  const { confusion } = evaluation.test ?? evaluation.train;
-  const sections = [overview(report), partiesTable(report), measures(report)];
-  if (confusion && confusion.classes.length <= MOST_CLASSES_SHOWN) {
-    sections.push(`Predictions on the ${evaluation.test ? 'test' : 'training'} rows\n${confusionTable(confusion)}`);
-  }
+  const sections = [overview(report), partiesTable(report), measures(report), ...confusionSections(report.evaluation)];
   return [...sections, ...verdict(report)].join('\n\n');
 }
 

@@ -1,14 +1,12 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { Approach } from '../terminal/approach.ts';
 import { interruptible } from '../terminal/interrupt.ts';
-import { confusionTable, measuresTable } from '../terminal/measures.ts';
+import { confusionSections, measuresTable } from '../terminal/measures.ts';
 import { Status } from '../terminal/status.ts';
 import { count, counted, duration, printable } from '../terminal/text.ts';
 import { fitWith } from './fit.ts';
 import { checkOptions, type Fitting } from './options.ts';
 import type { FitEvent, FitOptions, FitReport, FitResult } from './types.ts';
-
-const MOST_CLASSES_SHOWN = 10;
 
 interface Flags extends FitOptions {
   server?: string;
@@ -63,10 +61,7 @@ function resultText(report: FitReport): string {
     `${loss === 'auc' ? 'An AUC' : `A ${loss}`} model of ${counted(features, 'feature')} on ${counted(rows, 'row')} ${ending} ${counted(epochs, 'epoch')}.\n` +
       `Objective ${objective.toPrecision(7)}. Training with ${solver} took ${duration(seconds.train)}.${sparsity}`,
     measuresTable(metrics),
+    ...confusionSections(evaluation),
   ];
-  const { confusion } = evaluation.test ?? evaluation.train;
-  if (confusion && confusion.classes.length <= MOST_CLASSES_SHOWN) {
-    sections.push(`Predictions on the ${evaluation.test ? 'test' : 'training'} rows\n${confusionTable(confusion)}`);
-  }
   return sections.join('\n\n');
 }

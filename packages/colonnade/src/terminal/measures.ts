@@ -3,6 +3,8 @@ import { measureTitle } from '@colonnade/protocol/figures';
 import { table } from './table.ts';
 import { count, figure } from './text.ts';
 
+const MOST_CLASSES_SHOWN = 10;
+
 /** One line for each measure, and one column for each titled set of them that is there. */
 export function measuresTable(columns: Record<string, Measures | undefined>): string {
   const present = Object.entries(columns).flatMap(([title, measures]) => (measures ? [{ title, measures }] : []));
@@ -14,9 +16,13 @@ export function measuresTable(columns: Record<string, Measures | undefined>): st
   ]);
 }
 
-export function confusionTable({ classes, counts }: NonNullable<Evaluation['confusion']>): string {
-  return table([
-    ['actual \\ predicted', ...classes],
-    ...counts.map((predicted, actual) => [classes[actual], ...predicted.map(count)]),
-  ]);
+/** The confusion table of the test rows, or else of the training rows. There is none for many classes, or for a number. */
+export function confusionSections({ train, test }: { train: Evaluation; test?: Evaluation }): string[] {
+  const { confusion } = test ?? train;
+  if (!confusion || confusion.classes.length > MOST_CLASSES_SHOWN) return [];
+  const { classes, counts } = confusion;
+  const rows = counts.map((predicted, actual) => [classes[actual], ...predicted.map(count)]);
+  return [
+    `Predictions on the ${test ? 'test' : 'training'} rows\n${table([['actual \\ predicted', ...classes], ...rows])}`,
+  ];
 }

@@ -10,7 +10,7 @@ import { challenge, matches, proof } from './wire.ts';
 const SILENCE_MS = 120_000;
 const PROOF_MS = 30_000;
 
-export interface Listener {
+interface Listener {
   port: number;
   /** The workers by rank, once all have proved the secret. */
   joined: Promise<Socket[]>;
