@@ -109,11 +109,11 @@ describe('with no duality gap', () => {
   test('a step too small to make progress is not taken for convergence', async () => {
     for (const penalty of [{ l2: 0 }, { l2: 0, groups: [[0, 1]], groupL1: 0.01 }]) {
       const solution = await run(madeUp(penalty), { solver: 'asyspg', step: 1e-10, maxEpochs: 40 });
-      expect(solution).toMatchObject({ converged: false, stalled: false });
+      expect(solution).toMatchObject({ converged: false, shortfall: 'epochs' });
     }
   });
 
-  test('groups that leave columns free converge by their trend', async () => {
+  test('groups that leave columns free converge', async () => {
     const plain = madeUp({ n: 300, l2: 0, groups: [[0, 1]], groupL1: 0.02 });
     expectOptimal(plain, optimumOf(plain), await run(plain));
   });

@@ -18,8 +18,8 @@ export interface Solution {
   weights: Float64Array;
   objective: number;
   converged: boolean;
-  /** Whether the solver gave up before its limit on epochs, for want of any way down. */
-  stalled: boolean;
+  /** Why a run that has not converged ended: its limit on epochs, no way down, or steps that gain nothing. */
+  shortfall?: 'epochs' | 'rounding' | 'stuck';
   /** Epoch 0 is the model with no features. */
   history: Epoch[];
   /** The features that screening has not ruled out. */
@@ -70,14 +70,16 @@ async function iterate(solver: Solver, task: Task, record: (iterate: Iterate) =>
   for (let epoch = 0; ; epoch++) {
     divergence.check(last.objective, epoch);
     record(last);
-    if (await rule.isMet(last)) return { last, converged: true, stalled: false };
+    if (await rule.isMet(last)) return { last, converged: true };
     // Lets the caller's timers and signals run.
     await setImmediate();
     if (settings.signal?.aborted) throw new ColonnadeError('CANCELLED');
-    const next = epoch < maxEpochs ? (await epochs.next()).value : undefined;
+    const shortfall: Solution['shortfall'] = rule.isStuck ? 'stuck' : epoch < maxEpochs ? undefined : 'epochs';
+    const next = shortfall ? undefined : (await epochs.next()).value;
     if (!next) {
       divergence.checkEnd(last.objective, epoch);
-      return { last, converged: await rule.isMetAtEnd(last.w), stalled: epoch < maxEpochs };
+      if (await rule.isMetAtEnd(last.w)) return { last, converged: true };
+      return { last, converged: false, shortfall: shortfall ?? ('rounding' as const) };
     }
     last = next;
   }

@@ -10,6 +10,13 @@ import { type Prepared, prepare } from './prepare.ts';
 import type { FitOptions, FitReport, FitResult } from './types.ts';
 
 const RESULT_FORMAT = { format: 'colonnade-fit-result', version: 1 };
+const REMEDIES = {
+  epochs: 'Raise --max-epochs, or loosen --tol.',
+  rounding: 'Rounding allows no more progress: loosen --tol, or add a penalty.',
+  stuck:
+    'Its steps gain almost nothing: bring the columns to one scale, drop any that nearly repeat others, or raise --l2.',
+  noise: 'Under --noise no test can show the optimum: compare with a run of more --max-epochs.',
+};
 
 /** Trains one model on one table. */
 export async function fit(options: FitOptions): Promise<FitResult> {
@@ -63,7 +70,7 @@ async function train(options: Fitting, workers: Settings['workers']): Promise<Fi
   const seconds = { read: (read - began) / 1000, align: 0, train: (performance.now() - read) / 1000 };
   const { objective, converged, history, weights } = solution;
   const epochs = history.length - 1;
-  if (!converged) warn([shortfall(solution, epochs)]);
+  if (!converged) warn([shortfallText(solution, epochs, problem.noise !== undefined)]);
 
   const model = createModel({ ...problem, encoding, weights, id, label: coding });
   const evaluation = evaluate(prepared, model, weights);
@@ -87,10 +94,8 @@ async function train(options: Fitting, workers: Settings['workers']): Promise<Fi
   };
 }
 
-function shortfall({ solver, stalled }: Solution, epochs: number): string {
-  const remedy = stalled
-    ? 'Rounding allows no more progress: loosen --tol, or add a penalty.'
-    : 'Raise --max-epochs, or loosen --tol.';
+function shortfallText({ solver, shortfall = 'epochs' }: Solution, epochs: number, noisy: boolean): string {
+  const remedy = REMEDIES[noisy ? 'noise' : shortfall];
   return `${solver} stopped after ${counted(epochs, 'epoch')}, and may be short of the optimum. ${remedy}`;
 }
 

@@ -9,11 +9,14 @@ const GAP_GRACE = 10;
 const MIN_TREND = 10;
 /** A run has settled when its second half moved this little beside its first. A tiny step never settles. */
 const SETTLED = 0.01;
+/** A run is stuck when its decrement has been too large so many times, and it has gained under this share of the target. */
+const MAX_REFUSALS = 3;
+const NO_GAIN = 0.1;
 
 /**
  * Decides for every solver whether the objective is within `target` of the optimum. The duality gap proves it. Where
- * there is no gap, or rounding keeps it open, a smooth convex problem has its Newton decrement. The rest have only
- * their trend, and if they are not convex, the optimum is a local one.
+ * there is no gap, or rounding keeps it open, a smooth convex problem has its Newton decrement. The rest must have
+ * settled as well, and if they are not convex, the optimum is a local one. Under noise there is no gradient to ask.
  */
 export class StoppingRule {
   readonly #objective: Objective;
@@ -23,6 +26,8 @@ export class StoppingRule {
   #decrement: Decrement | undefined;
   #quietEpochs = 0;
   #nextTry: number;
+  /** The objective at each time that a settled run's decrement was too large. */
+  readonly #refusals: number[] = [];
 
   constructor(objective: Objective, dual: DualBound, target: number) {
     this.#objective = objective;
@@ -31,14 +36,20 @@ export class StoppingRule {
     this.#nextTry = dual.closes ? GAP_GRACE : 1;
   }
 
+  /** Whether the objective has stopped falling, at a point that cannot be shown to be the optimum. */
+  get isStuck(): boolean {
+    const last = this.#refusals.slice(-MAX_REFUSALS);
+    return last.length === MAX_REFUSALS && last[0] - last[MAX_REFUSALS - 1] <= NO_GAIN * this.#target;
+  }
+
   /** Takes the start and then every epoch, in order. */
   async isMet({ w, objective, gradient, structureSlope }: Iterate): Promise<boolean> {
     const gain = (this.#objectives.at(-1) ?? Number.POSITIVE_INFINITY) - objective;
     this.#objectives.push(objective);
-    if (!gradient || !this.#isConvex()) return this.#hasSettled();
-    const point = { w, objective, gradient };
+    const point = gradient && !this.#objective.problem.noise ? { w, objective, gradient } : undefined;
+    if (!point || !this.#isConvex()) return this.#hasSettledAtOptimum(point);
     if (await this.#dual.proves(point, this.#target, structureSlope)) return true;
-    if (!this.#objective.penalty.smooth) return !this.#dual.closes && this.#hasSettled();
+    if (!this.#objective.penalty.smooth) return !this.#dual.closes && this.#hasSettledAtOptimum(point);
 
     if (Math.abs(gain) > this.#target || ++this.#quietEpochs < this.#nextTry) return false;
     this.#nextTry = Math.ceil(1.5 * this.#quietEpochs);
@@ -60,6 +71,16 @@ export class StoppingRule {
   #hasSmallDecrement(point: Point): Promise<boolean> {
     this.#decrement ??= new Decrement(this.#objective);
     return this.#decrement.isBelow(point, this.#target / 2);
+  }
+
+  /** A solver that barely moves in some direction settles too, and only the decrement tells the two apart. */
+  async #hasSettledAtOptimum(point: Point | undefined): Promise<boolean> {
+    const epochs = this.#objectives.length;
+    if (epochs < this.#nextTry || !this.#hasSettled()) return false;
+    if (point && (await this.#hasSmallDecrement(point))) return true;
+    this.#nextTry = Math.ceil(1.5 * epochs);
+    this.#refusals.push(this.#objectives[epochs - 1]);
+    return false;
   }
 
   /** At a rate of 1/t or better, what the second half of a run gained is at least what is left. */
