@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -65,7 +65,10 @@ beforeAll(async () => {
   const files = (await run(root, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard')).split('\0');
   for (const file of files) if (file && existsSync(join(root, file))) cpSync(join(root, file), join(clone, file));
   await run(clone, 'git', 'init');
-  await run(clone, 'git', 'add', '.');
+  // The build that precedes the tests has compiled the kernels. Its cache spares compiling the same source twice more.
+  const kernels = readdirSync(join(root, '.cache')).filter((name) => name.endsWith('.wasm'));
+  for (const name of kernels) cpSync(join(root, '.cache', name), join(clone, '.cache', name));
+  await run(clone, 'git', 'add', '--force', '.');
   await run(
     clone,
     'git',

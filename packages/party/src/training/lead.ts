@@ -24,7 +24,7 @@ export interface Point {
 }
 
 /** The points that an epoch may end on. Under an l1 penalty, the parties must still say the candidates' penalties. */
-export interface Choices {
+interface Choices {
   total: Report;
   here: Point;
   end: Point;

@@ -1,7 +1,7 @@
 import type { Pace } from '../pace.ts';
 import type { BatchScores, Request } from './batch-scores.ts';
 
-export interface ScheduleRules {
+interface ScheduleRules {
   /** The steps in an epoch for each party: on average or, if synchronous, exactly. */
   steps: number;
   synchronous: boolean;
