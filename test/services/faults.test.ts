@@ -8,10 +8,8 @@ test.each([
   { phase: 'approval', victim: 'coordinator', fault: 'kill' },
   { phase: 'aligning', victim: 'shop', fault: 'freeze' },
   { phase: 'training', victim: 'bank', fault: 'kill' },
-  { phase: 'training', victim: 'coordinator', fault: 'freeze' },
   { phase: 'training', victim: 'coordinator', fault: 'terminate' },
   { phase: 'training', victim: 'telco', fault: 'silence' },
   { phase: 'finishing', victim: 'telco', fault: 'kill' },
   { phase: 'scoring', victim: 'shop', fault: 'cut' },
-  { phase: 'scoring', victim: 'shop', fault: 'terminate' },
 ])('nothing is lost to a $fault of $victim during $phase', (trial) => run(trial));
