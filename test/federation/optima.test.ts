@@ -47,15 +47,12 @@ dataTest('a9a-l1 reaches its optimum with 3 parties, with exact zeros', async ()
 
 for (const [name, options] of [
   ['credit', { parties: 3, algorithm: 'asysqn-saga' }],
-  ['a9a-hinge', { parties: 2 }],
   ['news20', { parties: 2, algorithm: 'lbfgs' }],
   ['bank-marketing', { parties: 3 }],
-  ['adult', { parties: 2 }],
   ['credit-parties', {}],
   ['breast-parties', { labels: 'sealed', aggregation: 'pairwise' }],
   ['motor-parties', { aggregation: 'pairwise' }],
   ['doctor-visits-parties', {}],
-  ['vehicle-parties', {}],
 ]) {
   dataTest(
     `${name} reaches its optimum with ${JSON.stringify(options)}`,

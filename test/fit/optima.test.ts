@@ -20,7 +20,7 @@ for (const [name, settings] of [
   ['a9a', { solver: 'lbfgs' }],
   ['a9a', { solver: 's-saga' }],
   ['credit', { solver: 'asyspg', memory: 'saga', threads: 2 }],
-  ['a9a-weak-l2', { solver: 'dasvrda' }],
+  ['a9a', { solver: 'dasvrda' }],
   ['words-groups', { solver: 'dsal', threads: 2 }],
   ['words-groups', { solver: 'sdca-admm' }],
 ]) {

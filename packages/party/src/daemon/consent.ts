@@ -97,7 +97,9 @@ export class Consent {
   #decide(job: JobRecord, by: string, grant?: Grant): JobRecord {
     const approval = grant ? 'approved' : 'rejected';
     return this.folder.database.transaction(() => {
-      this.folder.audit.record(by, `job.${approval}`, job.id, grant);
+      // The dataset's reading options may spell a label or a cell, so they stay out of the log.
+      const basis = grant?.basis && { sha256: grant.basis.sha256, keys: grant.basis.keys };
+      this.folder.audit.record(by, `job.${approval}`, job.id, grant && { ...grant, basis });
       const decided = this.ledger.update(job, { approval, grant, decision: { by, at: new Date().toISOString() } });
       if (grant) this.folder.models.allowStaged(job.id, allowanceOf(decided));
       else this.folder.models.discardStaged(job.id);
