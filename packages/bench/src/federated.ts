@@ -13,8 +13,9 @@ export const onA9a = (options: SimulateOptions): SimulateOptions => ({
   ...options,
 });
 
-export const isNearA9a = ({ objective }: HistoryPoint): boolean =>
-  objective - expected('a9a').objective <= PAPER_TARGET;
+const OPTIMUM = expected('a9a').objective;
+
+export const isNearA9a = ({ objective }: HistoryPoint): boolean => objective - OPTIMUM <= PAPER_TARGET;
 
 /** The first epoch on a9a within the paper's target. Nothing, if `maxRounds` pass first or training ends. */
 export async function reachA9a(options: SimulateOptions, maxRounds = Number.POSITIVE_INFINITY) {

@@ -1,5 +1,5 @@
 import { evaluateScores, type LabelCoding, type Model } from '@colonnade/data';
-import { slice } from '@colonnade/numerics';
+import { Design } from '@colonnade/numerics';
 import type { Summary } from '@colonnade/protocol';
 import { sumScores } from '../scoring/sum.ts';
 import { trainAlone } from '../training/train.ts';
@@ -73,11 +73,7 @@ function measureTest(coding: LabelCoding, { rows, truth }: TestRows, scores: Flo
 }
 
 function scoresOf({ matrix, outputs }: Block, weights: Float64Array): Float64Array {
-  const { heap, rows, columns } = matrix;
-  const inHeap = heap.copy(weights);
-  const scores = heap.vector(rows * outputs);
-  for (let output = 0; output < outputs; output++) {
-    matrix.times(slice(inHeap, output * columns, columns), slice(scores, output * rows, rows));
-  }
+  const scores = matrix.heap.vector(matrix.rows * outputs);
+  new Design(matrix, outputs).times(matrix.heap.copy(weights), scores);
   return scores;
 }
