@@ -31,6 +31,9 @@ async function cancelAll() {
 test.each([
   ['an unknown setting', { ...spec, lambda: 1 }, 400, 'BAD_REQUEST', /lambda/],
   ['a setting out of range', { ...spec, l2: -1 }, 400, 'BAD_REQUEST', /body\.l2/],
+  ['a name that reads backwards', { ...spec, name: 'for \u202egnitekram' }, 400, 'BAD_REQUEST', /name.*invisible/],
+  ['a name with hidden text', { ...spec, name: 'risk\u200b\u{e0041}' }, 400, 'BAD_REQUEST', /name.*invisible/],
+  ['a name of two lines', { ...spec, name: 'risk\nApproved' }, 400, 'BAD_REQUEST', /name.*invisible/],
   ['one party', { parties: { north: 'customers' } }, 400, 'BAD_REQUEST', /at least 2/],
   ['a path for a dataset', { parties: { north: '../x', south: 'y' } }, 400, 'BAD_REQUEST', /parties\.north/],
   ['a party that was not invited', { parties: { north: 'x', west: 'y' } }, 404, 'UNKNOWN_PARTY', /west/],
@@ -62,6 +65,12 @@ test.each([
   ["/v1/jobs?cursor=1'--", 'BAD_REQUEST'],
 ])('GET %s is answered with %s', async (path, code) => {
   expect((await atCoordinator('GET', path)).json.code).toBe(code);
+});
+
+test("a job's name may be in any script, with the joiners that its spelling needs", async () => {
+  const name = 'Crédit 信用 סיכון وام\u200cها 👩\u200d💻';
+  expect((await rig.submit({ ...spec, name })).spec.name).toBe(name);
+  await cancelAll();
 });
 
 test('one idempotency key makes one job, across a restart, and for its own token only', async () => {

@@ -7,6 +7,14 @@ export const Name = z
   .string()
   .regex(/^[A-Za-z][\w-]{0,63}$/, 'must start with a letter, and hold at most 64 letters, digits, - and _');
 
+/** These can reorder or hide what an approver reads. The two joiners stay, since Persian and emoji are spelt with them. */
+const INVISIBLE = /(?!\p{Join_Control})[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/u;
+
+const Title = z
+  .string()
+  .max(200)
+  .refine((title) => !INVISIBLE.test(title), 'must hold no control or invisible characters');
+
 export const Algorithm = z.enum([
   'asysqn-svrg',
   'asysqn-saga',
@@ -26,7 +34,7 @@ export type FederatedLoss = z.infer<typeof FederatedLoss>;
 
 /** What all parties agree to do. The whole of it is bound into the job's keys. */
 export const JobSpec = z.strictObject({
-  name: z.string().max(200).optional().describe('A title for people'),
+  name: Title.optional().describe('A title for people'),
   parties: z
     .record(Name, Name)
     .refine((parties) => Object.keys(parties).length >= 2, 'must name at least 2 parties')

@@ -56,7 +56,7 @@ export const COORDINATOR_EVENTS = {
     job: JobId,
     task: z.enum(['train', 'predict']),
     spec: JobSpec,
-    submittedBy: z.string().max(200).optional(),
+    submittedBy: Name.optional(),
     labelHolders: z.array(Name).max(MAX_PARTIES).optional().describe('Given once every party has answered'),
   }),
   status: z.object({ job: JobId, state: JobState, attempt: z.int().min(0), cause: Cause.optional() }),
