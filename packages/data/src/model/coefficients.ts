@@ -17,7 +17,8 @@ export interface Coefficient {
  * part of a joint model can have one though it holds no intercept, and the parts' intercepts add up.
  */
 export function coefficients({ encoding, weights, intercepts, loss, label }: Model): Coefficient[] {
-  const names = featureNames(encoding);
+  // A column of that name is set in backticks, so that nothing takes it for the intercept.
+  const names = featureNames(encoding).map((name) => (name === '(intercept)' ? '`(intercept)`' : name));
   const scalings = (encoding.kind === 'named' ? encoding.columns : []).flatMap((column) =>
     Array.from({ length: widthOf(column) }, () => (column.kind === 'text' ? undefined : column)),
   );
