@@ -18,5 +18,5 @@ const trials = PHASES.flatMap((phase) =>
 );
 
 test.each(trials)('nothing is lost to a $fault of $victim during $phase, with $spec', (trial) =>
-  run(trial, trial.spec),
+  run([trial], trial.spec),
 );

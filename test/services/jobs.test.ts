@@ -24,10 +24,6 @@ const failure = (id) =>
 const answered = ({ id }) => rig.when(id, ({ parties }) => parties.every(({ hasLabels }) => hasLabels !== undefined));
 const threads = () => Promise.all(PARTIES.map(async (name) => (await rig.parties[name].status()).runningJobs));
 
-function slow(ms) {
-  for (const cable of Object.values(rig.cables)) cable.delayMs = ms;
-}
-
 test('a new party approves nothing, and sees who would learn what before any data moves', async () => {
   const job = await answered(await rig.submit({ parties: { shop: 'private', bank: 'private', telco: 'private' } }));
   await rig.parties.bank.approveJob(job.id);
@@ -153,13 +149,13 @@ test('a party takes no part with a partner that it does not trust, or without th
 });
 
 test('jobs run side by side and then queue; cancel works in every state and frees every thread', async () => {
-  slow(50);
+  rig.slow(50);
   const [training, aligning, queued, unapproved, interrupted] = await Promise.all(
     [1, 2, 3, 4, 5].map(() => rig.submit()),
   );
   await rig.approve(training);
   const { checkpoint } = await rig.when(training.id, (job) => job.checkpoint > 0);
-  slow(500);
+  rig.slow(500);
   for (const job of [aligning, queued]) await rig.approve(job);
   await rig.when(queued.id, ({ state }) => state === 'queued');
   await until(async () => (await threads()).every((count) => count === 2));
@@ -173,7 +169,7 @@ test('jobs run side by side and then queue; cancel works in every state and free
 
   await rig.approve(interrupted);
   await rig.when(interrupted.id, ({ state }) => state === 'aligning');
-  slow(0);
+  rig.slow(0);
   rig.cables.telco.cut();
   await rig.when(interrupted.id, ({ state }) => state === 'interrupted');
   await rig.coordinator.cancelJob(interrupted.id);
@@ -189,12 +185,12 @@ test('jobs run side by side and then queue; cancel works in every state and free
 });
 
 test('a party can withdraw from a running job', async () => {
-  slow(200);
+  rig.slow(200);
   const job = await rig.submit({ parties: pair });
   await rig.approve(job);
   await until(async () => (await threads())[1] === 1);
   await rig.parties.shop.rejectJob(job.id);
   expect((await threads())[1]).toBe(0);
-  slow(0);
+  rig.slow(0);
   expect(await failure(job.id)).toBe('JOB_REJECTED at shop');
 });

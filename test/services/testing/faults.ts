@@ -26,7 +26,7 @@ const CAUSES = {
 };
 
 /** Slow links make each phase last until the test has seen it. They run in this process, so they stall when it does. */
-const SLOW_MS = 30;
+const SLOW_MS = 15;
 
 /** Four processes that go through one fault after another, and must keep every job and model through all of them. */
 export function faultRig(seed) {
@@ -44,17 +44,13 @@ export function faultRig(seed) {
   beforeAll(async () => customers.upload(await rig.start()));
   afterAll(() => rig.close());
 
-  const slow = (ms) => {
-    for (const cable of Object.values(rig.cables)) cable.delayMs = ms;
-  };
-
   async function strike({ victim, fault }) {
     const daemon = rig.daemons[victim];
     if (fault === 'freeze') daemon.signal('SIGSTOP');
     else if (fault === 'kill') await daemon.stop('SIGKILL');
     else if (fault === 'terminate') expect(await daemon.stop('SIGTERM')).toBe(0);
     else rig.cables[victim][fault]();
-    slow(0);
+    rig.slow(0);
     const gone = async () =>
       victim === 'coordinator'
         ? (await Promise.all(PARTIES.map((name) => rig.parties[name].isReady()))).every((ready) => !ready)
@@ -99,11 +95,6 @@ export function faultRig(seed) {
     }
   }
 
-  const reached = {
-    aligning: (job) => job.state === 'aligning',
-    training: (job) => job.checkpoint !== undefined,
-  };
-
   /** The lead cannot finish without word from a party that evaluates. That word is held until the fault has struck. */
   function strikeAtTheEnd(id, trial) {
     const cable = rig.cables.bank;
@@ -117,38 +108,50 @@ export function faultRig(seed) {
         resolve(strike(trial));
       };
       cable.beforeDelivery = () => look().catch(reject);
+      rig.slow(0);
     });
   }
 
-  async function duringJob(trial, spec) {
-    const { phase } = trial;
+  /** Strikes a job that runs on slow links. Returns the job as it was seen just before. */
+  async function interrupt(id, trial) {
+    const { resumedFrom = -1 } = await rig.parties.bank.getJob(id);
+    const reached = {
+      aligning: ({ state }) => state === 'aligning',
+      training: ({ state, checkpoint }) => state === 'training' && checkpoint > resumedFrom,
+    };
+    const seen = await rig.when(id, reached[trial.phase]);
+    await sleep(random.below(3 * SLOW_MS));
+    await strike(trial);
+    await expectInterrupted(id, trial);
+    return seen;
+  }
+
+  async function duringJob(trials, spec) {
     const job = await rig.submit(spec);
-    let seen = job;
-    if (phase === 'approval') await until(() => rig.parties.shop.approveJob(job.id));
-    else if (phase === 'finishing') await Promise.all([strikeAtTheEnd(job.id, trial), rig.approve(job)]);
-    else {
-      slow(SLOW_MS);
-      await rig.approve(job);
-      seen = await rig.when(job.id, reached[phase]);
-      await sleep(random.below(3 * SLOW_MS));
-    }
-    if (phase !== 'finishing') await strike(trial);
-    if (phase === 'aligning' || phase === 'training') await expectInterrupted(job.id, trial);
-    await heal(trial);
-    if (phase === 'approval') {
-      expect((await rig.parties.shop.getJob(job.id)).approval).toBe('approved');
-      await rig.approve(job);
+    rig.slow(SLOW_MS);
+    if (trials[0].phase !== 'approval') await rig.approve(job);
+    for (const trial of trials) {
+      const { phase } = trial;
+      let seen = job;
+      if (phase === 'approval') await until(() => rig.parties.shop.approveJob(job.id)).then(() => strike(trial));
+      else if (phase === 'finishing') await strikeAtTheEnd(job.id, trial);
+      else seen = await interrupt(job.id, trial);
+      if (trial !== trials.at(-1)) rig.slow(SLOW_MS);
+      await heal(trial);
+      if (phase === 'approval') {
+        expect((await rig.parties.shop.getJob(job.id)).approval).toBe('approved');
+        await rig.approve(job);
+      } else if (phase === 'training') {
+        for (const name of PARTIES) {
+          await until(async () => (await rig.parties[name].getJob(job.id)).resumedFrom >= seen.checkpoint);
+        }
+      }
     }
     const { summary, history } = await rig.coordinator.waitForJob(job.id);
     expect(Math.abs(summary.objective - optimum.objective)).toBeLessThan(1e-6);
     expect(history.map(({ epoch }) => epoch)).toEqual(
       [...new Set(history.map(({ epoch }) => epoch))].sort((a, b) => a - b),
     );
-    if (phase === 'training') {
-      for (const name of PARTIES) {
-        expect((await rig.parties[name].getJob(job.id)).resumedFrom).toBeGreaterThanOrEqual(seen.checkpoint);
-      }
-    }
     models.set(job.id, undefined);
   }
 
@@ -156,7 +159,7 @@ export function faultRig(seed) {
     if (models.size === 0) models.set((await rig.train()).id, undefined);
     await expectNothingLost();
     const [id, scored] = [...models].at(-1);
-    slow(10 * SLOW_MS);
+    rig.slow(20 * SLOW_MS);
     const inFlight = rig.parties.bank.predict(id, ids).catch((error) => error);
     await sleep(random.below(3 * SLOW_MS));
     await strike(trial);
@@ -172,9 +175,10 @@ export function faultRig(seed) {
 
   return {
     random,
-    async run(trial, spec = {}) {
+    /** Puts one job through the trials in turn, or the scoring through one. */
+    async run(trials, spec = {}) {
       try {
-        await (trial.phase === 'scoring' ? duringScoring(trial) : duringJob(trial, spec));
+        await (trials[0].phase === 'scoring' ? duringScoring(trials[0]) : duringJob(trials, spec));
       } catch (error) {
         // The next trial starts from four sound processes.
         for (const daemon of Object.values(rig.daemons)) await daemon.stop('SIGKILL').then(() => daemon.start());

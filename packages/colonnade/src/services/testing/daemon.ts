@@ -3,8 +3,6 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { serveCoordinator } from '@colonnade/coordinator/daemon';
-import { serveParty } from '@colonnade/party/daemon';
 import type { RunningService } from '@colonnade/service';
 import type { ServiceKind } from '@colonnade/service/folder';
 
@@ -41,7 +39,11 @@ export class Daemon {
       this.url = await this.#spawn(settings);
       return;
     }
-    const serve = this.kind === 'party' ? serveParty : serveCoordinator;
+    // Loaded only here, since it takes seconds that a test of separate processes need not spend.
+    const serve =
+      this.kind === 'party'
+        ? (await import('@colonnade/party/daemon')).serveParty
+        : (await import('@colonnade/coordinator/daemon')).serveCoordinator;
     this.#service = await serve(this.folder, { settings, logTo: { write: (line) => this.#note(line) } });
     this.url = this.#service.url;
   }

@@ -78,6 +78,11 @@ export class Deployment {
     for (const name of names.length > 0 ? names : this.layout.parties) await until(() => this.parties[name].isReady());
   }
 
+  /** Delays all that every cable carries. */
+  slow(ms: number): void {
+    for (const cable of Object.values(this.cables)) cable.delayMs = ms;
+  }
+
   /** Submits a job on each party's dataset `customers`, unless the spec names others. */
   submit(spec: Partial<JobRequest> = {}): Promise<Job> {
     const parties = Object.fromEntries(this.layout.parties.map((name) => [name, 'customers']));
