@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Coordinator } from '@colonnade/coordinator';
 import { EventStreams } from '@colonnade/coordinator/event-streams';
 import type { Job } from '@colonnade/protocol';
-import { type Caller, COORDINATOR_ROUTES } from '@colonnade/protocol/api';
+import { type Caller, COORDINATOR_ROUTES, listingOf } from '@colonnade/protocol/api';
 import { Api, createLog, Metrics } from '@colonnade/service';
 import { hashOf, ServiceConfig } from '@colonnade/service/folder';
 import { pagesOf } from '@colonnade/web';
@@ -49,10 +49,7 @@ export async function serveDashboard(coordinator: Coordinator, id: string): Prom
           })),
         };
       },
-      listJobs() {
-        const job = jobs.get(id);
-        return { jobs: [{ ...job, objective: job.history.at(-1)?.objective }] };
-      },
+      listJobs: () => ({ jobs: [listingOf(jobs.get(id))] }),
       watchJob: ({ params, reply }) =>
         streams.follow(
           params.id,

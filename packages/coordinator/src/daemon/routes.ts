@@ -1,5 +1,5 @@
 import { ColonnadeError, checkCombination, hasEnded, type JobSpec } from '@colonnade/protocol';
-import { type COMMON_ROUTES, COORDINATOR_ROUTES, pathOf } from '@colonnade/protocol/api';
+import { type COMMON_ROUTES, COORDINATOR_ROUTES, listingOf, pathOf } from '@colonnade/protocol/api';
 import type { Handlers } from '@colonnade/service';
 import type { Coordinator } from '../coordinator.ts';
 import type { EventStreams } from './event-streams.ts';
@@ -45,11 +45,7 @@ export function coordinatorHandlers(folder: CoordinatorFolder, core: Coordinator
     },
     listJobs: ({ query }) => {
       const { rows, next } = folder.jobs.page(query);
-      const present = rows.map((job) => jobs.present(job));
-      return {
-        jobs: present.map((job) => ({ ...job, objective: (job.summary ?? job.history.at(-1))?.objective })),
-        next,
-      };
+      return { jobs: rows.map((job) => listingOf(jobs.present(job))), next };
     },
     getJob: ({ params }) => jobs.get(params.id),
     watchJob: ({ params, request, reply }) => {

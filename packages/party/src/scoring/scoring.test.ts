@@ -127,7 +127,7 @@ describe('online', async () => {
   test('parts from different jobs are refused, online and in a batch', async () => {
     const mixed = models.with(2, (await trained('y', 'another job'))[2]);
     const refusal = { code: 'MODEL_MISMATCH', party: 'telco' };
-    await expect(openSessions(mixed)[0].ready).rejects.toMatchObject(refusal);
+    await expect(openSessions(mixed)[0].closed).rejects.toMatchObject(refusal);
     expect((await play(ordersFor(mixed), { work: scoreBatch })).error).toMatchObject(refusal);
   });
 });

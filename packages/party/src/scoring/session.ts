@@ -25,7 +25,6 @@ const VOIDED = { code: 'ID_NOT_SHARED', reason: 'A partner does not hold this ID
 
 /** One party's side of online scoring. A request costs one message and one masked sum, and crosses no thread. */
 export class ScoringSession {
-  readonly ready: Promise<void>;
   /** Rejects with the cause when the session ends. */
   readonly closed: Promise<never>;
   readonly #link: SealedLink;
@@ -41,8 +40,8 @@ export class ScoringSession {
       this.#link.close(ColonnadeError.from(thrown).at(orders.seat.name));
       return this.closed;
     });
-    this.ready = this.#open.then(() => {});
-    this.ready.catch(() => {});
+    // The cause reaches the owner through `closed`, whether or not a request waits.
+    this.#open.catch(() => {});
   }
 
   deliver(packet: Uint8Array): void {

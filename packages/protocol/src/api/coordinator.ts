@@ -39,6 +39,11 @@ export const JobListing = Job.omit({ history: true, trees: true, summary: true }
 });
 export type JobListing = z.infer<typeof JobListing>;
 
+export const listingOf = ({ history, trees, summary, ...job }: Job): JobListing => ({
+  ...job,
+  objective: (summary ?? history.at(-1))?.objective,
+});
+
 export const JobQuery = PageQuery.extend({ state: JobState.optional() });
 
 export const ById = z.object({ id: JobId });

@@ -15,6 +15,8 @@ export const COMMAND_LINE = 'command-line';
 /** Holds the URL of the API while the service runs, for commands that are given only the folder. */
 export const URL_FILE = 'url';
 
+export const ADMIN_TOKEN_FILE = 'admin.token';
+
 export const TLS_FILES = { tlsCert: 'cert.pem', tlsKey: 'key.pem' };
 
 const databaseIn = (folder: string, kind: ServiceKind) => join(folder, `${kind}.db`);
@@ -34,7 +36,7 @@ export function openDatabase(folder: string, kind: ServiceKind, migrations: stri
 
 export function writeAdminToken(folder: string, tokens: Tokens): void {
   const { token } = tokens.create({ name: 'admin', role: 'admin' }, COMMAND_LINE);
-  writeDurably(join(folder, 'admin.token'), `${token}\n`, SECRET);
+  writeDurably(join(folder, ADMIN_TOKEN_FILE), `${token}\n`, SECRET);
 }
 
 export function writeTls(folder: string, { cert, key }: TlsPair): void {

@@ -3,7 +3,14 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { COMMON_ROUTES } from '@colonnade/protocol/api';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import { readConfigFile, readText, type ServiceKind, URL_FILE } from '@colonnade/service/folder';
+import {
+  ADMIN_TOKEN_FILE,
+  readConfigFile,
+  readText,
+  type ServiceKind,
+  TLS_FILES,
+  URL_FILE,
+} from '@colonnade/service/folder';
 import { CoordinatorClient } from '../clients/coordinator-client.ts';
 import { PartyClient } from '../clients/party-client.ts';
 import { ServiceClient } from '../clients/service-client.ts';
@@ -63,7 +70,7 @@ function optionsOf({ dir, url, tokenFile, cert }: Target): ClientOptions {
   const { COLONNADE_URL, COLONNADE_TOKEN, COLONNADE_CERT } = process.env;
   const certificateFile = cert ?? (dir ? certificateIn(dir) : COLONNADE_CERT);
   const address = url ?? (dir ? urlIn(dir) : COLONNADE_URL);
-  const file = tokenFile ?? (dir && join(dir, 'admin.token'));
+  const file = tokenFile ?? (dir && join(dir, ADMIN_TOKEN_FILE));
   const token = file ? readText(file) : COLONNADE_TOKEN;
   if (address && token)
     return { url: address, token, certificate: certificateFile ? readText(certificateFile) : undefined };
@@ -78,6 +85,6 @@ function urlIn(dir: string): string {
 }
 
 function certificateIn(dir: string): string | undefined {
-  const path = resolve(dir, String(readConfigFile(dir).tlsCert ?? 'cert.pem'));
+  const path = resolve(dir, String(readConfigFile(dir).tlsCert ?? TLS_FILES.tlsCert));
   return existsSync(path) ? path : undefined;
 }

@@ -2,7 +2,7 @@ import { fchmodSync, fstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { CoordinatorFolder } from '@colonnade/coordinator/folder';
 import { InvitationRequest } from '@colonnade/protocol/api';
-import { isFolderOf, SECRET } from '@colonnade/service/folder';
+import { ADMIN_TOKEN_FILE, isFolderOf, SECRET } from '@colonnade/service/folder';
 import { parseOptions } from '../../options.ts';
 import { hostsOf, type InitFlags } from './init-flags.ts';
 import { note, print, printList, using } from './output.ts';
@@ -11,7 +11,7 @@ export async function init(path: string, flags: InitFlags & { tlsCert?: string; 
   if (flags.ifNew && isFolderOf('coordinator', path)) return;
   const folder = await CoordinatorFolder.create(path, { ...flags, hosts: hostsOf(flags) });
   folder.close();
-  note(`Made a coordinator in ${path}. Its API token is in ${join(path, 'admin.token')}.`);
+  note(`Made a coordinator in ${path}. Its API token is in ${join(path, ADMIN_TOKEN_FILE)}.`);
   note(
     `Next: colonnade coordinator invite ${path} --party NAME --url https://${flags.host?.[0] ?? '127.0.0.1'}:7400 > NAME.invite`,
   );

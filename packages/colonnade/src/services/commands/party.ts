@@ -5,7 +5,14 @@ import { readCard } from '@colonnade/privacy';
 import { ColonnadeError, Name } from '@colonnade/protocol';
 import { Policy } from '@colonnade/protocol/api';
 import { fingerprint } from '@colonnade/protocol/identity';
-import { COMMAND_LINE, firstIssue, isFolderOf, readDocument, readJson } from '@colonnade/service/folder';
+import {
+  ADMIN_TOKEN_FILE,
+  COMMAND_LINE,
+  firstIssue,
+  isFolderOf,
+  readDocument,
+  readJson,
+} from '@colonnade/service/folder';
 import { Status } from '../../terminal/status.ts';
 import { counted } from '../../terminal/text.ts';
 import { fileContent } from '../file-content.ts';
@@ -15,7 +22,7 @@ import { note, print, using } from './output.ts';
 export async function init(path: string, flags: InitFlags & { invite: string }): Promise<void> {
   if (flags.ifNew && isFolderOf('party', path)) return;
   await using(await PartyFolder.create(path, readInvitation(flags.invite), hostsOf(flags)), ({ card }) => {
-    note(`Made the party ${card.name} in ${path}. Its API token is in ${join(path, 'admin.token')}.`);
+    note(`Made the party ${card.name} in ${path}. Its API token is in ${join(path, ADMIN_TOKEN_FILE)}.`);
     note(`Give ${join(path, 'card.json')} to your partners. Its fingerprint is ${fingerprint(card.publicKey)}.`);
   });
 }
