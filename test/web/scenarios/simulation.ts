@@ -9,7 +9,10 @@ describe('simulate --ui', () => {
   write('bank.csv', tableOf('bank'));
 
   browserTest('the link shows the finished job, and the command still ends as it would have', async (open, seen) => {
-    const run = await startWatched(start, 'simulate bank.csv --id id --label outcome --parties 4 --json --quiet');
+    const run = await startWatched(
+      start,
+      'simulate bank.csv --id id --label outcome --parties 4 --algorithm lbfgs --json --quiet',
+    );
     await run.lingering();
     const result = JSON.parse(run.output.stdout);
     const page = await open(run.link, PHONE);
@@ -33,7 +36,7 @@ describe('simulate --ui', () => {
     await page.getByLabel('A sum for').selectOption('party2');
     for (const name of [
       'party1 sends to party3; party3 sends to party2; party4 sends to party3',
-      'party1 sends to party2; party3 sends to party1; party4 sends to party1',
+      'party1 shares a mask with party2; party3 shares a mask with party1; party4 shares a mask with party1',
     ]) {
       await page.getByRole('img', { name }).waitFor();
     }

@@ -22,17 +22,17 @@ function layOut(parents: readonly number[], root: number): { depth: number; row:
   return places;
 }
 
-/** A tree that flows from its leaves on the left to its root on the right. */
-export function tree(names: string[], parents: readonly number[], root: number): View {
+/** A tree from its leaves on the left to its root on the right. `relation` words an edge, for a screen reader. */
+export function tree(names: string[], parents: readonly number[], root: number, relation: string): View {
   const places = layOut(parents, root);
   const columns = Math.max(...places.map(({ depth }) => depth)) + 1;
   const height = ROW * (Math.max(...places.map(({ row }) => row)) + 1);
   const pitch = 100 / (columns - GAP);
   const width = pitch * (1 - GAP);
   const boxes = places.map(({ depth, row }) => ({ x: (columns - 1 - depth) * pitch, y: ROW * (row + 0.5) }));
-  const senders = [...parents.keys()].filter((party) => party !== root);
+  const branches = [...parents.keys()].filter((party) => party !== root);
 
-  const edges = senders.map((party) => {
+  const edges = branches.map((party) => {
     const [from, to] = [boxes[party], boxes[parents[party]]];
     const bend = from.x + (width + pitch) / 2 - 1;
     return h('path', { d: `M${from.x + width},${from.y} C${bend},${from.y} ${bend},${to.y} ${to.x - 2},${to.y}` });
@@ -47,7 +47,7 @@ export function tree(names: string[], parents: readonly number[], root: number):
       parents.includes(party) && h('svg', { x: `${x}%`, y }, h('polygon', { points: '-8,-4.5 -1,0 -8,4.5' })),
     ),
   );
-  const label = senders.map((party) => `${names[party]} sends to ${names[parents[party]]}`).join('; ');
+  const label = branches.map((party) => `${names[party]} ${relation} ${names[parents[party]]}`).join('; ');
   return h(
     'svg',
     { class: 'tree', height, role: 'img', 'aria-label': label },

@@ -34,6 +34,7 @@ const CHOICES = {
   } satisfies Titles<'algorithm'>,
   aggregation: { trees: 'Two trees', pairwise: 'Pairwise masks' } satisfies Titles<'aggregation'>,
   classWeight: { '': 'None', balanced: 'Balanced' } satisfies Titles<'classWeight'>,
+  search: { '': 'Automatic', on: 'On', off: 'Off' },
 };
 
 const AUTOMATIC = { min: 1, placeholder: 'Automatic' };
@@ -47,6 +48,8 @@ const NUMBERS = {
   tol: { min: 0, step: 'any', placeholder: '0.000001' },
   maxEpochs: AUTOMATIC,
   seed: { min: 0, placeholder: '0' },
+  step: { min: 0, step: 'any', placeholder: 'Automatic' },
+  batch: AUTOMATIC,
 } satisfies Partial<Record<keyof JobSpec, Attributes>>;
 
 const choice = (name: keyof typeof CHOICES, hint?: string) =>
@@ -71,8 +74,10 @@ export function settingsFields(): View {
         { class: 'fields' },
         [number('l2'), number('l1'), choice('classWeight'), number('minSupport')],
         [choice('algorithm'), choice('aggregation'), number('tol'), number('maxEpochs'), number('seed')],
+        [number('step'), number('batch'), choice('search')],
         checkbox('Fit an intercept', { name: 'intercept', checked: true }),
         checkbox('Standardize numeric columns', { name: 'standardize', checked: true }),
+        checkbox('Wait for all parties at each update', { name: 'synchronous' }),
       ),
     ),
   ];
@@ -83,6 +88,8 @@ export function settingsIn(fields: FormData): Record<string, unknown> {
     ...Object.fromEntries(Object.keys(CHOICES).map((name) => [name, textIn(fields, name)])),
     ...Object.fromEntries(Object.keys(NUMBERS).map((name) => [name, numberIn(fields, name)])),
     holdout: numberIn(fields, 'holdout') || undefined,
+    search: textIn(fields, 'search') && fields.get('search') === 'on',
+    synchronous: fields.has('synchronous'),
     intercept: fields.has('intercept'),
     standardize: fields.has('standardize'),
   };

@@ -27,13 +27,13 @@ export function treesCard({ redraw }: Visit): (job: Job) => View {
     if (spec.aggregation === 'pairwise') return card(TITLE, h('p', {}, PAIRWISE, caveat));
     if (!trees) return undefined;
     const choices = select({ onchange }, Object.fromEntries(names.map((name) => [name, name])));
-    const figure = (title: string, role: string, parents: number[]) =>
-      h('figure', { class: role }, h('figcaption', {}, h('strong', {}, title)), tree(names, parents, asker));
+    const figure = (title: string, role: string, parents: number[], relation: string) =>
+      h('figure', { class: role }, h('figcaption', {}, h('strong', {}, title)), tree(names, parents, asker, relation));
     return card(
       { title: TITLE, aside: h('label', { class: 'check' }, 'A sum for', choices) },
       columns(
-        figure('Masked values', 'main', trees[asker].values),
-        figure('Their masks', 'second', trees[asker].masks),
+        figure('Masked values', 'main', trees[asker].values, 'sends to'),
+        figure('Their masks', 'second', trees[asker].masks, 'shares a mask with'),
       ),
       note(
         'Masked values add up along the first tree. Neighbours in the second share random masks, which are never ',
