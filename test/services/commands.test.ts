@@ -60,12 +60,11 @@ test("a coordinator serves its operator's certificate, and parties join it", asy
 });
 
 test('a job is submitted, approved by hand and by a new policy, and followed to its result', async () => {
-  write('spec.json', JSON.stringify({ name: 'first\u001b[2J', l2: 1, standardize: false }));
+  write('spec.json', JSON.stringify({ name: 'first', l2: 1, standardize: false }));
   job = await ok('jobs submit spec.json --party bank=customers --party shop=customers --l2 0.01 --dir hub');
   const watched = start(`jobs watch ${job} --dir hub --json`).ended;
   const shown = await ok(`jobs approve ${job} --dir bank --min-rows 100`);
   expect(shown).toMatch(/approved by token:admin[\s\S]*at least 100 rows[\s\S]*Who learns what/);
-  expect(shown).not.toContain('\u001b');
   write(
     'policy.json',
     JSON.stringify({ rules: [{ name: 'all', partners: ['bank'], datasets: ['customers'], labels: ['shared'] }] }),
@@ -90,10 +89,17 @@ test('exported parts are what `predict` reads', async () => {
   expect(json.predictions[0].score).toBe(Number(score));
 });
 
-test('a job is cancelled, resumed and rejected, and watching it fails with the cause', async () => {
-  const id = await ok('jobs submit --party bank=customers --party shop=customers --dir hub');
+test('a job is cancelled, resumed, approved as shown and withdrawn from, and watching it fails with the cause', async () => {
+  const id = await ok('jobs submit --party shop=customers --party bank=customers --labels private --dir hub');
   expect(await ok(`jobs cancel ${id} --dir hub`)).toMatch(/state +cancelled/);
   expect(await ok(`jobs resume ${id} --dir hub`)).toMatch(/state +awaiting-approval/);
+  const [, terms] = /terms +(\w+)/.exec(await ok(`jobs show ${id} --dir bank`));
+  const approve = `jobs approve ${id} --dir bank`;
+  await Promise.all([
+    refused(`${approve} --label-holder bank`, 2, /^error TERMS_DIFFER: The job's label holder is shop, not bank/),
+    refused(`${approve} --terms ${'0'.repeat(64)}`, 2, /^error TERMS_DIFFER: .* has changed/),
+  ]);
+  expect(await ok(`${approve} --label-holder shop --terms ${terms}`)).toMatch(/approved by[\s\S]*labels at shop/);
   await ok(`jobs reject ${id} --dir bank`);
   await refused(`jobs watch ${id} --dir hub`, 1, /^error JOB_REJECTED: Party bank: /);
 });
@@ -123,6 +129,7 @@ test('a wrong call names its cause, and changes nothing', async () => {
       /^error BAD_OPTION: --url: must be an https URL/,
     ),
     refused(`jobs approve ${job} --dir hub`, 2, /^error BAD_OPTION: This command goes to a party/),
+    refused('jobs submit --party a=x --party b=x --name a\u001b[2J', 2, /^error BAD_OPTION: --name: .*control/),
     refused('jobs list', 2, /^error BAD_OPTION: No service is given/),
   ]);
   await refused(`party start copy --listen ${new URL(url).host}`, 1, /^error CANNOT_LISTEN: .*EADDRINUSE/);

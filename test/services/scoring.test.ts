@@ -69,13 +69,13 @@ test('only the label holder gets scores and measures, and each party sees only i
     undefined,
     undefined,
   ]);
-  expect(atShop.coefficients.map(({ feature }) => feature)).toEqual([
-    '(intercept)',
-    'shop0',
-    'shop1',
-    'shop2',
-    'shop3',
-  ]);
+  const coefficients = await rig.parties.shop.getCoefficients(model);
+  expect(coefficients.map(({ feature }) => feature)).toEqual(['(intercept)', 'shop0', 'shop1', 'shop2', 'shop3']);
+  // What a reader may fetch holds no weight, and whoever does fetch them is on record.
+  expect(JSON.stringify(atShop)).not.toContain(String(coefficients[1].standardized));
+  expect((await rig.parties.shop.audit()).entries).toContainEqual(
+    expect.objectContaining({ actor: 'token:admin', action: 'coefficients.read', subject: model }),
+  );
 });
 
 test('scores follow a dataset as soon as it is replaced', async () => {
@@ -155,7 +155,7 @@ test("no ID, cell, label or token is in the coordinator's folder or in any log, 
     .flat()
     .map((cell) => String(Math.abs(cell)))
     .filter((cell) => cell.length === 9);
-  const weights = (await rig.parties.shop.getModel(model)).coefficients
+  const weights = (await rig.parties.shop.getCoefficients(model))
     .slice(1)
     .map(({ standardized }) => String(standardized));
   expect(await leaksOf(rig, [...everyone, ...cells, ...CLASSES, ...weights, token, secret])).toEqual([]);

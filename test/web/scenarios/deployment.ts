@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect } from 'vitest';
 import { PARTIES } from '../../../packages/colonnade/src/services/testing/customers.ts';
 import { Deployment } from '../../../packages/colonnade/src/services/testing/deployment.ts';
+import { until } from '../../../packages/colonnade/src/services/testing/until.ts';
 import {
   browserTest,
   executablePath,
@@ -31,13 +32,23 @@ describe('a deployment', () => {
   const state = (page, text) => page.getByRole('heading', { level: 1 }).getByText(text, { exact: true }).waitFor();
   const row = (page, name) => page.getByRole('table', { name: 'Parties' }).getByRole('row', { name });
 
+  const put = (party, dataset, labelled, options = {}) =>
+    rig.parties[party].putDataset(dataset, Buffer.from(tableOf(party, labelled)), {
+      id: 'id',
+      label: labelled ? 'outcome' : undefined,
+      ...options,
+    });
+
   async function upload() {
     if ((await rig.parties.bank.listDatasets()).length > 0) return;
-    for (const name of PARTIES) {
-      const label = name === 'bank' ? 'outcome' : undefined;
-      await rig.parties[name].putDataset('customers', Buffer.from(tableOf(name, true)), { id: 'id', label: 'outcome' });
-      await rig.parties[name].putDataset('private', Buffer.from(tableOf(name)), { id: 'id', label });
-    }
+    await Promise.all(PARTIES.flatMap((name) => [put(name, 'customers', true), put(name, 'private', name === 'bank')]));
+  }
+
+  /** The job that was submitted by its form, or one like it if that test has not run. */
+  async function trained() {
+    await upload();
+    const { jobs } = await rig.coordinator.listJobs({ state: 'succeeded' });
+    return jobs.find(({ spec }) => spec.name === HOSTILE) ?? rig.train({ name: HOSTILE, algorithm: 'lbfgs' });
   }
 
   browserTest('signing in, and the empty and loading states', async (open) => {
@@ -144,10 +155,10 @@ describe('a deployment', () => {
     }
   });
 
-  browserTest('a killed party is reported, and the job can be cancelled and resumed', async (open) => {
+  browserTest('a killed party is reported, and the job can be cancelled, withdrawn from and resumed', async (open) => {
     await upload();
-    rig.cables.telco.delayMs = 5 * SLOW_MS;
-    const job = await rig.submit({ name: 'Cut short' });
+    rig.cables.telco.delayMs = SLOW_MS;
+    const job = await rig.submit({ name: 'Cut short', parties: { bank: 'customers', telco: 'customers' } });
     const page = await enter(open, 'coordinator');
     await follow(page, 'Cut short');
     await state(page, 'Awaiting approval');
@@ -164,13 +175,19 @@ describe('a deployment', () => {
     await press(page, 'Cancel the job');
     await state(page, 'Cancelled');
     rig.cables.telco.delayMs = 0;
-    await rig.daemons.telco.start();
+    const [bank] = await Promise.all([enter(open, 'bank'), rig.daemons.telco.start()]);
+    await follow(bank, 'Cut short');
+    await press(bank, 'Withdraw');
+    await press(bank, 'Withdraw from the job');
+    await shows(bank, 'Rejected by admin');
     await press(page, 'Resume');
     await press(page, 'Resume the job');
+    await until(async () => (await rig.parties.bank.getJob(job.id)).approval === 'pending');
+    await rig.parties.bank.approveJob(job.id);
     await state(page, 'Succeeded');
   });
 
-  browserTest('a job is submitted and rejected by keyboard alone', async (open) => {
+  browserTest('a job is submitted, found changed and rejected by keyboard alone', async (open) => {
     const activate = async (page, role, name) => {
       await tabTo(page, page.getByRole(role, { name, exact: true }).first());
       await page.keyboard.press('Enter');
@@ -187,10 +204,23 @@ describe('a deployment', () => {
       await tabTo(page, page.getByLabel(`Dataset of ${name}`));
       await page.keyboard.type('customers');
     }
+    await tabTo(page, page.getByText('More settings'));
     await page.keyboard.press('Enter');
+    const typed = { Step: '0.25', Batch: '64', 'Checkpoint search': 'Off', 'Wait for all parties': ' ' };
+    for (const [label, keys] of Object.entries(typed)) {
+      await tabTo(page, page.getByLabel(label));
+      await page.keyboard.type(keys);
+    }
+    await page.keyboard.press('Enter');
+    await shows(page, 'Waiting for bank, shop and telco');
+    const { spec } = await rig.coordinator.getJob(page.url().split('/').pop());
+    expect(spec).toMatchObject({ step: 0.25, batch: 64, search: false, synchronous: true });
 
     const party = await enter(open, 'shop');
     await activate(party, 'button', 'Approve');
+    await put('shop', 'customers', true, { drop: ['shop0'] });
+    await activate(party, 'button', 'Approve the job');
+    await shows(party, 'has changed since the job was shown');
     await party.keyboard.press('Escape');
     await activate(party, 'button', 'Reject');
     await party.getByRole('dialog', { name: 'Reject “By keyboard”?' }).waitFor();
@@ -203,8 +233,7 @@ describe('a deployment', () => {
   });
 
   browserTest('every page fits a phone and is legible in light and dark', async (open) => {
-    await upload();
-    const { id } = await rig.train({ name: HOSTILE, algorithm: 'lbfgs' });
+    const { id } = await trained();
     await rig.submit({ name: 'W'.repeat(200) });
     const pages = {
       coordinator: {
@@ -235,14 +264,18 @@ describe('a deployment', () => {
     }
   });
 
-  browserTest('a reader gets no buttons, and is signed out when the token is revoked', async (open) => {
-    await upload();
+  browserTest('a reader gets no buttons or coefficients, and is signed out when the token is revoked', async (open) => {
+    const { id } = await trained();
     await rig.submit();
     const { token } = await rig.parties.bank.createToken('auditor', 'read');
     const page = await enter(open, 'bank', { token });
     await shows(page, 'Only someone whose token has the role');
     expect(await page.getByRole('button').allTextContents()).toEqual(['Sign out']);
+    await page.goto(`${rig.daemons.bank.url}/#/models/${id}`);
+    await shows(page, 'Calibration');
+    await shows(page, 'can see the coefficients');
     await rig.parties.bank.revokeToken('auditor');
+    await follow(page, 'Jobs');
     await shows(page, 'no longer accepts your token');
   });
 

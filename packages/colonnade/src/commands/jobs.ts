@@ -25,6 +25,7 @@ export function addJobCommands(parent: Command): void {
   addAction(parent, 'resume', 'go on with a failed or cancelled job, at the coordinator');
   addAction(parent, 'approve', 'approve a job, at a party')
     .optionsGroup('Conditions:')
+    .option('--terms <digest>', 'the terms that `jobs show` printed: refuse if they have changed since')
     .option('--min-rows <n>', 'fail the job if fewer rows are left to train on', number)
     .option('--label-holder <name>', 'the party that must hold private or sealed labels (default: the one shown)')
     .option('--predictions-per-day <n>', "the label holder's quota (default: 100000)", number);

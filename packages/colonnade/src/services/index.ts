@@ -1,6 +1,7 @@
 export type { Job, JobState } from '@colonnade/protocol';
 export type {
   AuditEntry,
+  Coefficient,
   Dataset,
   Invitation,
   JobListing,

@@ -12,6 +12,7 @@ import { Consent } from './consent.ts';
 import { DaemonHost } from './daemon-host.ts';
 import { PartyFolder } from './folder.ts';
 import { Ledger } from './ledger.ts';
+import { presentJob } from './records/job-record.ts';
 
 const root = mkdtempSync(join(tmpdir(), 'colonnade-'));
 const certificate = (await makeCertificate()).cert;
@@ -51,7 +52,8 @@ function offered({ shop = 'plain', ...more } = {}, labelHolders = undefined) {
   return {
     id,
     answer: (changes, running = false) => host.consider(Object.assign(offer, changes), running).approval,
-    approve: (conditions = {}) => consent.approve(id, Conditions.parse(conditions), 'token:admin'),
+    terms: () => presentJob(ledger.get(id), folder).terms,
+    approve: ({ terms, ...conditions } = {}) => consent.approve(id, Conditions.parse(conditions), 'token:admin', terms),
     reject: () => consent.reject(id, 'token:admin'),
     status: (state) => host.onStatus({ job: id, state, attempt: 1 }),
     start: () => host.orders(offer).consent,
@@ -85,6 +87,28 @@ describe("a person's approval", () => {
     expect(job.answer()).toBe('approved');
   });
 
+  test.each([
+    ['the dataset', () => upload('labelled', 7, { label: 'y' })],
+    ['the way it is read', () => upload('labelled', 7, { label: 'y', positive: '0' })],
+    ["a partner's key", () => folder.partners.distrust('bank', 'test') ?? trust('bank')],
+    ['the label holder', (job) => job.answer({ labelHolders: ['shop'] })],
+    ['the label mode', (job) => job.answer({ labelHolders: ['telco', 'shop', 'bank'] })],
+  ])('of the terms that were shown is refused once %s has changed', async (_, change) => {
+    const job = offered({ shop: 'labelled' }, ['telco', 'shop']);
+    const terms = job.terms();
+    await change(job);
+    expect(() => job.approve({ terms })).toThrow(expect.objectContaining({ code: 'TERMS_DIFFER' }));
+    expect(job.answer()).toBe('pending');
+    job.approve({ terms: job.terms() });
+    expect(job.answer()).toBe('approved');
+  });
+
+  test('is refused if it names a label holder that the job is known not to have', () => {
+    const job = offered({}, ['telco']);
+    expect(() => job.approve({ labelHolder: 'bank' })).toThrow(/label holder is telco, not bank/);
+    expect(job.answer()).toBe('pending');
+  });
+
   test.each([[['bank']], [undefined]])('is for the first label holder that it hears of, after %j', (known) => {
     const job = offered({}, known);
     job.approve();
@@ -98,7 +122,7 @@ describe("a person's approval", () => {
     expect(job.start().labelHolder).toBe('shop');
     expect(job.answer({ labelHolders: ['telco', 'shop', 'bank'] })).toBe('approved');
     expect(job.answer({ labelHolders: ['telco', 'shop'] })).toBe('pending');
-    expect(job.approve({ labelHolder: 'bank' }).grant.labelHolder).toBe('bank');
+    expect(offered({ shop: 'labelled' }).approve({ labelHolder: 'bank' }).grant.labelHolder).toBe('bank');
   });
 
   test('that is withdrawn after the part was stored leaves no model', () => {

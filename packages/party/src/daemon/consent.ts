@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { ColonnadeError, checkCombination, hasEnded } from '@colonnade/protocol';
+import { ColonnadeError, checkCombination, hasEnded, type LabelMode } from '@colonnade/protocol';
 import { Conditions, type Grant } from '@colonnade/protocol/api';
 import type { Answer, Offer } from '../runtime/host.ts';
 import type { PartyFolder } from './folder.ts';
 import type { Ledger } from './ledger.ts';
-import { holderOf, type JobRecord, modesOf } from './records/job-record.ts';
+import { holderOf, type JobRecord, modesOf, termsOf } from './records/job-record.ts';
 import type { Allowance } from './records/models.ts';
 import { labelsUnder } from './records/standing-policy.ts';
 
@@ -42,14 +42,19 @@ export class Consent {
     return { approval: (byHand ? this.#recheck(job) : this.#applyPolicy(job)).approval, hasLabels };
   }
 
-  approve(id: string, conditions: Conditions | undefined, actor: string): JobRecord {
-    const job = this.ledger.get(id);
-    if (job.approval === 'approved' && !conditions) return job;
-    if (hasEnded(job.state)) throw endedError(job);
-    const given = conditions ?? Conditions.parse({});
-    // Until it hears who else has labels, a party that has them is taken to mean its own.
-    const labelHolder = given.labelHolder ?? holderOf(job) ?? (job.hasLabels ? this.folder.card.name : undefined);
-    return this.#decide(job, actor, { ...given, labelHolder, labels: modesOf(job), basis: this.#basisOf(job) });
+  /** `terms` are those that the person was shown. */
+  approve(id: string, conditions: Conditions | undefined, actor: string, terms?: string): JobRecord {
+    // One transaction, so that no command can replace the dataset between the check and the grant.
+    return this.folder.database.transaction(() => {
+      const job = this.ledger.get(id);
+      if (terms !== undefined && terms !== termsOf(job, this.folder)) {
+        const changed = "The dataset, a partner's key, the label mode or the label holder has changed";
+        throw new ColonnadeError('TERMS_DIFFER', `${changed} since the job was shown.`);
+      }
+      if (job.approval === 'approved' && !conditions) return job;
+      if (hasEnded(job.state)) throw endedError(job);
+      return this.#decide(job, actor, this.#grantFor(job, conditions ?? Conditions.parse({})));
+    });
   }
 
   /** A job that failed or was cancelled can be resumed, so approval can be withdrawn from it too. */
@@ -57,6 +62,16 @@ export class Consent {
     const job = this.ledger.get(id);
     if (job.state === 'succeeded') throw endedError(job);
     return job.approval === 'rejected' ? job : this.#decide(job, actor);
+  }
+
+  #grantFor(job: JobRecord, conditions: Conditions): Grant {
+    const [labels, holder] = [modesOf(job), holderOf(job)];
+    // Until it hears who else has labels, a party that has them is taken to mean its own.
+    const labelHolder = conditions.labelHolder ?? holder ?? (job.hasLabels ? this.folder.card.name : undefined);
+    if (!labels.some((mode) => suits(mode, holder, labelHolder))) {
+      throw new ColonnadeError('TERMS_DIFFER', `The job's label holder is ${holder}, not ${labelHolder}.`);
+    }
+    return { ...conditions, labelHolder, labels, basis: this.#basisOf(job) };
   }
 
   #basisOf({ dataset, spec }: JobRecord): Grant['basis'] {
@@ -71,7 +86,7 @@ export class Consent {
     const holder = holderOf(job);
     const labelHolder = grant.labelHolder ?? holder;
     const modes = modesOf(job).filter((mode) => grant.labels.includes(mode));
-    const sameLabels = modes.some((mode) => mode === 'shared' || holder === undefined || holder === labelHolder);
+    const sameLabels = modes.some((mode) => suits(mode, holder, labelHolder));
     const sameBasis = isDeepStrictEqual(grant.basis, this.#basisOf(job));
     if (sameLabels && sameBasis) return this.ledger.update(job, { grant: { ...grant, labelHolder } });
     return this.folder.database.transaction(() => {
@@ -107,6 +122,10 @@ export class Consent {
     });
   }
 }
+
+/** Whether a job's label holder, as far as it is known and matters in this mode, is the approved one. */
+const suits = (mode: LabelMode, holder?: string, approved?: string): boolean =>
+  mode === 'shared' || holder === undefined || holder === approved;
 
 const endedError = ({ state }: JobRecord) =>
   new ColonnadeError('WRONG_JOB_STATE', `The job has already ended as ${state}.`);

@@ -1,4 +1,3 @@
-import { coefficients } from '@colonnade/data';
 import { readCard } from '@colonnade/privacy';
 import { ColonnadeError } from '@colonnade/protocol';
 import type { ModelListing, PARTY_ROUTES, PartyJob } from '@colonnade/protocol/api';
@@ -83,7 +82,7 @@ async function* uploadOf({ request }: Call<typeof PARTY_ROUTES.putDataset>, maxB
 
 function jobHandlers({ folder, ledger, consent, host, runtime }: Party) {
   const present = (job: JobRecord): PartyJob => ({
-    ...presentJob(job, folder.partners),
+    ...presentJob(job, folder),
     activity: host.running.get(job.id)?.activity,
   });
   const withJob = async (id: string, act: () => JobRecord, ready = (_: JobRecord) => true) => {
@@ -106,8 +105,8 @@ function jobHandlers({ folder, ledger, consent, host, runtime }: Party) {
       return { jobs: rows.map(present), next };
     },
     getJob: ({ params: { id } }) => withJob(id, () => ledger.get(id)),
-    approveJob: ({ params: { id }, body, actor }) =>
-      withJob(id, () => answered(consent.approve(id, body ?? undefined, actor)), holdersKnown),
+    approveJob: ({ params: { id }, query, body, actor }) =>
+      withJob(id, () => answered(consent.approve(id, body ?? undefined, actor, query.terms)), holdersKnown),
     rejectJob: ({ params: { id }, actor }) => withJob(id, () => answered(consent.reject(id, actor))),
   } satisfies Some;
 }
@@ -127,9 +126,12 @@ function modelHandlers(party: Party) {
     getModel: async ({ params: { id } }) => {
       await settled(id);
       const { loss, rows: counts, history, disclosure, warnings, summary, evaluation } = models.result(id);
-      const part = models.part(id);
       const result = { loss, counts, history, disclosure, warnings, summary, evaluation };
-      return { ...present(models.get(id)), ...result, label: part.label, coefficients: coefficients(part) };
+      return { ...present(models.get(id)), ...result, label: models.part(id).label };
+    },
+    getCoefficients: async ({ params: { id }, actor }) => {
+      await settled(id);
+      return { coefficients: models.coefficients(id, actor) };
     },
     getModelPart: async ({ params: { id }, actor }) => {
       await settled(id);

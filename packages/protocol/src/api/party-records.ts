@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { Explanation } from '../control/cause.ts';
-import { Activity, Approval, JobId, JobState, Time } from '../control/job.ts';
+import { Activity, Approval, Job, JobId, Time } from '../control/job.ts';
 import { Disclosure } from '../disclosure.ts';
 import { Evaluations } from '../evaluation.ts';
 import { InputOptions } from '../input-options.ts';
@@ -38,17 +38,17 @@ export const Dataset = z.object({
 export type Dataset = z.infer<typeof Dataset>;
 
 /** A job as one of its parties sees it. */
-export const PartyJob = z.object({
-  id: JobId,
-  state: JobState,
-  spec: JobSpec,
+export const PartyJob = Job.pick({ id: true, state: true, spec: true, attempt: true }).extend({
   submittedBy: z.string().optional().describe('As the coordinator tells it'),
   createdAt: Time.describe('When it was offered to this party'),
   updatedAt: Time,
-  attempt: z.int(),
   dataset: Name,
   partners: z.array(z.object({ name: Name, fingerprint: z.string().optional().describe('Left out if not trusted') })),
   disclosure: Disclosure,
+  terms: z
+    .string()
+    .optional()
+    .describe("A digest of the dataset, the partners' keys, the label mode and the label holder, until the job ends"),
   approval: Approval,
   decision: z
     .object({ by: z.string().describe('`token:NAME` or `policy:RULE`'), at: Time })
@@ -94,13 +94,17 @@ export const PartyModel = ModelListing.extend({
     .describe('Where this party has the label'),
   summary: Summary.optional().describe('At the label holder'),
   evaluation: Evaluations.optional().describe('At the label holder'),
-  coefficients: z
-    .array(
-      z.object({ feature: z.string(), class: z.string().optional(), standardized: z.number(), original: z.number() }),
-    )
-    .describe("This party's own, as in coefficients.csv"),
 });
 export type PartyModel = z.infer<typeof PartyModel>;
+
+/** A row of coefficients.csv. */
+export const Coefficient = z.object({
+  feature: z.string(),
+  class: z.string().optional(),
+  standardized: z.number(),
+  original: z.number(),
+});
+export type Coefficient = z.infer<typeof Coefficient>;
 
 export const AuditEntry = z.object({
   number: z.int(),

@@ -8,6 +8,7 @@ import { Conditions, Policy } from './consent.ts';
 import { ById, JobQuery } from './coordinator.ts';
 import {
   AuditEntry,
+  Coefficient,
   Dataset,
   ModelListing,
   Partner,
@@ -133,6 +134,12 @@ export const PARTY_ROUTES = {
     role: 'admin',
     summary: 'Approve a job',
     params: ById,
+    query: z.strictObject({
+      terms: z
+        .string()
+        .optional()
+        .describe("The job's `terms` as they were shown. If they have changed, it is refused"),
+    }),
     body: Conditions.nullish(),
     response: PartyJob,
   },
@@ -156,9 +163,17 @@ export const PARTY_ROUTES = {
     method: 'GET',
     path: '/v1/models/:id',
     role: 'read',
-    summary: "Show a model, with this party's coefficients",
+    summary: 'Show a model, without its weights',
     params: ById,
     response: PartyModel,
+  },
+  getCoefficients: {
+    method: 'GET',
+    path: '/v1/models/:id/coefficients',
+    role: 'admin',
+    summary: "This party's coefficients, as in coefficients.csv",
+    params: ById,
+    response: z.object({ coefficients: z.array(Coefficient) }),
   },
   getModelPart: {
     method: 'GET',

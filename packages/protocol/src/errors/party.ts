@@ -43,6 +43,12 @@ export const partyErrors = {
     summary: 'The party has no dataset of that name.',
     remedy: 'Check the name, or add the dataset and then resume the job.',
   },
+  TERMS_DIFFER: {
+    exit: 2,
+    http: 409,
+    summary: 'The job is not on the terms that the approval is for.',
+    remedy: 'Look at the job again, and approve it if you still agree.',
+  },
   NOT_LABEL_HOLDER: {
     exit: 2,
     http: 403,

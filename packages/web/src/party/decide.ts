@@ -52,7 +52,7 @@ function askToApprove(visit: PartyVisit, job: PartyJob, done: () => void): void 
     submit: { title: 'Approve the job' },
     send(fields) {
       const body = { minRows: numberIn(fields, 'minRows'), predictionsPerDay: numberIn(fields, 'predictionsPerDay') };
-      return visit.api.call('POST /v1/jobs/:id/approve', { id: job.id, body });
+      return visit.api.call('POST /v1/jobs/:id/approve', { id: job.id, query: { terms: job.terms }, body });
     },
     done,
   });
@@ -60,9 +60,12 @@ function askToApprove(visit: PartyVisit, job: PartyJob, done: () => void): void 
 
 function askToReject(visit: PartyVisit, job: PartyJob, done: () => void): void {
   const pending = job.approval === 'pending';
+  const effect = hasEnded(job.state)
+    ? 'The job has stopped. If it is resumed, it waits for your decision again.'
+    : 'The job ends for everyone, and they are told that you declined. They can ask you again.';
   ask(visit, {
     title: `${pending ? 'Reject' : 'Withdraw from'} “${titleOf(job)}”?`,
-    body: h('p', {}, 'The job ends for everyone, and they are told that you declined. They can ask you again.'),
+    body: h('p', {}, effect),
     submit: { title: pending ? 'Reject the job' : 'Withdraw from the job', danger: true },
     send: () => visit.api.call('POST /v1/jobs/:id/reject', { id: job.id }),
     done,

@@ -70,11 +70,13 @@ function decisionText({ approval, decision }: PartyJob): string {
 
 export const jobPage: Page<PartyAnswers> = (visit) => {
   const { api, id } = visit;
-  const live = Live.polled(visit, () =>
-    Promise.all([api.call('GET /v1/jobs/:id', { id }), api.call('GET /v1/datasets')]),
-  );
+  const live = Live.polled(visit, async () => {
+    // The job comes first, so that its terms are never those of a newer dataset than the one shown.
+    const job = await api.call('GET /v1/jobs/:id', { id });
+    return { job, ...(await api.call('GET /v1/datasets')) };
+  });
   return () =>
-    live.show(([job, { datasets }]) => [
+    live.show(({ job, datasets }) => [
       heading(
         titleWithState(job),
         `With ${listed(job.partners.map(({ name }) => name))}`,

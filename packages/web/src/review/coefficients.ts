@@ -1,9 +1,9 @@
+import type { Coefficient } from '@colonnade/protocol/api';
 import { count, counted, figure } from '@colonnade/protocol/figures';
 import { signedBar } from '../charts/bar.ts';
 import type { View } from '../markup/view.ts';
 import { folded, note } from '../parts/layout.ts';
 import { table } from '../parts/table.ts';
-import type { Coefficient } from './review.ts';
 
 const SHOWN_FIRST = 30;
 /** A wide model's page lists only its largest weights. */
@@ -12,7 +12,8 @@ const LONGEST_NAME = 200;
 
 export const isWeight = ({ feature }: Coefficient): boolean => feature !== '(intercept)';
 
-export function coefficientsTable(coefficients: Coefficient[]): View {
+export function coefficientsTable(coefficients?: Coefficient[]): View {
+  if (!coefficients) return note('Only someone whose token has the role “admin” can see the coefficients.');
   const weights = coefficients.filter(isWeight);
   const ranked = weights
     .filter(({ standardized }) => standardized !== 0)

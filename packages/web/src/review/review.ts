@@ -1,13 +1,7 @@
 import type { Disclosure, Evaluations, HistoryPoint, Summary } from '@colonnade/protocol';
+import type { Coefficient } from '@colonnade/protocol/api';
 
 export type Step = Pick<HistoryPoint, 'epoch' | 'seconds' | 'objective'>;
-
-export interface Coefficient {
-  feature: string;
-  class?: string;
-  standardized: number;
-  original: number;
-}
 
 /** All that a report shows. It is built from one party's own outcome, and so can hold nothing more than that. */
 export interface Review {
@@ -20,7 +14,8 @@ export interface Review {
   rows: { train: number; test?: number; own?: number; common?: number };
   converged: boolean;
   history: Step[];
-  coefficients: Coefficient[];
+  /** Left out for a reader who may not see them. */
+  coefficients?: Coefficient[];
   warnings: string[];
   federation?: { job: string; party: string; parties: string[]; lead: string; disclosure: Disclosure };
   /** Only where the party trained with the labels. */

@@ -38,12 +38,12 @@ export function reviewSections(review: Review): View {
 
 function overview({ quality, federation, rows, coefficients, history, converged }: Review): View {
   const last = history.at(-1);
-  const weights = coefficients.filter(isWeight);
+  const weights = coefficients?.filter(isWeight) ?? [];
   const nonZero = weights.filter(({ standardized }) => standardized !== 0).length;
   return stats([
     quality && headlineStat(quality, federation?.lead),
     { title: 'Training rows', value: count(rows.train), detail: !!rows.test && `and ${count(rows.test)} to test on` },
-    {
+    coefficients && {
       title: federation ? `${federation.party}'s weights` : 'Weights',
       value: count(weights.length),
       detail: nonZero < weights.length && `${count(nonZero)} not zero`,

@@ -3,6 +3,7 @@ import type { Model } from '@colonnade/data';
 import type { InputOptions } from '@colonnade/protocol';
 import {
   type AuditEntry,
+  type Coefficient,
   type Conditions,
   type Dataset,
   type ModelListing,
@@ -79,8 +80,9 @@ export class PartyClient extends ServiceClient {
     return this.transport.json(ROUTES.getJob, { params: { id } });
   }
 
-  approveJob(id: string, conditions?: Partial<Conditions>): Promise<PartyJob> {
-    return this.transport.json(ROUTES.approveJob, { params: { id }, body: conditions });
+  /** With the `terms` of the job as it was shown, the approval is refused if they have changed since. */
+  approveJob(id: string, conditions?: Partial<Conditions>, { terms }: { terms?: string } = {}): Promise<PartyJob> {
+    return this.transport.json(ROUTES.approveJob, { params: { id }, query: { terms }, body: conditions });
   }
 
   rejectJob(id: string): Promise<PartyJob> {
@@ -93,6 +95,10 @@ export class PartyClient extends ServiceClient {
 
   getModel(id: string): Promise<PartyModel> {
     return this.transport.json(ROUTES.getModel, { params: { id } });
+  }
+
+  async getCoefficients(id: string): Promise<Coefficient[]> {
+    return (await this.transport.json(ROUTES.getCoefficients, { params: { id } })).coefficients;
   }
 
   /** This party's part of the model, as the library's `predict` takes it. */

@@ -1,6 +1,6 @@
 import type { Explanation, Job, JobSpec, Summary } from '@colonnade/protocol';
 import { errorOf } from '@colonnade/protocol';
-import type { PartyJob } from '@colonnade/protocol/api';
+import type { Grant, PartyJob } from '@colonnade/protocol/api';
 import { disclosureText } from '../../federation/show-result.ts';
 import { measuresTable } from '../../terminal/measures.ts';
 import { table } from '../../terminal/table.ts';
@@ -33,16 +33,21 @@ export function jobText(job: Job): string {
 }
 
 export function partyJobText(job: PartyJob): string {
-  const { state, cause, approval, decision, dataset, partners, grant } = job;
+  const { state, cause, approval, decision, dataset, partners, grant, terms } = job;
   const own = facts(job, {
     state: cause ? `${state} (${causeText(cause)})` : state,
     approval: decision ? `${approval} by ${decision.by}` : approval,
-    conditions:
-      grant && `at least ${counted(grant.minRows, 'row')}, ${counted(grant.predictionsPerDay, 'prediction')} a day`,
+    conditions: grant && conditionsText(grant),
     dataset,
     ...Object.fromEntries(partners.map(({ name, fingerprint }) => [`partner ${name}`, fingerprint ?? 'not trusted'])),
+    terms,
   });
   return [own, disclosureText(job.disclosure).trimEnd(), ...result(job.summary)].join('\n\n');
+}
+
+function conditionsText({ minRows, predictionsPerDay, labels, labelHolder }: Grant): string {
+  const limits = `at least ${counted(minRows, 'row')}, ${counted(predictionsPerDay, 'prediction')} a day`;
+  return labelHolder && labels.some((mode) => mode !== 'shared') ? `${limits}, labels at ${labelHolder}` : limits;
 }
 
 function facts(job: Job | PartyJob, more: Record<string, string | undefined>): string {

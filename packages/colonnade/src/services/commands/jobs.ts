@@ -65,11 +65,11 @@ export const resume = async (id: string, flags: Flags) =>
 export const reject = async (id: string, flags: Flags) =>
   printJob(await (await toParty(flags)).rejectJob(id), flags.json);
 
-export async function approve(id: string, flags: Flags & Partial<Conditions>): Promise<void> {
+export async function approve(id: string, flags: Flags & Partial<Conditions> & { terms?: string }): Promise<void> {
   const { minRows, predictionsPerDay, labelHolder } = flags;
   const given = (minRows ?? predictionsPerDay ?? labelHolder) !== undefined;
   const conditions = given ? parseOptions(Conditions, { minRows, predictionsPerDay, labelHolder }) : undefined;
-  printJob(await (await toParty(flags)).approveJob(id, conditions), flags.json);
+  printJob(await (await toParty(flags)).approveJob(id, conditions, flags), flags.json);
 }
 
 function printJob(job: Job | PartyJob, json?: boolean): void {

@@ -48,6 +48,10 @@ export class Datasets {
     return JSON.parse(this.#row(name).document);
   }
 
+  find(name: string): Dataset | undefined {
+    return this.database.documents<Dataset>('SELECT document FROM datasets WHERE name = ?', name)[0];
+  }
+
   list(): Dataset[] {
     return this.database.documents('SELECT document FROM datasets ORDER BY name');
   }

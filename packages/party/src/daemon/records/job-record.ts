@@ -1,9 +1,11 @@
-import { disclose, type LabelMode, possibleLabelModes } from '@colonnade/protocol';
+import { disclose, hasEnded, type LabelMode, possibleLabelModes } from '@colonnade/protocol';
 import type { PartyJob } from '@colonnade/protocol/api';
+import { hashOf } from '@colonnade/service/folder';
+import type { Datasets } from './datasets.ts';
 import type { Partners } from './partners.ts';
 
 /** What a party stores of a job. The spec is that of the first offer, and a later one must match it. */
-export interface JobRecord extends Omit<PartyJob, 'partners' | 'disclosure' | 'activity'> {
+export interface JobRecord extends Omit<PartyJob, 'partners' | 'disclosure' | 'terms' | 'activity'> {
   hasLabels?: boolean;
   /** As the coordinator tells it. The job's thread checks the mode that the parties really come to. */
   labelHolders?: string[];
@@ -20,7 +22,20 @@ export function modesOf({ spec, hasLabels = false, labelHolders }: JobRecord): L
 export const holderOf = ({ spec, labelHolders }: JobRecord): string | undefined =>
   Object.keys(spec.parties).find((name) => labelHolders?.includes(name));
 
-export function presentJob(job: JobRecord, partners: Partners): PartyJob {
+interface Holdings {
+  datasets: Datasets;
+  partners: Partners;
+}
+
+/** A digest of all that a person's approval is for and that can change after they have looked. */
+export function termsOf(job: JobRecord, { datasets, partners }: Holdings): string {
+  const dataset = datasets.find(job.dataset);
+  const keys = partners.namesIn(job.spec).map((name) => partners.find(name)?.publicKey);
+  return hashOf(JSON.stringify([job.id, dataset?.sha256, dataset?.options, keys, modesOf(job), holderOf(job)]));
+}
+
+export function presentJob(job: JobRecord, holdings: Holdings): PartyJob {
+  const { partners } = holdings;
   const modes = modesOf(job);
   return {
     ...job,
@@ -28,5 +43,6 @@ export function presentJob(job: JobRecord, partners: Partners): PartyJob {
     decision: job.approval === 'pending' ? undefined : job.decision,
     partners: partners.namesIn(job.spec).map((name) => ({ name, fingerprint: partners.find(name)?.fingerprint })),
     disclosure: disclose(job.spec, modes[modes.length - 1], holderOf(job)),
+    terms: hasEnded(job.state) ? undefined : termsOf(job, holdings),
   };
 }

@@ -1,6 +1,6 @@
-import { type Model, parseModel } from '@colonnade/data';
+import { coefficients, type Model, parseModel } from '@colonnade/data';
 import { ColonnadeError } from '@colonnade/protocol';
-import type { ModelListing } from '@colonnade/protocol/api';
+import type { Coefficient, ModelListing } from '@colonnade/protocol/api';
 import type { Database, Page, PageRequest } from '@colonnade/service/folder';
 import type { JobOutcome, PartyResult } from '../../job/index.ts';
 import type { Audit } from './audit.ts';
@@ -77,6 +77,13 @@ export class Models {
     const part = this.part(id);
     this.audit.record(actor, 'model.exported', id);
     return part;
+  }
+
+  /** They are as secret as the part, so each reading is recorded too. */
+  coefficients(id: string, actor: string): Coefficient[] {
+    const part = this.part(id);
+    this.audit.record(actor, 'coefficients.read', id);
+    return coefficients(part);
   }
 
   result(id: string): PartyResult {
