@@ -1,6 +1,6 @@
 export type { Prediction } from '@colonnade/protocol';
 export { Encoder } from './encoding/encoder.ts';
-export { type Encoding, featureCount, featuresOf } from './encoding/encoding.ts';
+export { type Encoding, featureCount, featureFinder } from './encoding/encoding.ts';
 export { fitEncoding } from './encoding/fit.ts';
 export { fileError, writeAtomically } from './files.ts';
 export { codeLabels, measurableRows, rowWeights } from './labels/code.ts';
@@ -13,6 +13,7 @@ export { predictions, predictionsCsv } from './model/predictions.ts';
 export { readModel, writeModel } from './model/store.ts';
 export { type InputFlags, InputOptions, inputOptionsOf } from './options.ts';
 export { cleanText } from './read/cells/text.ts';
+export { readLists } from './read/csv/lists.ts';
 export type { TableInput } from './read/memory.ts';
 export { readTable } from './read/read.ts';
 export type { ReadContext } from './read/request.ts';

@@ -19,7 +19,7 @@ import { defaultBandwidth, type Problem } from '@colonnade/solvers';
 import type { Fitting } from './options.ts';
 import { penaltyOf } from './structure.ts';
 
-export interface TestRows {
+interface TestRows {
   encoder: Encoder;
   rows: Int32Array;
   labels: Float64Array;
@@ -47,7 +47,7 @@ export async function prepare(options: Fitting, warn: (messages: string[]) => vo
   const { coding, outputs, warnings } = fitLabels(table, train, { loss, positive: input.positive });
   const { encoding, warnings: dropped } = fitEncoding(table, train, { minSupport, standardize });
   warn([...warnings, ...dropped]);
-  const penalty = await penaltyOf(options, encoding);
+  const penalty = await penaltyOf(options, encoding, input.encoding);
 
   const heap = new Heap();
   const labels = heap.copy(codeLabels(coding, table, train));
@@ -73,10 +73,7 @@ export async function prepare(options: Fitting, warn: (messages: string[]) => vo
   };
   let test = held && bind(table, held);
   if (options.test) {
-    const other = await readTable(options.test, input, {
-      like: table,
-      optional: ['id', 'weight', 'categorical', 'drop'],
-    });
+    const other = await readTable(options.test, input, { like: table, optional: ['id', 'weight'] });
     test = bind(other, allRows(other));
     warn([...other.warnings, ...test.encoder.warnings]);
   }

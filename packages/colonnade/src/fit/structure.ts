@@ -1,24 +1,30 @@
-import { readFile } from 'node:fs/promises';
-import { type Encoding, featuresOf, fileError } from '@colonnade/data';
+import { type Encoding, featureFinder, readLists } from '@colonnade/data';
 import type { PenaltyTerms } from '@colonnade/numerics';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import { parse } from 'csv-parse/sync';
 import type { Fitting } from './options.ts';
 import type { ColumnLists } from './types.ts';
 
-/** One group or edge: the features that each of its names stands for, and where the user wrote it. */
+/** One group or edge, and where the user wrote it. */
+interface Names {
+  names: readonly (string | number)[];
+  place: string;
+}
+
+/** The same, as the features that each name stands for. */
 interface Line {
   features: number[][];
   place: string;
 }
 
 /** The penalty that the options describe, with its groups and edges as numbers of features. */
-export async function penaltyOf(options: Fitting, encoding: Encoding): Promise<PenaltyTerms> {
+export async function penaltyOf(options: Fitting, encoding: Encoding, charset?: string): Promise<PenaltyTerms> {
   const { l2, l1, groupL1 = 0, graphL1 = 0 } = options;
-  const groups = (await linesOf(options.groups, '--groups', encoding)).map(({ features }) => [
-    ...new Set(features.flat()),
-  ]);
-  const edges = (await linesOf(options.graph, '--graph', encoding)).map(edgeOf);
+  const linesOf = async (option: 'groups' | 'graph') => {
+    const lists = options[option];
+    return lists === undefined ? [] : findFeatures(await namesOf(lists, option, charset), option, encoding);
+  };
+  const groups = (await linesOf('groups')).map(({ features }) => [...new Set(features.flat())]);
+  const edges = (await linesOf('graph')).map(edgeOf);
   return { l2, l1, groups: groupL1 > 0 ? groups : [], groupL1, edges: graphL1 > 0 ? edges : [], graphL1 };
 }
 
@@ -29,49 +35,23 @@ function edgeOf({ features, place }: Line): [number, number] {
   throw new ColonnadeError('BAD_STRUCTURE', `The edge on ${place} does not join two features.`, { remedy });
 }
 
-async function linesOf(lists: ColumnLists | undefined, flag: string, encoding: Encoding): Promise<Line[]> {
-  if (lists === undefined) return [];
-  const written =
-    typeof lists === 'string'
-      ? await readLists(lists)
-      : lists.map((names, i) => ({ names, place: `entry ${i + 1} of ${flag}` }));
-  // Finding a name takes as long as there are columns, and a graph repeats its names.
-  const known = new Map<string | number, number[]>();
-  const lines = written.map(({ names, place }) => {
-    const features = names
-      .filter((name) => name !== '')
-      .map((name) => {
-        const found = known.get(name) ?? featuresOf(encoding, name);
-        if (found.length === 0)
-          throw new ColonnadeError('BAD_STRUCTURE', `"${name}" on ${place} is not a feature of the model.`);
-        known.set(name, found);
-        return found;
-      });
-    return { features, place };
-  });
-  const filled = lines.filter(({ features }) => features.length > 0);
-  if (filled.length === 0) throw new ColonnadeError('BAD_STRUCTURE', `${flag} lists no columns.`);
-  return filled;
+async function namesOf(lists: ColumnLists, option: string, charset?: string): Promise<Names[]> {
+  if (typeof lists !== 'string') return lists.map((names, i) => ({ names, place: `entry ${i + 1} of --${option}` }));
+  return (await readLists(lists, charset)).map(({ line, cells }) => ({
+    names: cells,
+    place: `line ${line} of ${lists}`,
+  }));
 }
 
-async function readLists(path: string): Promise<{ names: string[]; place: string }[]> {
-  const bytes = await readFile(path).catch((error) => {
-    throw fileError('FILE_UNREADABLE', `Cannot read ${path}`, error);
+function findFeatures(written: Names[], option: string, encoding: Encoding): Line[] {
+  const find = featureFinder(encoding);
+  const lines = written.flatMap(({ names, place }) => {
+    const given = names.filter((name) => name !== '');
+    const features = given.map(find);
+    const unknown = given.find((_, i) => features[i].length === 0);
+    if (unknown === undefined) return features.length > 0 ? [{ features, place }] : [];
+    throw new ColonnadeError('BAD_STRUCTURE', `"${unknown}" on ${place} is not a feature of the model.`);
   });
-  const lists: { names: string[]; place: string }[] = [];
-  try {
-    parse(bytes, {
-      bom: true,
-      trim: true,
-      relax_column_count: true,
-      record_delimiter: ['\r\n', '\n', '\r'],
-      on_record(names, { lines }) {
-        lists.push({ names, place: `line ${lines} of ${path}` });
-        return null;
-      },
-    });
-  } catch {
-    throw new ColonnadeError('BAD_STRUCTURE', `${path} has a stray quotation mark after line ${lists.length}.`);
-  }
-  return lists;
+  if (lines.length === 0) throw new ColonnadeError('BAD_STRUCTURE', `--${option} lists no columns.`);
+  return lines;
 }

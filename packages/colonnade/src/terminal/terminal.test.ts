@@ -8,7 +8,7 @@ test("a table lines up its columns, and a user's text cannot drive the terminal"
   expect(
     table([
       ['class', 'rows'],
-      ['\u001b[2Jx\ny', '7'],
+      ['\u001b[2Jx\n\u202ey', '7'],
     ]).split('\n'),
   ).toEqual(['  class     rows', '   [2Jx y      7']);
 });

@@ -1,7 +1,5 @@
 export { count, counted, duration, figure, percent, size } from '@colonnade/protocol/figures';
-
-/** A user's text, with nothing left in it that could drive the terminal. */
-export const printable = (text: string): string => text.replace(/\p{Cc}+/gu, ' ');
+export { printable } from '@colonnade/protocol/printable';
 
 /** Breaks `text` between words into lines of at most `width` characters. */
 export function wrap(text: string, width: number): string[] {

@@ -1,6 +1,6 @@
 import { Heap, Random } from '@colonnade/numerics';
 import { describe, expect, test } from 'vitest';
-import { allRows, Encoder, featuresOf, fitEncoding, readTable } from '../index.ts';
+import { allRows, Encoder, featureFinder, fitEncoding, readTable } from '../index.ts';
 import { expectRefusal, read, rowsOf } from '../testing/files.ts';
 import { featureNames } from './encoding.ts';
 
@@ -160,8 +160,16 @@ describe('the encoder', () => {
 
   test('finds features by name', async () => {
     const { encoding } = encode(await tableOf({ x: [1, 3], t: ['a', 'b'] }));
-    expect(['x', 'T', 't=b', 'none'].map((name) => featuresOf(encoding, name))).toEqual([[0], [1, 2], [2], []]);
+    expect(['x', 'T', 't=b', 'T=A', 'none'].map(featureFinder(encoding))).toEqual([[0], [1, 2], [2], [1], []]);
     const indexed = encode(await read('1 1:1\n-1 3:1\n')).encoding;
-    expect([0, '1', 3, 4, 'x'].map((name) => featuresOf(indexed, name))).toEqual([[], [0], [2], [], []]);
+    expect([0, '1', 3, 4, 'x', '2.0e+00', '1.000'].map(featureFinder(indexed))).toEqual([
+      [],
+      [0],
+      [2],
+      [],
+      [],
+      [1],
+      [],
+    ]);
   });
 });

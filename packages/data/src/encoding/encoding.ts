@@ -71,14 +71,19 @@ export function featureNames(encoding: Encoding): string[] {
   });
 }
 
-/** The features that a column's name, a feature's name or a LIBSVM index stands for: none if it is unknown. */
-export function featuresOf(encoding: Encoding, name: string | number): number[] {
+/** Finds the features that a column's name, a feature's name or a LIBSVM index stands for: none if it is unknown. */
+export function featureFinder(encoding: Encoding): (name: string | number) => number[] {
   if (encoding.kind === 'indexed') {
-    const index = /^\d+$/.test(String(name)) ? Number(name) : -1;
-    return index >= encoding.first && index < encoding.end ? [index - encoding.first] : [];
+    const { first, end } = encoding;
+    return (name) => {
+      // Data frames save the index 3 as 3.0, and NumPy as 3.000e+00. A plain 3.000 may mean three thousand.
+      const index = /^\d+(\.0|(\.\d+)?e\+\d+)?$/i.test(String(name)) ? Number(name) : -1;
+      return Number.isInteger(index) && index >= first && index < end ? [index - first] : [];
+    };
   }
-  const place = nameFinder(encoding.columns.map((column) => column.name))(String(name));
-  if (place < 0) return [featureNames(encoding).indexOf(String(name))].filter((feature) => feature >= 0);
-  const start = featureCount({ kind: 'named', columns: encoding.columns.slice(0, place) });
-  return Array.from({ length: widthOf(encoding.columns[place]) }, (_, k) => start + k);
+  let next = 0;
+  const ofColumn = encoding.columns.map((column) => Array.from({ length: widthOf(column) }, () => next++));
+  const findColumn = nameFinder(encoding.columns.map((column) => column.name));
+  const findFeature = nameFinder(featureNames(encoding));
+  return (name) => ofColumn[findColumn(String(name))] ?? [findFeature(String(name))].filter((place) => place >= 0);
 }

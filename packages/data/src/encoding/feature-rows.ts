@@ -1,8 +1,9 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { counted } from '@colonnade/protocol/figures';
 import { dateText } from '../read/cells/dates.ts';
 import { indexedFeatures, namedColumns } from '../table/cut.ts';
 import { type Column, GAP, type IndexedFeatures, placeOf, type Table } from '../table/table.ts';
-import { count, quote, quoteSome } from '../wording.ts';
+import { quote, quoteSome } from '../wording.ts';
 import {
   type IndexedEncoding,
   type NamedEncoding,
@@ -71,7 +72,7 @@ export class IndexedRows implements FeatureRows {
     const { first, end } = this.encoding;
     const outside = this.#features.indices.reduce((sum, index) => sum + Number(index < first || index >= end), 0);
     if (outside === 0) return [];
-    return [`Left out ${count(outside, 'value')} in ${this.table.name} at indices outside ${first} to ${end - 1}.`];
+    return [`Left out ${counted(outside, 'value')} in ${this.table.name} at indices outside ${first} to ${end - 1}.`];
   }
 }
 

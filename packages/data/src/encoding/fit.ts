@@ -1,5 +1,6 @@
+import { counted } from '@colonnade/protocol/figures';
 import type { Table } from '../table/table.ts';
-import { count, quote, quoteSome } from '../wording.ts';
+import { quote, quoteSome } from '../wording.ts';
 import type { ColumnEncoding, Encoding } from './encoding.ts';
 import { type Fitting, fitNumbers, fitText, type Omission } from './fit-column.ts';
 import { fitIndices } from './fit-indices.ts';
@@ -46,6 +47,6 @@ function warningsOf(omitted: Record<Omission, string[]>, minSupport: number): st
 
 function crowding(column: ColumnEncoding, rows: number): string[] {
   if (column.kind !== 'text' || column.values.length <= Math.min(1000, Math.max(50, rows / 2))) return [];
-  const features = count(column.values.length, 'feature');
+  const features = counted(column.values.length, 'feature');
   return [`The text column ${quote(column.name)} becomes ${features}. Consider --drop or --min-support.`];
 }

@@ -1,7 +1,8 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { count } from '@colonnade/protocol/figures';
 import { MAX_CLASSES } from '../read/limits.ts';
 import type { Column, Table } from '../table/table.ts';
-import { count, quote, quoteSome } from '../wording.ts';
+import { quote, quoteSome } from '../wording.ts';
 import { classesOf, keyOf, labelCells, labelOf, truthOf } from './classes.ts';
 import type { LabelCoding, ModelLoss } from './coding.ts';
 

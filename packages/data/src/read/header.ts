@@ -1,14 +1,15 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { counted } from '@colonnade/protocol/figures';
 import { nameFinder } from '../table/names.ts';
 import { placeOf, type Source } from '../table/table.ts';
-import { count, quoteSome } from '../wording.ts';
+import { quoteSome } from '../wording.ts';
 import { readDate } from './cells/dates.ts';
 import { readNumber } from './cells/numbers.ts';
 import { gapWords } from './cells/text.ts';
 import { namesAskedFor, type Request } from './request.ts';
 
-/** A row near the top of a file or sheet that is not blank. */
-export interface PreviewRow {
+/** A row of a file or sheet that is not blank. */
+export interface TextRow {
   line: number;
   cells: string[];
 }
@@ -16,7 +17,7 @@ export interface PreviewRow {
 export const PREVIEW_ROWS = 200;
 const MOST_TITLE_ROWS = 30;
 
-export interface Header {
+interface Header {
   names: string[];
   indexed: boolean;
   /** Undefined where the file has no header. */
@@ -27,7 +28,7 @@ export interface Header {
 }
 
 /** Finds the names of the columns, below any title. */
-export function findHeader(preview: PreviewRow[], source: Source, request: Request): Header {
+export function findHeader(preview: TextRow[], source: Source, request: Request): Header {
   const { name, options } = request;
   if (preview.length === 0) throw new ColonnadeError('TABLE_EMPTY', `${name} is empty.`);
   if (options.header === false) {
@@ -45,7 +46,7 @@ export function findHeader(preview: PreviewRow[], source: Source, request: Reque
   const names = rowNames && isIndex(body) ? ['', ...cells] : cells;
   const indexed = names.length > 1 && /^(\.\.\.1|)$/.test(names[0]) && isIndex(body);
   const warnings =
-    place > 0 ? [`The header is on ${where}: ${count(place, 'row')} above it passed over as a title.`] : [];
+    place > 0 ? [`The header is on ${where}: ${counted(place, 'row')} above it passed over as a title.`] : [];
   return { names, indexed, line, dataFrom: place + 1, warnings };
 }
 
@@ -61,13 +62,13 @@ export function commonest(values: number[]): { value: number; times: number } {
 }
 
 /** The first row that holds the most of the columns asked for, or else the first that is as wide as the data. */
-function locate(preview: PreviewRow[], request: Request): { place: number; named: boolean } {
+function locate(preview: TextRow[], request: Request): { place: number; named: boolean } {
   const { options } = request;
   const asked = namesAskedFor(request);
   const settled = options.skip !== undefined || options.header;
   const candidates = preview.slice(0, settled ? 1 : MOST_TITLE_ROWS);
   const width = commonest(preview.map((row) => extent(row.cells))).value;
-  const isWide = ({ cells }: PreviewRow) => filled(cells) > width / 2 || (cells[0] === '' && extent(cells) >= width);
+  const isWide = ({ cells }: TextRow) => filled(cells) > width / 2 || (cells[0] === '' && extent(cells) >= width);
   const hits = candidates.map((row) => {
     const find = nameFinder(row.cells);
     const found = isWide(row) ? asked.filter((name) => find(name) >= 0) : [];
@@ -78,7 +79,7 @@ function locate(preview: PreviewRow[], request: Request): { place: number; named
 
   let place = Math.max(0, candidates.findIndex(isWide));
   // A title may be wide too, as is "Exported, 3 May" over three columns. Then a wider row of names follows it.
-  const isNames = (row?: PreviewRow) => row && extent(row.cells) >= width && !row.cells.some(isValue);
+  const isNames = (row?: TextRow) => row && extent(row.cells) >= width && !row.cells.some(isValue);
   const next = candidates.findIndex((row, k) => k > place && extent(row.cells) >= width);
   if (extent(preview[place].cells) < width && isNames(candidates[next])) {
     if (preview[next + 1]?.cells.some(isValue)) place = next;
@@ -87,7 +88,7 @@ function locate(preview: PreviewRow[], request: Request): { place: number; named
 }
 
 /** Names are words that their columns do not repeat. Some may be numbers, as years are, beside others over numbers. */
-function looksLikeData(cells: string[], body: PreviewRow[]): boolean {
+function looksLikeData(cells: string[], body: TextRow[]): boolean {
   const gaps = gapWords();
   const below = (place: number) =>
     body.map((row) => row.cells[place] ?? '').filter((cell) => !gaps.has(cell.toLowerCase()));
@@ -97,7 +98,7 @@ function looksLikeData(cells: string[], body: PreviewRow[]): boolean {
   return cells.some(isValue) || cells.filter((cell, place) => below(place).includes(cell)).length > cells.length / 2;
 }
 
-function isIndex(body: PreviewRow[]): boolean {
+function isIndex(body: TextRow[]): boolean {
   const cells = body.map((row) => row.cells[0]);
   // A data frame that was joined from others, or sampled from one, repeats some of its row numbers.
   const fewest = cells.every((cell) => /^\d+$/.test(cell)) ? cells.length / 2 : cells.length;

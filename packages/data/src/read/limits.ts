@@ -1,5 +1,5 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import { count } from '../wording.ts';
+import { count } from '@colonnade/protocol/figures';
 
 export const MAX_CLASSES = 1000;
 export const MAX_FEATURES = 10_000_000;

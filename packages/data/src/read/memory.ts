@@ -1,5 +1,6 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import { count, quote } from '../wording.ts';
+import { counted } from '@colonnade/protocol/figures';
+import { quote } from '../wording.ts';
 import { cleanText } from './cells/text.ts';
 import type { Grid } from './columns/build.ts';
 import type { Request } from './request.ts';
@@ -98,7 +99,7 @@ function matrixCells(
 
 function checkLength(list: unknown, length: number, what: string): void {
   if (lengthOf(list) === length) return;
-  throw new ColonnadeError('LINE_MALFORMED', `${what} is not an array of ${count(length, 'value')}.`, {
+  throw new ColonnadeError('LINE_MALFORMED', `${what} is not an array of ${counted(length, 'value')}.`, {
     remedy: 'Give arrays of equal length, with null for a gap.',
   });
 }

@@ -1,5 +1,6 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import { count, quote } from '../wording.ts';
+import { counted } from '@colonnade/protocol/figures';
+import { quote } from '../wording.ts';
 import { nameFinder } from './names.ts';
 import type { IndexedFeatures, Table } from './table.ts';
 
@@ -10,7 +11,10 @@ type Cut = { kind: 'named'; names: string[] } | { kind: 'indexed'; first: number
 export function planCut({ name, features }: Table, parts: number): Cut[] {
   const width = features.kind === 'named' ? features.columns.length : features.end - features.first;
   if (parts > width) {
-    throw new ColonnadeError('COLUMNS_TOO_FEW', `${name} has ${count(width, 'feature column')} for ${parts} parties.`);
+    throw new ColonnadeError(
+      'COLUMNS_TOO_FEW',
+      `${name} has ${counted(width, 'feature column')} for ${parts} parties.`,
+    );
   }
   const edge = (part: number) => part * Math.floor(width / parts) + Math.min(part, width % parts);
   return Array.from({ length: parts }, (_, part) =>

@@ -1,7 +1,11 @@
 /** The form in which names and labels are compared where they do not match exactly. */
 export const fold = (text: string): string => text.normalize('NFKC').replace(/\s+/g, ' ').trim().toLowerCase();
 
-const loosen = (name: string) => fold(name).replace(/[ _.-]+/g, '_');
+// In capitals, ß is SS.
+const loosen = (name: string) =>
+  fold(name)
+    .replaceAll('ß', 'ss')
+    .replace(/[ _.-]+/g, '_');
 
 /** Finds a name's place, or −1. Where none is exact, it takes the only one that differs in letter case or spacing. */
 export function nameFinder(names: readonly string[]): (name: string) => number {

@@ -19,7 +19,7 @@ export function fileOf(content) {
 
 export const read = (content, options, context) => readTable(fileOf(content), options, { name: 'f', ...context });
 
-export const cellsOf = (column) =>
+const cellsOf = (column) =>
   column.kind === 'text'
     ? Array.from(column.codes, (code) => column.levels[code] ?? null)
     : Array.from(column.values, (value) => (Number.isNaN(value) ? null : value));

@@ -1,3 +1,4 @@
+import { printable } from '../printable.ts';
 import { ERRORS, type ErrorCode } from './catalogue.ts';
 
 /** An error as plain data, to cross a thread, a process or a socket. */
@@ -19,8 +20,7 @@ export class ColonnadeError extends Error {
 
   constructor(code: ErrorCode, reason = ERRORS[code].summary, more: { remedy?: string; party?: string } = {}) {
     const remedy = more.remedy ?? ERRORS[code].remedy;
-    // A reason may quote a user's text, which must not break the line or drive the terminal.
-    super(`${more.party ? `Party ${more.party}: ` : ''}${reason} ${remedy}`.replace(/\p{Cc}+/gu, ' '));
+    super(printable(`${more.party ? `Party ${more.party}: ` : ''}${reason} ${remedy}`));
     this.code = code;
     this.reason = reason;
     this.remedy = remedy;

@@ -1,6 +1,7 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { counted } from '@colonnade/protocol/figures';
 import type { Column } from '../../table/table.ts';
-import { count, quote, quoteSome } from '../../wording.ts';
+import { quote, quoteSome } from '../../wording.ts';
 import type { ColumnSink } from './column-sink.ts';
 
 /** How other tools write a gap. In a text column, these are values like any other. */
@@ -30,7 +31,7 @@ export function kindOf(sink: ColumnSink, warnings: string[]): Column['kind'] {
   }
   const others = counts.word + counts[minor];
   if (reading.kind || areStrays(sink, counts[main], others)) {
-    const more = others > 1 ? `, and ${count(others - 1, 'more such cell')}` : '';
+    const more = others > 1 ? `, and ${counted(others - 1, 'more such cell')}` : '';
     throw new ColonnadeError('STRAY_VALUE', `Column ${quote(name)} holds ${main}s, but has ${found}${more}.`);
   }
   if (counts[main] > others)

@@ -68,6 +68,18 @@ describe('an ordinary file reads as its clean form', () => {
   test('another letter case in a name', async () => {
     const table = await read(clean.replace('id', 'ID').replace('default', 'Default'), OPTIONS);
     expect([table.ids.name, table.label.name]).toEqual(['ID', 'Default']);
+    expect((await read('GRÖSSE,x\n1,2\n', { label: 'Größe' })).label.name).toBe('GRÖSSE');
+  });
+
+  test.each([
+    ['1,5 -2,25 3', [1.5, -2.25, 3]],
+    ['1 2 3 4,5', [1, 2, 3, 4.5]],
+    ['1.234,5 0,5', [1234.5, 0.5]],
+    ['1,234.5 NA 1,000,000', [1234.5, null, 1e6]],
+  ])('one column with commas in its numbers: %s', async (cells, amount) => {
+    const table = await read(`amount\n${cells.replaceAll(' ', '\n')}\n`);
+    expect(contentOf(table)).toEqual({ amount });
+    expect(table.warnings).toEqual([expect.stringContaining('one column')]);
   });
 
   test('years as names', async () => {
@@ -117,6 +129,8 @@ describe('refusals', () => {
     ['an open quote', 'a,b\n1,2\n3,"4\n5,6\n', 'LINE_MALFORMED', /Line 3 .* never closed/],
     ['text after a quote', 'a;b\n1;2\n"12" pipe;4\n', 'LINE_MALFORMED', 'Line 3'],
     ['no header', '1,a,2.5\n2,b,3.5\n', 'HEADER_UNCLEAR', '--no-header'],
+    ['no header below a title', 'Sales\n1,2.5\n2,3.5\n', 'HEADER_UNCLEAR', '--no-header'],
+    ['a late comma in one column', `x\n${'1\n'.repeat(300)}2,5\n`, 'LINE_MALFORMED', /Line 302.*--separator ";"/],
     ['no header over text', 'red,yes\nblue,no\nred,no\nblue,yes\n', 'HEADER_UNCLEAR', '--no-header'],
     ['spaces between cells', 'a b\n1 2\n3 4\n', 'SEPARATOR_UNCLEAR', '--separator " "'],
     ['two separators', 'a;b|c\n1;2|3\n', 'SEPARATOR_UNCLEAR', '--separator'],

@@ -1,6 +1,6 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { counted } from '@colonnade/protocol/figures';
 import type { Source } from '../../table/table.ts';
-import { count } from '../../wording.ts';
 import type { Grid } from '../columns/build.ts';
 import type { CellSink } from '../columns/sink.ts';
 import { findHeader } from '../header.ts';
@@ -10,7 +10,7 @@ import { findDialect } from './dialect.ts';
 import { Tokenizer } from './tokenizer.ts';
 
 export async function openCsv(text: Text, request: Request): Promise<Grid> {
-  const { separator, preview, fault } = await findDialect(text, request.options);
+  const { separator, preview, fault, warning } = await findDialect(text, request.options);
   if (fault) throw fault;
   const source: Source = { format: 'csv', encoding: text.encoding, separator };
   const { names, indexed, line, dataFrom, warnings } = findHeader(preview, source, request);
@@ -22,7 +22,7 @@ export async function openCsv(text: Text, request: Request): Promise<Grid> {
     names,
     indexed,
     capacity: text.lines - firstLine + 1,
-    warnings: [...text.warnings, ...warnings],
+    warnings: [...text.warnings, ...(warning ? [warning] : []), ...warnings],
     async pour(sinks, lines) {
       const record = new Tokenizer(text.name, separator.charCodeAt(0), firstLine);
       let rows = 0;
@@ -53,8 +53,8 @@ function pourRecord(record: Tokenizer, row: number, sinks: (CellSink | undefined
 }
 
 function ragged({ line, cells }: Tokenizer, name: string, columns: number): ColonnadeError {
-  const reason = `Line ${line} of ${name} has ${count(cells, 'cell')}, but the table has ${count(columns, 'column')}.`;
-  const remedy =
-    cells > columns ? 'Put quotes around any cell that holds the separator, or correct the line.' : undefined;
+  const reason = `Line ${line} of ${name} has ${counted(cells, 'cell')}, but the table has ${counted(columns, 'column')}.`;
+  const otherwise = columns === 1 ? 'give --separator ";" to keep commas within the one column' : 'correct the line';
+  const remedy = cells > columns ? `Put quotes around any cell that holds the separator, or ${otherwise}.` : undefined;
   return new ColonnadeError('LINE_MALFORMED', reason, { remedy });
 }

@@ -1,7 +1,8 @@
 import type { InputOptions } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { readNumber } from '../cells/numbers.ts';
 import { cleanText } from '../cells/text.ts';
-import { commonest, PREVIEW_ROWS, type PreviewRow } from '../header.ts';
+import { commonest, PREVIEW_ROWS, type TextRow } from '../header.ts';
 import type { Text } from '../text/text.ts';
 import { Tokenizer } from './tokenizer.ts';
 
@@ -12,22 +13,33 @@ const PREVIEW_LENGTH = 100_000;
 
 interface Dialect {
   separator: string;
-  preview: PreviewRow[];
+  preview: TextRow[];
   /** What ended the preview early. */
   fault?: unknown;
+  warning?: string;
+}
+
+/** What a first line such as `sep=;` tells a spreadsheet. */
+export function declaredSeparator({ head }: Text): string | undefined {
+  return /^"?sep=([\t -/:-@|^~])"?[,;\t ]*[\r\n]/i.exec(head.toString('latin1', 0, 1000))?.[1];
 }
 
 /** The separator under which most of the first rows have one width. */
 export async function findDialect(text: Text, options: InputOptions): Promise<Dialect> {
-  const declared = /^"?sep=([\t -/:-@|^~])"?[,;\t ]*[\r\n]/i.exec(text.head.toString('latin1', 0, 1000))?.[1];
+  const declared = declaredSeparator(text);
   const firstLine = Math.max(options.skip ?? 0, declared ? 1 : 0) + 1;
   const given = options.separator?.replace(/^(tab|\\t)$/, '\t') ?? declared;
   if (given) return previewOf(text, given, firstLine);
 
   const present = SEPARATORS.filter((separator) => separator === ',' || firstLine > 1 || text.head.includes(separator));
   const tried = await Promise.all(present.map((separator) => previewOf(text, separator, firstLine)));
+  const byCommas = tried[present.indexOf(',')];
+  if (options.header !== false && splitsNumbers(byCommas)) {
+    const warning = `${text.name} has one name above numbers with commas, and was read as one column; see --separator.`;
+    return { ...(await previewOf(text, ';', firstLine)), warning };
+  }
   const [best, second] = tried.toSorted((a, b) => agreementOf(b) - agreementOf(a));
-  if (agreementOf(best) === 0) return singleColumn(text, tried[present.indexOf(',')]);
+  if (agreementOf(best) === 0) return singleColumn(text, byCommas);
   if (second && agreementOf(second) === agreementOf(best) && second.separator !== ',') {
     const both = [best, second].map(({ separator }) => JSON.stringify(separator)).join(' or ');
     throw new ColonnadeError('SEPARATOR_UNCLEAR', `The cells of ${text.name} may be separated by ${both}.`);
@@ -43,6 +55,14 @@ function agreementOf({ separator, preview, fault }: Dialect): number {
   return width > 1 && !isPadding ? times / (preview.length + (fault ? 1 : 0)) : 0;
 }
 
+/** Whether one name stands above rows such as 1,5: a file of one column has no separator to show that it is not the comma. */
+function splitsNumbers({ preview: [header, ...body] }: Dialect): boolean {
+  const isNumber = (cells: string[]) => readNumber(cells.join(), 'comma') !== undefined && !cells.includes('');
+  const split = body.filter(({ cells }) => cells.length > 1);
+  if (split.length === 0 || header.cells.length > 1 || /[\t;|]/.test(header.cells[0])) return false;
+  return !isNumber(header.cells) && split.every(({ cells }) => isNumber(cells));
+}
+
 function singleColumn({ name }: Text, dialect: Dialect): Dialect {
   const words = dialect.preview.map((row) => row.cells[0].split(/ +/));
   if (words.length > 1 && words[0].length > 1 && words.every((row) => row.length === words[0].length)) {
@@ -55,14 +75,13 @@ function singleColumn({ name }: Text, dialect: Dialect): Dialect {
 
 async function previewOf(text: Text, separator: string, firstLine: number): Promise<Dialect> {
   const tokenizer = new Tokenizer(text.name, separator.charCodeAt(0), firstLine);
-  const preview: PreviewRow[] = [];
+  const preview: TextRow[] = [];
   let seen = 0;
   try {
     for await (const block of text.blocks()) {
       for (tokenizer.feed(block); tokenizer.next(); ) {
-        const cells = Array.from({ length: tokenizer.cells }, (_, cell) => cleanText(tokenizer.text(cell)));
-        preview.push({ line: tokenizer.line, cells });
-        seen += tokenizer.ends[cells.length - 1] - tokenizer.starts[0];
+        preview.push(rowOf(tokenizer));
+        seen += tokenizer.ends[tokenizer.cells - 1] - tokenizer.starts[0];
         if (preview.length >= (seen > PREVIEW_LENGTH ? 10 : PREVIEW_ROWS)) return { separator, preview };
       }
     }
@@ -71,4 +90,8 @@ async function previewOf(text: Text, separator: string, firstLine: number): Prom
   } catch (fault) {
     return { separator, preview, fault };
   }
+}
+
+export function rowOf(record: Tokenizer): TextRow {
+  return { line: record.line, cells: Array.from({ length: record.cells }, (_, cell) => cleanText(record.text(cell))) };
 }

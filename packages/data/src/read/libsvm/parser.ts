@@ -1,5 +1,6 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import { count, quote } from '../../wording.ts';
+import { count } from '@colonnade/protocol/figures';
+import { quote } from '../../wording.ts';
 import { NumberScanner } from '../cells/scanner.ts';
 import { MAX_CLASSES, MAX_FEATURES } from '../limits.ts';
 import { Ascii } from '../text/ascii.ts';

@@ -1,6 +1,6 @@
 import { inflateRawSync } from 'node:zlib';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import { count } from '../../wording.ts';
+import { counted } from '@colonnade/protocol/figures';
 import { checkLimit } from '../limits.ts';
 
 const END_OF_DIRECTORY = Buffer.from('PK\x05\x06', 'latin1');
@@ -36,8 +36,8 @@ export function surveyWorkbook(zip: Buffer, name: string): string[] {
       countMatches(xml, /<\/f>(<v ?\/>|<v><\/v>)?<\/c>/g) - countMatches(xml, /t="str"><f>[^<]*<\/f><v(\/>| \/>|><)/g);
   }
   return [
-    failed > 0 ? `${name} has an error such as #DIV/0! in ${count(failed, 'cell')}, taken as a gap.` : [],
-    unsaved > 0 ? `${name} has ${count(unsaved, 'formula')} with no saved result, taken as a gap.` : [],
+    failed > 0 ? `${name} has an error such as #DIV/0! in ${counted(failed, 'cell')}, taken as a gap.` : [],
+    unsaved > 0 ? `${name} has ${counted(unsaved, 'formula')} with no saved result, taken as a gap.` : [],
   ].flat();
 }
 

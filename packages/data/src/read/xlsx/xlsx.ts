@@ -7,7 +7,7 @@ import { type Bytes, wholeOf } from '../bytes.ts';
 import { textOf } from '../cells/text.ts';
 import type { Grid } from '../columns/build.ts';
 import { asDamage } from '../damage.ts';
-import { findHeader, PREVIEW_ROWS, type PreviewRow } from '../header.ts';
+import { findHeader, PREVIEW_ROWS, type TextRow } from '../header.ts';
 import { namesAskedFor, type Request } from '../request.ts';
 import { surveyWorkbook } from './archive.ts';
 
@@ -15,7 +15,7 @@ interface Worksheet {
   name: string;
   /** Without the blank rows, and the blank columns on the left. */
   rows: { line: number; cells: unknown[] }[];
-  preview: PreviewRow[];
+  preview: TextRow[];
 }
 
 export async function openXlsx(bytes: Bytes, request: Request): Promise<Grid> {
