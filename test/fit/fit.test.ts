@@ -114,6 +114,11 @@ describe('the library', () => {
     expect(events).toEqual(['solver', 'epoch', 'epoch', 'epoch', 'warning']);
   });
 
+  test("an error in the callback ends the run, and stays the caller's own", async () => {
+    const onProgress = ({ type }) => type === 'epoch' && JSON.parse('');
+    await expect(fitTable({ ...base, onProgress })).rejects.toThrow(SyntaxError);
+  });
+
   test.each([
     [{ l1: -1 }, 'BAD_OPTION', '--l1'],
     [{ solver: 'adam' }, 'BAD_OPTION', '--solver'],
@@ -147,6 +152,10 @@ describe('the command', () => {
     expect(stdout).toMatch(/A logistic model of 6 features on 400 rows converged[\s\S]*AUC +0\.9/);
     expect(readdirSync(path('model'))).toEqual(['coefficients.csv', 'model.json', 'report.html', 'result.json']);
     expect(readFileSync(path('model', 'coefficients.csv'), 'utf8')).toContain('poet');
+    expect(Object.keys(JSON.parse(readFileSync(path('model', 'result.json'), 'utf8'))).join(' ')).toBe(
+      'format version rows features objective converged epochs seconds metrics history loss solver selected ' +
+        'evaluation warnings',
+    );
     expect((await run('predict model loans.csv')).stdout.trim().split('\n')).toHaveLength(401);
   });
 

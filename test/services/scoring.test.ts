@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { predict } from '../../packages/colonnade/src/federation/index.ts';
+import { predict } from '../../packages/colonnade/src/library.entry.ts';
 import { CLASSES, Customers, idOf, PARTIES } from '../../packages/colonnade/src/services/testing/customers.ts';
 import { Deployment } from '../../packages/colonnade/src/services/testing/deployment.ts';
 import { until } from '../../packages/colonnade/src/services/testing/until.ts';

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { number } from './training-options.ts';
 
 /** A flag may repeat, so that each party can have its own as PARTY:VALUE. */
 const repeated = (value: string, before?: string | string[]) => (before === undefined ? value : [before, value].flat());
@@ -41,7 +42,7 @@ function addFileOptions(command: Command): Command {
     .option('--date-order <order>', 'dmy, mdy or ymd', repeated)
     .option('--header', 'the first line holds the names of the columns')
     .option('--no-header', 'it does not: name them column1, column2 and so on')
-    .option('--skip <lines>', 'lines to pass over at the top of the file', Number)
+    .option('--skip <lines>', 'lines to pass over at the top of the file', number)
     .option('--sheet <name>', 'the sheet of a workbook, by name or number', repeated)
     .optionsGroup('Options:');
 }

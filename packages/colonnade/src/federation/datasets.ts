@@ -46,8 +46,7 @@ export async function cutDatasets(
   const table = await readTable(data, options);
   if (!table.label) throw new ColonnadeError('LABEL_MISSING', `No label column is named for ${table.name}.`);
   const cuts = planCut(table, parties);
-  const optional = ['id', 'weight', 'categorical', 'drop'] as const;
-  const tested = test && (await readTable(test, options, { like: table, optional: [...optional] }));
+  const tested = test && (await readTable(test, options, { like: table, optional: ['id', 'weight'] }));
   const holdings = cuts.map((cut, party) => {
     const keep = { label: labels === 'shared' || party === 0 };
     return {

@@ -38,8 +38,8 @@ export class Narrator {
       this.tell({ type: 'aligning', fraction: sum / this.#names.length });
     } else if (event.type === 'aligned' && !this.aligned) {
       this.aligned = true;
-      const of = Object.fromEntries(this.#names.map((name) => [name, this.#rows.get(name) ?? event.rows]));
-      this.tell({ type: 'aligned', rows: event.rows, of });
+      const rowsByParty = Object.fromEntries(this.#names.map((name) => [name, this.#rows.get(name) ?? event.rows]));
+      this.tell({ type: 'aligned', rows: event.rows, rowsByParty });
     }
   }
 

@@ -1,15 +1,10 @@
-import { InputOptions, type TableInput } from '@colonnade/data';
+import { InputOptions } from '@colonnade/data';
 import { JobSpec, MAX_PARTIES, Name } from '@colonnade/protocol';
 import * as z from 'zod';
+import { Input, inputFlags, runOptions } from '../option-schemas.ts';
 import type { FederationEvent } from './types.ts';
 
 const MAX_LATENCY_MS = 5000;
-
-/** The reader checks a table's form. */
-export const Input = z.custom<TableInput>(
-  (value) => (typeof value === 'string' && value !== '') || (typeof value === 'object' && value !== null),
-  'must be a path, or rows in memory',
-);
 
 /** Also takes a list of `NAME=VALUE`. Names become folders, so they must differ in more than letter case. */
 export function byParty<Value extends z.ZodType>(value: Value, fromText: (text: string) => unknown = String) {
@@ -36,18 +31,10 @@ const Parties = PartyTables.refine(
   `must be given for 2 to ${MAX_PARTIES} parties`,
 );
 
-/** `inputOptionsOf` checks these, once it is known whom each value addresses. */
-export const inputFlags = (keys: readonly string[]): object =>
-  Object.fromEntries(keys.map((key) => [key, z.unknown().optional()]));
-
 const common = {
   party: Parties.optional(),
   data: Input.optional(),
-  out: z.string().min(1).optional(),
-  signal: z.instanceof(AbortSignal).optional(),
-  onProgress: z
-    .custom<(event: FederationEvent) => void>((value) => typeof value === 'function', 'must be a function')
-    .optional(),
+  ...runOptions<FederationEvent>(),
 };
 
 export const Settings = z.object(JobSpec.shape).omit({ name: true, parties: true });

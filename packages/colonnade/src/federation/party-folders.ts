@@ -1,15 +1,15 @@
 import { mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { fileError, writeAtomically, writeModel } from '@colonnade/data';
+import { fileError, writeModel } from '@colonnade/data';
 import type { JobOutcome } from '@colonnade/party';
-
-const RESULT_FORMAT = { format: 'colonnade-result', version: 1 };
+import { writeResult } from '../output.ts';
 
 /** All that one party gets. Its outcome holds only what it may know. */
 async function writePartyFolder(folder: string, { model, result }: JobOutcome): Promise<void> {
   await writeModel(folder, model);
   await (await import('../browser/reports.ts')).writePartyReport(folder, { model, result });
-  await writeAtomically(join(folder, 'result.json'), `${JSON.stringify({ ...RESULT_FORMAT, ...result }, null, 1)}\n`);
+  const { labelMode: labels, ...rest } = result;
+  await writeResult(folder, 'colonnade-result', { labels, ...rest });
 }
 
 /** Writes every party's files aside before it replaces any, so that a full disk leaves an earlier model whole. */

@@ -1,5 +1,3 @@
-import { stat } from 'node:fs/promises';
-import { dirname } from 'node:path';
 import {
   type InputFlags,
   inputOptionsOf,
@@ -12,7 +10,7 @@ import {
 import type { Scored } from '@colonnade/party';
 import { ColonnadeError } from '@colonnade/protocol';
 import { parseOptions } from '../options.ts';
-import { checkOutputFolder } from '../output-folder.ts';
+import { checkOutputFile } from '../output.ts';
 import { ownDatasets } from './datasets.ts';
 import { Federation } from './federation.ts';
 import { loadParts, type Parts } from './model-parts.ts';
@@ -79,15 +77,4 @@ async function scoreJointly(parts: Parts, tables: Record<string, TableInput>, op
   } finally {
     await federation.close();
   }
-}
-
-async function checkOutputFile(out: string, inputs: unknown[]): Promise<void> {
-  const identify = (path: unknown) => (typeof path === 'string' ? stat(path).catch(() => undefined) : undefined);
-  const [target, ...sources] = await Promise.all([out, ...inputs].map(identify));
-  const isInput = sources.some((source) => source && source.ino === target?.ino && source.dev === target.dev);
-  if (isInput || (target && !target.isFile())) {
-    const reason = `--out ${out} is ${isInput ? 'a table that is to be scored' : 'not a plain file'}.`;
-    throw new ColonnadeError('BAD_OPTION', reason, { remedy: 'Name a file for the predictions.' });
-  }
-  await checkOutputFolder(dirname(out));
 }

@@ -3,6 +3,7 @@ import { headlineOf, signed } from '@colonnade/protocol/figures';
 import { confusionSections, measuresTable } from '../terminal/measures.ts';
 import { table } from '../terminal/table.ts';
 import { count, counted, duration, figure, percent, size, wrap } from '../terminal/text.ts';
+import { outcomeText } from '../terminal/training.ts';
 import type { SimulateReport } from './types.ts';
 
 const LINE = 100;
@@ -22,12 +23,10 @@ export function resultText(report: SimulateReport): string {
   return [...sections, ...verdict(report)].join('\n\n');
 }
 
-function overview({ loss, rows, features, converged, epochs, objective, seconds, rounds, bytes }: SimulateReport) {
-  const ending = converged ? 'converged in' : 'stopped short of the optimum after';
-  return [
-    `A ${loss} model of ${counted(features, 'feature')} on ${counted(rows, 'row')} ${ending} ${counted(epochs, 'epoch')}.`,
-    `Objective ${objective.toPrecision(7)}. Training took ${duration(seconds.train)}, ${counted(Math.round(rounds), 'round')} and ${size(bytes)}.`,
-  ].join('\n');
+function overview(report: SimulateReport): string {
+  const { seconds, rounds, bytes } = report;
+  const cost = `${duration(seconds.train)}, ${counted(Math.round(rounds), 'round')} and ${size(bytes)}`;
+  return `${outcomeText(report)} Training took ${cost}.`;
 }
 
 function partiesTable({ parties, lead, labels }: SimulateReport): string {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { JobEvent, JobOutcome } from '@colonnade/party';
 import { ColonnadeError, LabelMode } from '@colonnade/protocol';
-import { checkOutputFolder } from '../output-folder.ts';
+import { checkOutputFolder } from '../output.ts';
 import { checkColumnsFound, cutDatasets, type Holding } from './datasets.ts';
 import { Federation, type Observer } from './federation.ts';
 import { Narrator } from './narrator.ts';

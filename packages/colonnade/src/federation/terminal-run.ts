@@ -5,6 +5,7 @@ import { Approach } from '../terminal/approach.ts';
 import { interruptible } from '../terminal/interrupt.ts';
 import { Status } from '../terminal/status.ts';
 import { count, counted, printable } from '../terminal/text.ts';
+import { showEpoch } from '../terminal/training.ts';
 import { demoTables } from './demo-data.ts';
 import type { Observer } from './federation.ts';
 import { score } from './predict.ts';
@@ -22,16 +23,16 @@ the bank knows who defaulted. Each is a process of its own, and none sees the co
 
 `;
 
-type Simulation = SimulateOptions & Display & { ui?: boolean };
+type SimulateFlags = SimulateOptions & Display & { ui?: boolean };
 
-export async function simulateCommand({ ui, quiet, ...options }: Simulation): Promise<void> {
+export async function simulateCommand({ ui, quiet, ...options }: SimulateFlags): Promise<void> {
   const status = new Status(quiet);
   if (!ui) return showSimulation(status, options);
   const { watched } = await import('../browser/watch.ts');
   return watched(status, (observer) => showSimulation(status, options, observer));
 }
 
-async function showSimulation(status: Status, { json, ...options }: Simulation, observer?: Observer): Promise<void> {
+async function showSimulation(status: Status, { json, ...options }: SimulateFlags, observer?: Observer): Promise<void> {
   const onProgress = showProgress(status, new Approach(options.tol, options.maxEpochs));
   const run = interruptible((signal) => simulateObserved({ ...options, signal, onProgress }, observer));
   const { models, ...report } = await run.finally(() => status.clear());
@@ -54,7 +55,7 @@ export async function predictCommand({ quiet, ...options }: PredictOptions & Dis
   );
 }
 
-export async function demoCommand({ save, ...options }: Simulation & { save?: string }): Promise<void> {
+export async function demoCommand({ save, ...options }: SimulateFlags & { save?: string }): Promise<void> {
   const party = demoTables(options.seed ?? 0);
   (options.json ? process.stderr : process.stdout).write(DEMO_STORY);
   for (const [name, rows] of save ? Object.entries(party) : []) {
@@ -70,11 +71,8 @@ function showProgress(status: Status, approach: Approach): (event: FederationEve
     else if (event.type === 'warning') status.warn(event.message);
     else if (event.type === 'aligning') status.progress('aligning', event.fraction);
     else if (event.type === 'aligned') {
-      const sizes = Object.entries(event.of).map(([name, rows]) => `${name} has ${count(rows)}`);
+      const sizes = Object.entries(event.rowsByParty).map(([name, rows]) => `${name} has ${count(rows)}`);
       status.note(`${counted(event.rows, 'ID')} in common: ${sizes.join(', ')}.\n`);
-    } else {
-      const detail = `epoch ${event.epoch}, objective ${event.objective.toPrecision(7)}`;
-      status.progress('training', approach.fractionAt(event), detail);
-    }
+    } else showEpoch(status, approach, event);
   };
 }

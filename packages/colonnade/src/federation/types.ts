@@ -1,7 +1,7 @@
 import type { InputFlags, Model, Prediction, TableInput } from '@colonnade/data';
 import type {
   Disclosure,
-  Evaluation,
+  Evaluations,
   FederatedLoss,
   HistoryPoint,
   JobSpec,
@@ -18,14 +18,15 @@ export type FederationEvent =
   /** The parties have agreed their terms, and nothing from any row has moved yet. */
   | { type: 'disclosure'; disclosure: Disclosure }
   | { type: 'aligning'; fraction: number }
-  /** `rows` are common to all; `of` gives each party's own. */
-  | { type: 'aligned'; rows: number; of: Record<string, number> }
+  /** `rows` are those that all parties hold. */
+  | { type: 'aligned'; rows: number; rowsByParty: Record<string, number> }
   | ({ type: 'epoch' } & HistoryPoint)
   | { type: 'warning'; message: string };
 
 interface RunOptions {
   /** Ends the run and its processes. The call then rejects with the code CANCELLED. */
   signal?: AbortSignal;
+  /** An error that it throws ends the run, and the call rejects with that error. */
   onProgress?(event: FederationEvent): void;
 }
 
@@ -60,7 +61,7 @@ export interface SimulateReport extends Summary {
   labels: LabelMode;
   /** The label holder, or under shared labels the party that reports. */
   lead: string;
-  evaluation: { train: Evaluation; test?: Evaluation };
+  evaluation: Evaluations;
   warnings: string[];
 }
 
@@ -72,6 +73,7 @@ export interface SimulateResult extends SimulateReport {
 /** Give either `party` or `data`. */
 export interface PredictOptions
   extends Omit<InputFlags, 'label' | 'positive' | 'weight' | 'categorical' | 'drop'>,
+    Pick<NegatedOptions, 'noHeader'>,
     RunOptions {
   /** The folder that `out` named, a model from `fit`, or the `models` from `simulate`. */
   model: string | Model | Record<string, Model>;
@@ -85,7 +87,7 @@ export interface PredictOptions
 }
 
 export interface PredictResult {
-  /** In the order of the label holder's table. */
+  /** In the order of the one table, or of the label holder's. */
   predictions: Prediction[];
   /** How many of the label holder's IDs some other party lacks. */
   unscored: number;

@@ -1,15 +1,13 @@
-import { join } from 'node:path';
-import { createModel, evaluateScores, featureCount, type Model, writeAtomically, writeModel } from '@colonnade/data';
+import { createModel, evaluateScores, featureCount, type Model, writeModel } from '@colonnade/data';
 import { Design, openMatrix } from '@colonnade/numerics';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { chooseSolver, type Settings, type Solution, solve } from '@colonnade/solvers';
-import { checkOutputFolder } from '../output-folder.ts';
+import { checkOutputFolder, writeResult } from '../output.ts';
 import { counted } from '../terminal/text.ts';
 import { checkOptions, type Fitting } from './options.ts';
 import { type Prepared, prepare } from './prepare.ts';
-import type { FitOptions, FitReport, FitResult } from './types.ts';
+import type { FitEvent, FitOptions, FitReport, FitResult } from './types.ts';
 
-const RESULT_FORMAT = { format: 'colonnade-fit-result', version: 1 };
 const REMEDIES = {
   epochs: 'Raise --max-epochs, or loosen --tol.',
   rounding: 'Rounding allows no more progress: loosen --tol, or add a penalty.',
@@ -28,13 +26,23 @@ export async function fitWith(
   options: Fitting,
   workers: Settings['workers'] = localWorkers(options),
 ): Promise<FitResult> {
+  // What the caller's own callback throws is no fault of Colonnade's, and gets no code.
+  const callersErrors: unknown[] = [];
+  const onProgress = (event: FitEvent) => {
+    try {
+      options.onProgress?.(event);
+    } catch (error) {
+      callersErrors.push(error);
+      throw error;
+    }
+  };
   try {
     if (options.out) await checkOutputFolder(options.out);
-    const { model, ...report } = await train(options, workers);
+    const { model, ...report } = await train({ ...options, onProgress }, workers);
     if (options.out) await writeFolder(options.out, model, report, options);
     return { ...report, model };
   } catch (error) {
-    throw ColonnadeError.from(error);
+    throw callersErrors[0] ?? ColonnadeError.from(error);
   }
 }
 
@@ -42,7 +50,7 @@ export async function fitWith(
 async function writeFolder(folder: string, model: Model, report: FitReport, options: Fitting): Promise<void> {
   await writeModel(folder, model);
   await (await import('../browser/reports.ts')).writeFitReport(folder, model, report, options);
-  await writeAtomically(join(folder, 'result.json'), `${JSON.stringify({ ...RESULT_FORMAT, ...report }, null, 1)}\n`);
+  await writeResult(folder, 'colonnade-fit-result', report);
 }
 
 function localWorkers({ workers, joinTimeout, signal }: Fitting): Settings['workers'] {

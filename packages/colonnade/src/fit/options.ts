@@ -3,7 +3,7 @@ import { JobSpec } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { MEMORIES, type Noise, RESTARTS, SOLVER_NAMES } from '@colonnade/solvers';
 import * as z from 'zod';
-import { Input, inputFlags, SimulateSchema } from '../federation/option-schemas.ts';
+import { Input, inputFlags, runOptions } from '../option-schemas.ts';
 import { parseOptions } from '../options.ts';
 import { COMMON_OPTIONS, type FitEvent } from './types.ts';
 
@@ -51,11 +51,7 @@ const FitSchema = z.strictObject({
   threads: z.int().min(1).max(MAX_MEMBERS).default(1),
   workers: z.int().min(1).max(MAX_MEMBERS).optional(),
   joinTimeout: z.number().positive().max(MAX_JOIN_SECONDS).default(120),
-  out: SimulateSchema.shape.out,
-  signal: SimulateSchema.shape.signal,
-  onProgress: z
-    .custom<(event: FitEvent) => void>((value) => typeof value === 'function', 'must be a function')
-    .optional(),
+  ...runOptions<FitEvent>(),
 });
 export type Fitting = z.output<typeof FitSchema>;
 

@@ -3,7 +3,8 @@ import { Approach } from '../terminal/approach.ts';
 import { interruptible } from '../terminal/interrupt.ts';
 import { confusionSections, measuresTable } from '../terminal/measures.ts';
 import { Status } from '../terminal/status.ts';
-import { count, counted, duration, printable } from '../terminal/text.ts';
+import { count, duration, printable } from '../terminal/text.ts';
+import { outcomeText, showEpoch } from '../terminal/training.ts';
 import { fitWith } from './fit.ts';
 import { checkOptions, type Fitting } from './options.ts';
 import type { FitEvent, FitOptions, FitReport, FitResult } from './types.ts';
@@ -43,23 +44,16 @@ function showProgress(status: Status, { solver = 'auto', tol, maxEpochs }: Flags
   const approach = new Approach(tol, maxEpochs);
   return (event) => {
     if (event.type === 'warning') status.warn(event.message);
-    else if (event.type === 'epoch') {
-      status.progress(
-        'training',
-        approach.fractionAt(event),
-        `epoch ${event.epoch}, objective ${event.objective.toPrecision(7)}`,
-      );
-    } else if (solver === 'auto') status.note(`Solver: ${event.solver}, chosen for this problem's shape.`);
+    else if (event.type === 'epoch') showEpoch(status, approach, event);
+    else if (solver === 'auto') status.note(`Solver: ${event.solver}, chosen for this problem's shape.`);
   };
 }
 
 function resultText(report: FitReport): string {
-  const { loss, rows, features, selected, converged, epochs, objective, seconds, solver, metrics, evaluation } = report;
-  const ending = converged ? 'converged in' : 'stopped short of the optimum after';
+  const { features, selected, seconds, solver, metrics, evaluation } = report;
   const sparsity = selected < features ? ` ${count(selected)} of the features have a weight.` : '';
   const sections = [
-    `${loss === 'auc' ? 'An AUC' : `A ${loss}`} model of ${counted(features, 'feature')} on ${counted(rows, 'row')} ${ending} ${counted(epochs, 'epoch')}.\n` +
-      `Objective ${objective.toPrecision(7)}. Training with ${solver} took ${duration(seconds.train)}.${sparsity}`,
+    `${outcomeText(report)} Training with ${solver} took ${duration(seconds.train)}.${sparsity}`,
     measuresTable(metrics),
     ...confusionSections(evaluation),
   ];

@@ -1,5 +1,5 @@
 import type { InputFlags, Model, ModelLoss, TableInput } from '@colonnade/data';
-import type { Evaluation, JobSpec, Summary } from '@colonnade/protocol';
+import type { Evaluations, JobSpec, Summary } from '@colonnade/protocol';
 import type { Epoch, Memory, Restart, SolverName } from '@colonnade/solvers';
 import type { NegatedOptions } from '../options.ts';
 
@@ -52,6 +52,7 @@ export interface FitOptions extends InputFlags, NegatedOptions, Partial<Pick<Job
   out?: string;
   /** Ends the run after its current epoch. The call then rejects with the code CANCELLED. */
   signal?: AbortSignal;
+  /** An error that it throws ends the run, and the call rejects with that error. */
   onProgress?(event: FitEvent): void;
 }
 
@@ -67,7 +68,7 @@ export interface FitReport
   /** Under the correntropy loss, its σ. */
   bandwidth?: number;
   history: Epoch[];
-  evaluation: { train: Evaluation; test?: Evaluation };
+  evaluation: Evaluations;
   warnings: string[];
 }
 

@@ -1,4 +1,4 @@
-import type { Evaluation, Measures } from '@colonnade/protocol';
+import type { Evaluations, Measures } from '@colonnade/protocol';
 import { measureTitle } from '@colonnade/protocol/figures';
 import { table } from './table.ts';
 import { count, figure } from './text.ts';
@@ -17,7 +17,7 @@ export function measuresTable(columns: Record<string, Measures | undefined>): st
 }
 
 /** The confusion table of the test rows, or else of the training rows. There is none for many classes, or for a number. */
-export function confusionSections({ train, test }: { train: Evaluation; test?: Evaluation }): string[] {
+export function confusionSections({ train, test }: Evaluations): string[] {
   const { confusion } = test ?? train;
   if (!confusion || confusion.classes.length > MOST_CLASSES_SHOWN) return [];
   const { classes, counts } = confusion;

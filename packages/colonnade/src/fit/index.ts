@@ -1,2 +1,0 @@
-export { fit } from './fit.ts';
-export type { FitEvent, FitOptions, FitResult } from './types.ts';

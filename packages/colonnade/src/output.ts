@@ -1,0 +1,39 @@
+import { existsSync } from 'node:fs';
+import { mkdtemp, rmdir, stat } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { getSystemErrorMap } from 'node:util';
+import { writeAtomically } from '@colonnade/data';
+import { ColonnadeError } from '@colonnade/protocol/errors';
+
+const RESULT_VERSION = 1;
+
+/** Finds out before a run, and leaving no trace, whether files can be written in `folder` after it. */
+export async function checkOutputFolder(folder: string): Promise<void> {
+  for (let path = resolve(folder); ; path = dirname(path)) {
+    try {
+      return await rmdir(await mkdtemp(join(path, '.colonnade-')));
+    } catch (error) {
+      const { code, errno = 0 } = error as NodeJS.ErrnoException;
+      if (code === 'ENOENT' && path !== dirname(path) && !existsSync(path)) continue;
+      const reason = `Cannot write in ${folder}: ${getSystemErrorMap().get(errno)?.[1] ?? 'the system refused'}.`;
+      throw new ColonnadeError('BAD_OPTION', reason, { remedy: 'Give another --out.' });
+    }
+  }
+}
+
+/** The same for a file of predictions, which must be none of the `inputs`. */
+export async function checkOutputFile(out: string, inputs: unknown[]): Promise<void> {
+  const identify = (path: unknown) => (typeof path === 'string' ? stat(path).catch(() => undefined) : undefined);
+  const [target, ...sources] = await Promise.all([out, ...inputs].map(identify));
+  const isInput = sources.some((source) => source && source.ino === target?.ino && source.dev === target.dev);
+  if (isInput || (target && !target.isFile())) {
+    const reason = `--out ${out} is ${isInput ? 'a table that is to be scored' : 'not a plain file'}.`;
+    throw new ColonnadeError('BAD_OPTION', reason, { remedy: 'Name a file for the predictions.' });
+  }
+  await checkOutputFolder(dirname(out));
+}
+
+export function writeResult(folder: string, format: 'colonnade-result' | 'colonnade-fit-result', result: object) {
+  const content = { format, version: RESULT_VERSION, ...result };
+  return writeAtomically(join(folder, 'result.json'), `${JSON.stringify(content, null, 1)}\n`);
+}

@@ -1,0 +1,20 @@
+// Commands only declare their options here, and import their work when run, so that --help stays quick.
+import { Command } from 'commander';
+import manifest from '../../../package.json' with { type: 'json' };
+import { addFederationCommands } from './commands/federation.ts';
+import { addFitCommands } from './commands/fit.ts';
+import { addInspectCommand } from './commands/inspect.ts';
+import { addServiceCommands } from './commands/services.ts';
+
+export function createProgram(): Command {
+  const program = new Command('colonnade')
+    .description(manifest.description)
+    .version(manifest.version)
+    .exitOverride()
+    .configureOutput({ outputError: () => {} });
+  addFederationCommands(program);
+  addFitCommands(program);
+  addInspectCommand(program);
+  addServiceCommands(program);
+  return program;
+}

@@ -1,0 +1,18 @@
+import type { Summary } from '@colonnade/protocol';
+import type { Approach } from './approach.ts';
+import type { Status } from './status.ts';
+import { counted } from './text.ts';
+
+type Outcome = Pick<Summary, 'rows' | 'features' | 'converged' | 'epochs' | 'objective'> & { loss: string };
+
+export function showEpoch(status: Status, approach: Approach, point: { epoch: number; objective: number }): void {
+  const detail = `epoch ${point.epoch}, objective ${point.objective.toPrecision(7)}`;
+  status.progress('training', approach.fractionAt(point), detail);
+}
+
+/** How training ended. Its second line has room for one more sentence. */
+export function outcomeText({ loss, rows, features, converged, epochs, objective }: Outcome): string {
+  const model = `${loss === 'auc' ? 'An AUC' : `A ${loss}`} model of ${counted(features, 'feature')}`;
+  const ending = `${converged ? 'converged in' : 'stopped short of the optimum after'} ${counted(epochs, 'epoch')}`;
+  return `${model} on ${counted(rows, 'row')} ${ending}.\nObjective ${objective.toPrecision(7)}.`;
+}
