@@ -1,25 +1,26 @@
 import { expect, test } from 'vitest';
-import { simulate } from '../../packages/colonnade/src/library.entry.ts';
+import { fit as fitTable, simulate } from '../../packages/colonnade/src/library.entry.ts';
 import { people, pick } from '../../packages/party/src/job/testing/play.ts';
 
 const rows = people(400);
 const features = ['a', 'b', 'c', 'd'];
-const train = (own, label, options) =>
-  simulate({ data: pick(own, ...features, label), label, parties: 2, holdout: 0.2, ...options });
+const tableOf = (own, label) => ({ data: pick(own, ...features, label), label, holdout: 0.2 });
+const train = (own, label, options) => simulate({ ...tableOf(own, label), parties: 2, ...options });
+const pooled = (label, options) => fitTable({ ...tableOf(rows, label), tol: 1e-10, ...options });
 const times = (column, factor) => rows.map((row) => ({ ...row, [column]: row[column] * factor }));
 
 test.each(['shared', 'private'])(
   'under %s labels, a column times 1e6 changes nothing, even unstandardised',
   async (labels) => {
-    const options = { labels, l2: 0, standardize: false };
-    const [plain, scaled] = [await train(rows, 'y', options), await train(times('d', 1e6), 'y', options)];
+    const options = { l2: 0, standardize: false };
+    const [plain, scaled] = [await pooled('y', options), await train(times('d', 1e6), 'y', { labels, ...options })];
     expect(scaled.converged).toBe(true);
     expect(Math.abs(scaled.objective - plain.objective)).toBeLessThan(1e-6);
   },
 );
 
 test('a regression label times 1e6 scales the objective and the errors, in every label mode', async () => {
-  const plain = await train(rows, 'amount');
+  const plain = await pooled('amount');
   for (const labels of ['shared', 'private', 'sealed']) {
     const scaled = await train(times('amount', 1e6), 'amount', { labels });
     expect(scaled.converged).toBe(true);

@@ -1,4 +1,5 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { ERRORS } from '@colonnade/protocol/errors';
 import { expect, test } from 'vitest';
 import { simulate } from '../../packages/colonnade/src/library.entry.ts';
 import { people } from '../../packages/party/src/job/testing/play.ts';
@@ -27,35 +28,55 @@ shopWith(
 );
 writeCsv('nameless.csv', rows, ['c', 'd']);
 
-const withShop = (file, more = '--label y') =>
-  `simulate --party bank=bank.csv --party shop=${file}.csv --id id ${more}`;
-
 test.each([
-  ['simulate malformed --parties 2', /^error LINE_MALFORMED: .*line 2/i],
-  ['simulate one-class --parties 2', /^error LABEL_ONE_CLASS/],
-  ['simulate infinite --parties 2', /^error VALUE_NOT_FINITE: .*line 2/i],
-  ['simulate narrow --parties 3', /^error COLUMNS_TOO_FEW/],
-  ['simulate bank.csv --parties 2 --id id', /^error LABEL_MISSING.*--label/],
-  [withShop('repeated'), /^error ID_REPEATED: Party shop/],
-  [withShop('empty'), /^error ID_EMPTY: Party shop/],
-  [withShop('unpadded'), /^error NO_COMMON_IDS: Party shop.*leading zeros/],
-  [withShop('few'), /^error TOO_FEW_ROWS: Party shop/],
-  [withShop('repaid'), /^error LABEL_ONE_CLASS: Party bank/],
-  [withShop('nameless'), /^error COLUMN_MISSING: Party shop.*"id"/],
-  [withShop('absent'), /^error FILE_UNREADABLE: Party shop/],
-  [withShop('shop', '--label outcome'), /^error COLUMN_MISSING: None of bank, shop.*"outcome"/],
-  [withShop('shop', '--label shop:y'), /^error COLUMN_MISSING: Party shop.*"y"/],
-  [withShop('shop', '--label y --drop bank:c'), /^error COLUMN_MISSING: Party bank.*"c"/],
-  [withShop('shop', '--label y --labels sealed --algorithm asysqn-svrg'), /^error BAD_COMBINATION.*--algorithm lbfgs/],
-  [withShop('shop', '--label y --l2 much'), /^error BAD_OPTION: --l2/],
-])('%s ends with one coded line and status 2, and writes nothing', async (line, message) => {
-  const { status, stdout, stderr } = await run(`${line} --quiet --out model`);
+  ['malformed --parties 2', /^error LINE_MALFORMED: .*line 2/i],
+  ['--party bank=bank.csv --party shop=repeated.csv --id id --label y', /^error ID_REPEATED: Party shop/],
+  ['bank.csv --parties 2 --label y --l2 much', /^error BAD_OPTION: --l2/],
+])('simulate %s ends with one coded line and status 2, and writes nothing', async (line, message) => {
+  const { status, stdout, stderr } = await run(`simulate ${line} --quiet --out model`);
   expect(stderr).toMatch(message);
   expect(stderr.trimEnd().split('\n')).toHaveLength(1);
   expect({ status, stdout, written: existsSync(path('model')) }).toEqual({ status: 2, stdout: '', written: false });
 });
 
 const party = { bank: path('bank.csv'), shop: path('shop.csv') };
+const cut = (file, more = {}) => ({ data: path(file), parties: 2, ...more });
+const withShop = (file, more = {}) => ({
+  party: { ...party, shop: path(`${file}.csv`) },
+  id: 'id',
+  label: 'y',
+  ...more,
+});
+
+async function expectRefusal(options, code, message) {
+  const warnings = [];
+  const onProgress = (event) => event.type === 'warning' && warnings.push(event.message);
+  await expect(simulate({ ...options, onProgress })).rejects.toMatchObject({
+    code,
+    message: expect.stringMatching(message),
+  });
+  expect({ warnings, status: ERRORS[code].exit }).toEqual({ warnings: [], status: 2 });
+}
+
+// The command prints all errors alike, so these are spared its process.
+test.each([
+  ['LABEL_ONE_CLASS', /one class/, cut('one-class')],
+  ['VALUE_NOT_FINITE', /line 2/i, cut('infinite')],
+  ['COLUMNS_TOO_FEW', /3 parties/, cut('narrow', { parties: 3 })],
+  ['LABEL_MISSING', /--label/, cut('bank.csv', { id: 'id' })],
+  ['ID_EMPTY', /^Party shop/, withShop('empty')],
+  ['NO_COMMON_IDS', /^Party shop.*leading zeros/, withShop('unpadded')],
+  ['LABEL_ONE_CLASS', /^Party bank/, withShop('repaid')],
+  ['COLUMN_MISSING', /^Party shop.*"id"/, withShop('nameless')],
+  ['FILE_UNREADABLE', /^Party shop/, withShop('absent')],
+  ['COLUMN_MISSING', /^None of bank, shop.*"outcome"/, withShop('shop', { label: 'outcome' })],
+  ['COLUMN_MISSING', /^Party shop.*"y"/, withShop('shop', { label: 'shop:y' })],
+  ['COLUMN_MISSING', /^Party bank.*"c"/, withShop('shop', { drop: 'bank:c' })],
+  ['BAD_COMBINATION', /--algorithm lbfgs/, withShop('shop', { labels: 'sealed', algorithm: 'asysqn-svrg' })],
+])('bad input gives %s with %s, no warning and no file', async (code, message, options) => {
+  await expectRefusal({ ...options, out: path('model') }, code, message);
+  expect(existsSync(path('model'))).toBe(false);
+});
 
 test.each([
   [{}, /who the parties are/],
@@ -86,10 +107,11 @@ test('a failed run leaves an earlier model whole, and a later one keeps other fi
   mkdirSync(path('kept', 'bank'), { recursive: true });
   write('kept/bank/model.json', 'earlier');
   write('kept/bank/notes.txt', 'mine');
-  const options = { id: 'id', label: 'y', out: path('kept') };
-  await expect(simulate({ party: { ...party, shop: path('few.csv') }, ...options })).rejects.toThrow();
+  const out = path('kept');
+  await expectRefusal(withShop('few', { out }), 'TOO_FEW_ROWS', /^Party shop/);
+  expect(readdirSync(out, { recursive: true })).toHaveLength(3);
   expect(readFileSync(path('kept/bank/model.json'), 'utf8')).toBe('earlier');
-  await simulate({ party, ...options });
+  await simulate(withShop('shop', { out, algorithm: 'lbfgs' }));
   expect(readdirSync(path('kept'))).toEqual(['bank', 'shop']);
   expect(readdirSync(path('kept/bank'))).toEqual(
     expect.arrayContaining(['coefficients.csv', 'model.json', 'notes.txt', 'result.json']),

@@ -61,11 +61,37 @@ describe("a model of the parties' own files", () => {
     expect(files.join()).not.toMatch(/"yes"|"[ab]"|auc|person-/);
     expect(files[1]).toMatch(/region=north/);
   });
+
+  test('keeps the keys that programs read, in its result and its files', () => {
+    const keysOf = (object) => Object.keys(object).sort().join(' ');
+    const keysIn = (file) => keysOf(JSON.parse(readFileSync(path('model/bank', file), 'utf8')));
+    expect(keysOf(trained)).toBe(
+      'alone bytes converged epochs evaluation features history labels lead loss metrics models objective parties ' +
+        'rounds rows seconds warnings',
+    );
+    expect(keysIn('result.json')).toBe(
+      'converged disclosure epochs evaluation features format history job labels lead loss party rows spec summary ' +
+        'version warnings',
+    );
+    expect(keysIn('model.json')).toBe('encoding format id intercepts job label loss version weights');
+  });
+
+  test("a model from fit scores a table, also from a folder that once held a federation's parts", async () => {
+    cpSync(path('model'), path('reused'), { recursive: true, preserveTimestamps: true });
+    const data = pick(rows, 'id', 'a', 'region', 'y');
+    const { metrics } = await fitTable({ data, id: 'id', label: 'y', out: path('reused') });
+    const { predictions } = await predict({ model: path('reused'), data: pick(rows, 'region', 'a', 'id') });
+    expect(predictions.map(({ id }) => id)).toEqual(rows.map(({ id }) => id));
+    expect(meanLogLoss(predictions, rows)).toBeCloseTo(metrics.train.logLoss, 8);
+  });
 });
+
+// Scoring does not depend on the algorithm, and this one needs the fewest messages.
+const CUT = { parties: 2, algorithm: 'lbfgs' };
 
 test('a model of one cut table scores that table, and never writes over it', async () => {
   writeCsv('table.csv', rows, ['y', 'a', 'b', 'c', 'region']);
-  const { metrics } = await simulate({ data: path('table.csv'), parties: 2, label: 'y', out: path('cut') });
+  const { metrics } = await simulate({ data: path('table.csv'), ...CUT, label: 'y', out: path('cut') });
   const { predictions } = await predict({ model: path('cut'), data: path('table.csv'), out: path('scores.csv') });
   expect(meanLogLoss(predictions, rows)).toBeCloseTo(metrics.train.logLoss, 8);
   expect(readFileSync(path('scores.csv'), 'utf8')).toContain(`\n200,${predictions[199].score},`);
@@ -75,20 +101,10 @@ test('a model of one cut table scores that table, and never writes over it', asy
 test('a model of a cut LIBSVM file scores narrower and wider files', async () => {
   const line = ({ y, a, b, c }) => `${y === 'yes' ? 1 : -1} 1:${a} 2:${b} 3:${c}\n`;
   write('sparse', rows.map(line).join(''));
-  const { models } = await simulate({ data: path('sparse'), parties: 2, noIntercept: true });
+  const { models } = await simulate({ data: path('sparse'), ...CUT, noIntercept: true });
   const [first, second, third] = [...models.party1.weights[0], ...models.party2.weights[0]];
   write('narrower', '1 2:1\n');
   write('wider', '1 1:2 3:1 9:5\n');
   const scoreOf = async (file) => (await predict({ model: models, data: path(file) })).predictions[0].score;
   expect([await scoreOf('narrower'), await scoreOf('wider')]).toEqual([second, 2 * first + third]);
-});
-
-test("a model from fit scores a table, also from a folder that once held a federation's parts", async () => {
-  const data = pick(rows, 'id', 'a', 'region', 'y');
-  const options = { data, id: 'id', label: 'y', out: path('reused') };
-  await simulate({ ...options, parties: 2, l2: 1 });
-  const { metrics } = await fitTable(options);
-  const { predictions } = await predict({ model: path('reused'), data: pick(rows, 'region', 'a', 'id') });
-  expect(predictions.map(({ id }) => id)).toEqual(rows.map(({ id }) => id));
-  expect(meanLogLoss(predictions, rows)).toBeCloseTo(metrics.train.logLoss, 8);
 });

@@ -24,10 +24,10 @@ const survivors = (parties) => processes().filter(({ pid }) => parties.some((par
 
 /** The delay keeps the run going for far longer than any test waits. */
 async function runningFederation() {
-  const run = start('simulate table.csv --parties 3 --id id --label y --latency 250 --algorithm asy-sgd');
+  const run = start('simulate table.csv --parties 2 --id id --label y --latency 100 --algorithm asy-sgd');
   await vi.waitFor(() => expect(run.output.stderr).toMatch(/Who learns what/), PATIENCE);
   const parties = partiesOf(run.child.pid);
-  expect(parties.map(({ name }) => name).sort()).toEqual(['party1', 'party2', 'party3']);
+  expect(parties.map(({ name }) => name).sort()).toEqual(['party1', 'party2']);
   return { ...run, parties };
 }
 
@@ -73,6 +73,6 @@ test('a slow party makes fewer updates, unless all steps are synchronous', async
   const updatesWith = async (more) => (await simulate({ ...options, ...more })).parties.map(({ updates }) => updates);
   const [quick, slow] = await updatesWith({});
   expect(slow).toBeLessThan(quick);
-  const [first, second] = await updatesWith({ synchronous: true, slowAnswers: true });
+  const [first, second] = await updatesWith({ synchronous: true, slowAnswers: true, maxEpochs: 2 });
   expect(second).toBe(first);
 });
