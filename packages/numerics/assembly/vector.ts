@@ -43,3 +43,32 @@ export function multiply(out: usize, x: usize, y: usize, n: i32): void {
   }
   if (n & 1) set(out, 0, get(x, 0) * get(y, 0));
 }
+
+export function sum(x: usize, n: i32): f64 {
+  let total = f64x2.splat(0);
+  for (const end = at(x, n & ~1); x < end; x += 16) total = f64x2.add(total, v128.load(x));
+  return n & 1 ? sumLanes(total) + get(x, 0) : sumLanes(total);
+}
+
+/** Σ |x − y| */
+export function distance(x: usize, y: usize, n: i32): f64 {
+  let total = f64x2.splat(0);
+  for (const end = at(x, n & ~1); x < end; x += 16, y += 16) {
+    total = f64x2.add(total, f64x2.abs(f64x2.sub(v128.load(x), v128.load(y))));
+  }
+  return n & 1 ? sumLanes(total) + Math.abs(get(x, 0) - get(y, 0)) : sumLanes(total);
+}
+
+/** The largest |x|, or NaN if there is one. */
+export function largest(x: usize, n: i32): f64 {
+  let most = f64x2.splat(0);
+  let invalid = most;
+  for (const end = at(x, n & ~1); x < end; x += 16) {
+    const pair = v128.load(x);
+    most = f64x2.pmax(most, f64x2.abs(pair));
+    invalid = v128.or(invalid, f64x2.ne(pair, pair));
+  }
+  if (v128.any_true(invalid)) return NaN;
+  const paired = Math.max(f64x2.extract_lane(most, 0), f64x2.extract_lane(most, 1));
+  return n & 1 ? Math.max(paired, Math.abs(get(x, 0))) : paired;
+}

@@ -52,6 +52,20 @@ export class Heap {
     return this.kernels.dot(x.byteOffset, y.byteOffset, x.length);
   }
 
+  sum(x: Vector): number {
+    return this.kernels.sum(x.byteOffset, x.length);
+  }
+
+  /** Σ |x − y| */
+  distance(x: Vector, y: Vector): number {
+    return this.kernels.distance(x.byteOffset, y.byteOffset, x.length);
+  }
+
+  /** The largest |x|, or NaN if there is one. */
+  largest(x: Vector): number {
+    return this.kernels.largest(x.byteOffset, x.length);
+  }
+
   /** y += a·x */
   addScaled(y: Vector, a: number, x: Vector): void {
     this.kernels.addScaled(y.byteOffset, a, x.byteOffset, y.length);

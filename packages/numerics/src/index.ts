@@ -1,5 +1,6 @@
 export { Cholesky } from './curvature/cholesky.ts';
 export { DampedLbfgs } from './curvature/damped-lbfgs.ts';
+export { Level, pullsOf } from './curvature/level.ts';
 export { Pairs } from './curvature/pairs.ts';
 export { Preconditioner, type PreconditionerStorage } from './curvature/preconditioner.ts';
 export { BlockLbfgs, lbfgsCoefficients } from './curvature/vector-free.ts';
@@ -16,8 +17,8 @@ export { SparseMatrix } from './matrix/sparse.ts';
 export * from './measures/index.ts';
 export * from './penalties/index.ts';
 export { Random } from './random.ts';
-export { GapEstimate, type Stationarity } from './search/gap-estimate.ts';
+export { GapEstimate } from './search/gap-estimate.ts';
 export { Span } from './search/span.ts';
-export { type PenaltyModel, penaltyChange, SubspaceSearch } from './search/subspace.ts';
+export { penaltyChange, SubspaceSearch } from './search/subspace.ts';
 export { WorkerPool } from './threads/pool.ts';
 export { serve } from './threads/serve.ts';

@@ -6,6 +6,9 @@ type Measure = (...args: number[]) => number;
 /** The exports of assembly/, where each is documented. Arrays are passed as their `byteOffset`. */
 export interface Kernels {
   dot: Measure;
+  sum: Measure;
+  distance: Measure;
+  largest: Measure;
   addScaled: Procedure;
   combine: Procedure;
   multiply: Procedure;

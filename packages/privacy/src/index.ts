@@ -5,5 +5,6 @@ export { type Card, Identity, readCard, type StoredIdentity } from './channel/id
 export type { Link } from './channel/link.ts';
 export { SealedLink } from './channel/sealed-link.ts';
 export type { Seat } from './channel/seat.ts';
+export { LinkPool } from './link-pool.ts';
 export { ProductColumns } from './product/product-columns.ts';
 export { ProductHolder } from './product/product-holder.ts';

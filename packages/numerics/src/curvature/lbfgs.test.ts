@@ -5,6 +5,7 @@ import { Design } from '../matrix/design.ts';
 import { Random } from '../random.ts';
 import { check, denseOf, expectClose, normals, plainDot } from '../testing/plain.ts';
 import { DampedLbfgs } from './damped-lbfgs.ts';
+import { Level, pullsOf } from './level.ts';
 import { Preconditioner } from './preconditioner.ts';
 import { BlockLbfgs, lbfgsCoefficients } from './vector-free.ts';
 
@@ -70,35 +71,88 @@ test("the damped recursion equals dense BFGS on the pairs of the paper's equatio
     }),
   ));
 
+/** Two blocks of three columns. The first is one-hot and the second ends with an intercept, so both can move the level. */
+function twoBlocks(random) {
+  const ridge = [0.1, 0.1, 0.1, 0.1, 0.1, 0.02];
+  const x = Array.from({ length: 12 }, (_, i) => [
+    ...[0, 1, 2].map((value) => Number(i % 3 === value)),
+    ...normals(random, 2),
+    1,
+  ]);
+  const curvature = x.map(() => 0.1 + random.uniform());
+  const blocks = [0, 3].map((first) => {
+    const part = (vector) => heap.copy(vector.slice(first, first + 3));
+    const own = x.map((row) => row.slice(first, first + 3));
+    const preconditioner = Preconditioner.allocate(new Design(denseOf(heap, own), 1));
+    const level = new Level(preconditioner, 2);
+    level.refresh(0, heap.copy(curvature), preconditioner.refresh(0, heap.copy(curvature), part(ridge)));
+    return { part, preconditioner, level };
+  });
+  const mean = (of) => plainDot(curvature, x.map(of)) / x.length;
+  const sums = ridge.map((_, j) => mean((row) => row[j]));
+  // Within a block P is the Hessian. Between blocks it has only the product of the columns' means.
+  const entry = (i, j) => (i < 3 === j < 3 ? mean((row) => row[i] * row[j]) : (sums[i] * sums[j]) / mean(() => 1));
+  const p = ridge.map((_, i) => ridge.map((_, j) => entry(i, j) + Number(i === j) * ridge[i]));
+  return { blocks, p, sums };
+}
+
+/** By Gauss and Jordan. */
+function plainInverse(matrix) {
+  let rows = matrix.map((row, i) => [...row, ...row.map((_, j) => Number(i === j))]);
+  for (const k of matrix.keys()) {
+    const pivot = rows[k].map((value) => value / rows[k][k]);
+    rows = rows.map((row, i) => (i === k ? pivot : row.map((value, j) => value - row[k] * pivot[j])));
+  }
+  return rows.map((row) => row.slice(matrix.length));
+}
+
+const added = ([first, second]) => first.map((value, i) => value + second[i]);
+
 test('blocks that share only dot products find the direction of dense BFGS', () =>
   check(
-    fc.property(fc.nat(), fc.integer({ min: 1, max: 6 }), (seed, count) => {
+    fc.property(fc.nat(), fc.nat(6), (seed, count) => {
       const random = new Random(seed);
-      const diagonal = [2, 2, 2, 5, 5, 5];
+      const { blocks, p } = twoBlocks(random);
       const pairs = Array.from({ length: count }, () => {
         const s = normals(random, 6);
         return { s, y: KINDS.convex(random, s) };
       });
       const gradient = normals(random, 6);
-      const blocks = [0, 3].map((first) => {
-        const part = (vector) => heap.copy(vector.slice(first, first + 3));
-        const preconditioner = Preconditioner.allocate(new Design(denseOf(heap, [[0, 0, 0]]), 1), false);
-        preconditioner.makeUniform(diagonal[first]);
-        const lbfgs = new BlockLbfgs(heap, preconditioner, 3, 6);
+      const sides = blocks.map(({ part, preconditioner, level }) => {
+        const lbfgs = new BlockLbfgs(preconditioner, level, 6);
         for (const { s, y } of pairs) lbfgs.pairs.add(part(s), part(y));
         return { lbfgs, own: part(gradient), out: heap.vector(3) };
       });
-      const [first, second] = blocks.map(({ lbfgs, own }) => lbfgs.products(own));
-      const total = first.map((value, i) => value + second[i]);
-      for (const { lbfgs, own, out } of blocks) lbfgs.direction(own, lbfgsCoefficients(total, count), out);
+      const total = added(sides.map(({ lbfgs, own }) => lbfgs.products(own)));
+      for (const { lbfgs, own, out } of sides) lbfgs.direction(own, lbfgsCoefficients(total, count, 1), out);
 
-      const { s, y } = pairs.at(-1);
-      const gamma = plainDot(s, y) / y.reduce((sum, value, i) => sum + value ** 2 / diagonal[i], 0);
-      const initial = diagonal.map((value, i) => diagonal.map((_, j) => (Number(i === j) * gamma) / value));
+      const inverse = plainInverse(p);
+      const last = pairs.at(-1);
+      const gamma = last ? plainDot(last.s, last.y) / plainDot(last.y, times(inverse, last.y)) : 1;
+      const initial = inverse.map((row) => row.map((value) => gamma * value));
+      // The blocks add a millionth to their diagonals.
       expectClose(
-        blocks.flatMap(({ out }) => [...out].map((value) => -value)),
+        sides.flatMap(({ out }) => [...out].map((value) => -value)),
         times(plainBfgs(initial, pairs), gradient),
-        1e-9,
+        1e-3,
       );
+    }),
+  ));
+
+test('a trade moves the level of each block, and keeps that of their sum', () =>
+  check(
+    fc.property(fc.nat(), (seed) => {
+      const random = new Random(seed);
+      const { blocks, sums } = twoBlocks(random);
+      const gradient = normals(random, 6);
+      const along = blocks.map(({ level, part }) => level.along(part(gradient)));
+      const total = added(blocks.map(({ level }, k) => level.tradeTerms(along[k])));
+      const step = blocks.flatMap(({ level }, k) => {
+        const out = heap.vector(3);
+        level.correct(out, -1, along[k], pullsOf(total.subarray(0, 1), total.subarray(1)));
+        return [...out];
+      });
+      expect(plainDot(step, sums)).toBeCloseTo(0, 9);
+      expect(Math.abs(plainDot(step.slice(0, 3), sums))).toBeGreaterThan(0);
     }),
   ));

@@ -39,16 +39,17 @@ export class Preconditioner {
     return new Preconditioner(design, { diagonal: heap.vector(size), roots: heap.vector(size), blocks });
   }
 
-  /** Sets one output's P to Xᵀ diag(curvature) X / n + diag(ridge). */
-  refresh(output: number, curvature: Vector, ridge: Vector): void {
+  /** Sets one output's P to Xᵀ diag(curvature) X / n + diag(ridge). Returns how many rows its factor is from, if any. */
+  refresh(output: number, curvature: Vector, ridge: Vector): number {
     const { design } = this;
     const diagonal = design.part(this.storage.diagonal, output).fill(0);
     design.matrix.addSquares(curvature, diagonal);
     design.heap.combine(diagonal, 1 / design.matrix.rows, diagonal, 1, design.part(ridge, output));
     // An empty, unpenalised column has no gradient either, so any positive value will do.
     for (let j = 0; j < diagonal.length; j++) diagonal[j] = diagonal[j] > 1e-200 ? diagonal[j] * (1 + JITTER) : 1;
-    if (this.#factors.length > 0) this.#factor(output, curvature, design.part(ridge, output));
+    const rows = this.#factors.length > 0 ? this.#factor(output, curvature, design.part(ridge, output)) : 0;
     this.#takeRoots(output);
+    return rows;
   }
 
   /** Sets P to a multiple of the identity. It must have been allocated unfactored. */
@@ -73,6 +74,11 @@ export class Preconditioner {
   solve(x: Vector): void {
     this.solveLower(x);
     this.solveUpper(x);
+  }
+
+  /** The same for one output's weights. It leaves x alone where only the diagonal is kept. */
+  solveFor(output: number, x: Vector): void {
+    this.#factors[output]?.solve(x);
   }
 
   /**
@@ -109,7 +115,7 @@ export class Preconditioner {
     return total;
   }
 
-  #factor(output: number, curvature: Vector, ridge: Vector): void {
+  #factor(output: number, curvature: Vector, ridge: Vector): number {
     const { heap, matrix } = this.design;
     const d = matrix.columns;
     const { full, lower } = this.storage.blocks[output];
@@ -120,15 +126,17 @@ export class Preconditioner {
     matrix.addGram(slice(curvature, 0, rows), full.fill(0));
     heap.scale(full, 1 / rows);
     for (let j = 0; j < d; j++) {
-      // A sample can miss a rare or heavy-tailed column. The exact diagonal makes up for it.
-      diagonal[j] = Math.max(diagonal[j], (full[j * d + j] + ridge[j]) * (1 + JITTER));
+      // A sample can miss a rare or heavy-tailed column. Any other change would hide which columns add up to others.
+      const sampled = (full[j * d + j] + ridge[j]) * (1 + JITTER);
+      if (sampled > diagonal[j] / 2) diagonal[j] = sampled;
       full[j * d + j] = diagonal[j];
       for (let i = 0; i < j; i++) full[i * d + j] = full[j * d + i];
     }
     lower.set(full);
-    if (this.#factors[output].factor(d)) return;
+    if (this.#factors[output].factor(d)) return rows;
     for (let i = 0; i < d * d; i++) full[i] = i % (d + 1) === 0 ? diagonal[i / (d + 1)] : 0;
     lower.set(full.map(Math.sqrt));
+    return 0;
   }
 
   #takeRoots(output: number): void {

@@ -1,7 +1,9 @@
 // L-BFGS for weights cut into blocks (Chen, Wang and Zhou, NIPS 2014). The two-loop recursion needs only dot
 // products, which add up over blocks. With H₀ = γP⁻¹ and the pairs newest first, the direction is
 //   −Hg = −P⁻¹(a·g + Σ bᵢyᵢ) − Σ cᵢsᵢ.
+// P, C and the pulls are those of level.ts.
 import type { Heap, Vector } from '../heap.ts';
+import { type Level, pullsOf } from './level.ts';
 import { Pairs } from './pairs.ts';
 import type { Preconditioner } from './preconditioner.ts';
 
@@ -10,44 +12,79 @@ export class BlockLbfgs {
   readonly pairs: Pairs;
   readonly #heap: Heap;
   readonly #preconditioner: Preconditioner;
+  readonly #level: Level;
   readonly #solved: Vector;
 
-  constructor(heap: Heap, preconditioner: Preconditioner, size: number, memory: number) {
+  constructor(preconditioner: Preconditioner, level: Level, memory: number) {
+    const { heap, size } = preconditioner.design;
     this.pairs = new Pairs(heap, size, memory);
     this.#heap = heap;
     this.#preconditioner = preconditioner;
+    this.#level = level;
     this.#solved = heap.vector(size);
   }
 
-  /** For each pair i: sᵢ·g, yᵢ·P⁻¹g, then sᵢ·yⱼ and yᵢ·P⁻¹yⱼ for j from 0 to i. */
+  /**
+   * For each pair i: sᵢ·g, yᵢ·C⁻¹g, then sᵢ·yⱼ and yᵢ·C⁻¹yⱼ for j from 0 to i. After those, runs of one number for each
+   * output: the level's give, u·g, and each u·yᵢ.
+   */
   products(gradient: Vector): Float64Array {
     const heap = this.#heap;
     const solved = this.#solved;
     const products: number[] = [];
+    const levels = [this.#level.give, this.#level.along(gradient)];
     for (const [i, { s, y }] of this.pairs.held.entries()) {
       solved.set(y);
-      this.#preconditioner.solve(solved);
+      levels.push(this.#solve(solved));
       products.push(heap.dot(s, gradient), heap.dot(solved, gradient));
       for (const newer of this.pairs.held.slice(0, i + 1))
         products.push(heap.dot(s, newer.y), heap.dot(solved, newer.y));
     }
-    return Float64Array.from(products);
+    return Float64Array.from([...products, ...levels.flat()]);
   }
 
   /** out = this block of −Hg, given `lbfgsCoefficients`. */
   direction(gradient: Vector, coefficients: Float64Array, out: Vector): void {
     const heap = this.#heap;
     const { held } = this.pairs;
-    heap.combine(out, -coefficients[0], gradient, 0, gradient);
-    for (const [i, { y }] of held.entries()) heap.addScaled(out, -coefficients[1 + i], y);
-    this.#preconditioner.solve(out);
-    for (const [i, { s }] of held.entries()) heap.addScaled(out, -coefficients[1 + held.length + i], s);
+    heap.combine(out, coefficients[0], gradient, 0, gradient);
+    for (const [i, { y }] of held.entries()) heap.addScaled(out, coefficients[1 + i], y);
+    this.#solve(out, coefficients.subarray(1 + 2 * held.length));
+    for (const [i, { s }] of held.entries()) heap.addScaled(out, coefficients[1 + held.length + i], s);
+    heap.scale(out, -1);
+  }
+
+  /** x ← P⁻¹x, or C⁻¹x with no pulls. Returns u·x. */
+  #solve(x: Vector, pulls?: Float64Array): number[] {
+    const along = this.#level.along(x);
+    this.#preconditioner.solve(x);
+    this.#level.correct(x, 1, along, pulls);
+    return along;
   }
 }
 
-/** a, then each bᵢ, then each cᵢ, from the sum of all blocks' `products`. */
-export function lbfgsCoefficients(products: Float64Array, count: number): Float64Array {
-  const row = (i: number) => i * (i + 3);
+/** a, each bᵢ, each cᵢ, then the pulls of a·g + Σ bᵢyᵢ, from the sum of all blocks' `products`. */
+export function lbfgsCoefficients(products: Float64Array, count: number, outputs: number): Float64Array {
+  const [give, ...along] = Array.from({ length: 2 + count }, (_, run) =>
+    products.subarray(row(count) + run * outputs, row(count) + (run + 1) * outputs),
+  );
+  const pulls = along.map((sums) => pullsOf(give, sums));
+  const levelled = products.slice(0, row(count));
+  // From C⁻¹ to P⁻¹. The gradient is vector 0 here, and yᵢ is vector i + 1.
+  for (let i = 0; i < count; i++) {
+    for (let j = 0; j <= i + 1; j++) {
+      levelled[row(i) + 1 + 2 * j] -= along[i + 1].reduce((sum, value, k) => sum + value * pulls[j][k], 0);
+    }
+  }
+  const coefficients = twoLoops(levelled, count);
+  const pull = give.map((_, k) => pulls.reduce((sum, each, j) => sum + coefficients[j] * each[k], 0));
+  return Float64Array.from([...coefficients, ...pull]);
+}
+
+/** Where pair i's products start. */
+const row = (i: number) => i * (i + 3);
+
+function twoLoops(products: Float64Array, count: number): Float64Array {
   const sy = (i: number, j: number) => products[row(i) + 2 + 2 * j];
   const yy = (i: number, j: number) => products[row(Math.max(i, j)) + 3 + 2 * Math.min(i, j)];
   // A pair with no curvature, as from a step of zero, is passed over.

@@ -1,5 +1,6 @@
 import { createModel, featureCount, type Model } from '@colonnade/data';
-import { disclose } from '@colonnade/protocol';
+import { algorithmOf, disclose } from '@colonnade/protocol';
+import { startStepper } from '../training/proposers/stepper-thread.ts';
 import { train } from '../training/train.ts';
 import { type Attempt, exchange } from './attempt.ts';
 import { Checkpoints } from './checkpoints.ts';
@@ -12,6 +13,7 @@ import { checkWidths, liveFeatures } from './widths.ts';
 export async function runJob(attempt: Attempt, orders: JobOrders): Promise<JobOutcome> {
   const { link } = attempt;
   const { job, name, spec } = link.seat;
+  const stepper = algorithmOf(spec) === 'lbfgs' ? undefined : startStepper(link);
   const prepared = await prepare(attempt, orders);
   const { terms, block, encoding, rows } = prepared;
   const { labelMode, lead } = terms;
@@ -34,6 +36,7 @@ export async function runJob(attempt: Attempt, orders: JobOrders): Promise<JobOu
     labelMode,
     lead,
     block,
+    stepper,
     slowness: orders.slowness,
     resume: checkpoints?.newestOf(blocks.map((other) => other.checkpoints)),
     onCheckpoint: checkpoints && ((checkpoint) => checkpoints.keep(checkpoint)),

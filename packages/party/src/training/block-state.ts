@@ -1,4 +1,4 @@
-import { type Derivatives, type Design, type Loss, Preconditioner, type Vector } from '@colonnade/numerics';
+import { type Derivatives, type Design, Level, type Loss, Preconditioner, type Vector } from '@colonnade/numerics';
 import type { Message } from '@colonnade/protocol';
 import { ofLength } from './exchange.ts';
 import type { LabelAccess } from './labels/access.ts';
@@ -15,6 +15,7 @@ export class BlockState {
   readonly gradient: Vector;
   readonly derivatives: Derivatives | undefined;
   readonly preconditioner: Preconditioner;
+  readonly level: Level;
   /** Counts the preconditioner's refreshes. */
   metric = 0;
   /** This block's shares of `Stationarity`. */
@@ -22,21 +23,23 @@ export class BlockState {
   decrement = 0;
   readonly #scores: Vector;
   readonly #curvature: Vector;
-  readonly #refreshedAt: Float64Array;
+  readonly #refreshedAt: Vector;
   readonly #scratch: Vector;
 
   constructor(
     readonly design: Design,
     readonly penalty: Penalty,
     readonly labels: LabelAccess,
+    parties: number,
   ) {
     const { heap, size, outputs, matrix } = design;
     [this.weights, this.lossGradient, this.gradient, this.#scratch] = [0, 1, 2, 3].map(() => heap.vector(size));
     this.derivatives = labels.loss?.allocate();
     this.preconditioner = Preconditioner.allocate(design);
+    this.level = new Level(this.preconditioner, parties);
     this.#scores = heap.vector(labels.loss ? matrix.rows * outputs : 0);
     this.#curvature = heap.vector(matrix.rows);
-    this.#refreshedAt = new Float64Array(matrix.rows * outputs);
+    this.#refreshedAt = heap.vector(matrix.rows * outputs);
   }
 
   /** Takes in the lead's news of the point that `weights` are now part of. */
@@ -58,7 +61,7 @@ export class BlockState {
     let sum = 0;
     for (let k = 0; loss && derivatives && k < loss.outputs; k++) {
       loss.curvatureOf(derivatives.curve, k, this.#curvature);
-      sum += this.#curvature.reduce((total, value) => total + value, 0);
+      sum += this.design.heap.sum(this.#curvature);
     }
     return 2 ** Math.max(-40, Math.round(Math.log2(sum / scores.length)));
   }
@@ -74,14 +77,15 @@ export class BlockState {
 
   /** A party that sees no scores takes every row to have the `mean` curvature. */
   #followCurvature(loss: Loss | undefined, mean: number): void {
+    const { heap } = this.design;
     const curvature = this.#curvature;
     for (let k = 0; k < this.design.outputs; k++) {
       if (loss && this.derivatives) loss.curvatureOf(this.derivatives.curve, k, curvature);
       else curvature.fill(mean);
-      const before = this.#refreshedAt.subarray(k * curvature.length, (k + 1) * curvature.length);
-      if (drift(curvature, before) < CURVATURE_DRIFT) continue;
+      const before = this.design.part(this.#refreshedAt, k);
+      if (heap.distance(curvature, before) < CURVATURE_DRIFT * heap.sum(curvature)) continue;
       before.set(curvature);
-      this.preconditioner.refresh(k, curvature, this.penalty.l2);
+      this.level.refresh(k, curvature, this.preconditioner.refresh(k, curvature, this.penalty.l2));
       this.metric++;
     }
   }
@@ -94,14 +98,4 @@ export class BlockState {
     preconditioner.solveLower(scratch);
     return this.design.heap.dot(scratch, scratch) / 2;
   }
-}
-
-function drift(now: Float64Array, before: Float64Array): number {
-  let change = 0;
-  let total = 0;
-  for (let i = 0; i < now.length; i++) {
-    change += Math.abs(now[i] - before[i]);
-    total += now[i];
-  }
-  return change / total;
 }

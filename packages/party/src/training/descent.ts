@@ -84,18 +84,18 @@ export class Descent {
   /** Sums the scores of `vector`, magnified by `zoom` on the way, with the penalty at `point`. */
   async #report(vector: Vector, zoom: number, point: Vector, model: Float64Array): Promise<Report | undefined> {
     const { state, exchange, clock } = this.#parts;
-    const { bound, decrement } = state;
-    state.design.times(vector, this.#scores);
-    state.design.heap.scale(this.#scores, zoom);
+    const { bound, decrement, design } = state;
+    const scores = this.#scores;
+    design.times(vector, scores);
+    design.heap.scale(scores, zoom);
     const traffic = { rounds: clock.rounds + 1, bytes: exchange.bytesSent };
-    const own = { ...traffic, scores: this.#scores, penalty: state.penalty.value(point), bound, decrement, model };
-    const sum = await exchange.sum(packReport(own));
+    const own = { ...traffic, scores, penalty: state.penalty.value(point), bound, decrement, model };
+    const sum = await exchange.sum(packReport(design.heap, own));
     if (!sum) return undefined;
-    const total = unpackReport(sum);
+    const total = unpackReport(sum, scores);
     this.traffic = { rounds: total.rounds / exchange.parties, bytes: total.bytes };
-    this.#scores.set(total.scores);
-    state.design.heap.scale(this.#scores, 1 / zoom);
-    return { ...total, scores: this.#scores };
+    design.heap.scale(scores, 1 / zoom);
+    return total;
   }
 
   /** Fills in the exact penalty of each of the lead's candidates. */

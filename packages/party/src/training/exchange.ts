@@ -1,4 +1,4 @@
-import { type Aggregator, type Link, type Term, VALUE_LIMIT, WIDE_LIMIT } from '@colonnade/privacy';
+import { type Aggregator, type Link, type Term, WIDE_LIMIT } from '@colonnade/privacy';
 import { ColonnadeError, type Message, type MessageKind } from '@colonnade/protocol';
 import type { Clock } from './clock.ts';
 
@@ -43,15 +43,12 @@ export const loneExchange: Exchange = {
   announce: async (_, message) => message as NonNullable<typeof message>,
 };
 
-/** Whether a masked sum can carry the term. A step that diverged is reported and retried, rather than ending the job. */
-export function fits({ values, wide }: Term): boolean {
-  return isBelow(values, VALUE_LIMIT) && isBelow(wide, WIDE_LIMIT);
-}
+/** Whether a masked sum can carry these as `wide` values. */
+export const fitsWide = (wide: Float64Array): boolean => wide.every((value) => Math.abs(value) < WIDE_LIMIT);
 
-function isBelow(values: Float64Array | undefined, limit: number): boolean {
-  for (let i = 0; values && i < values.length; i++) if (!(Math.abs(values[i]) < limit)) return false;
-  return true;
-}
+/** Sums what only steers a step. Zeros stand in for values that do not fit: the checkpoint rejects a bad step anyway. */
+export const sumProducts = (exchange: Exchange, wide: Float64Array): Promise<Total | undefined> =>
+  exchange.sum({ wide: fitsWide(wide) ? wide : wide.fill(0) });
 
 /** A schema cannot know how long a vector should be. */
 export function ofLength(values: Float64Array | undefined, length: number): Float64Array {

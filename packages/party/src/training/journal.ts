@@ -5,7 +5,7 @@ import type { Training } from './training.ts';
 type Listeners = Pick<Training, 'resume' | 'onCheckpoint' | 'onProgress'>;
 
 /** What the lead knows at an epoch's end, counted from the start of this attempt. */
-export type Standing = Pick<HistoryPoint, 'objective' | 'rounds' | 'bytes'>;
+type Standing = Pick<HistoryPoint, 'objective' | 'rounds' | 'bytes'>;
 
 /** Keeps the history across attempts, and tells the job of progress and checkpoints. */
 export class Journal {

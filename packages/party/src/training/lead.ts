@@ -1,4 +1,4 @@
-import { GapEstimate, type Loss, penaltyChange, SubspaceSearch, type Vector } from '@colonnade/numerics';
+import { GapEstimate, type Heap, type Loss, penaltyChange, SubspaceSearch, type Vector } from '@colonnade/numerics';
 import { ColonnadeError, type Message } from '@colonnade/protocol';
 import type { Report } from './report.ts';
 import type { Settings } from './settings.ts';
@@ -34,9 +34,7 @@ interface Choices {
 const objectiveAt = (point: Pick<Point, 'loss' | 'penalty'>) => point.loss + point.penalty;
 
 /** A power of 16, which is coarse, since parties that see no scores are told it. */
-function zoomFor(scores: Float64Array, unfit: number): number {
-  let largest = 0;
-  for (let i = 0; i < scores.length; i++) largest = Math.max(largest, Math.abs(scores[i]));
+function zoomFor(largest: number, unfit: number): number {
   if (unfit > 0 || largest === 0) return 1;
   return Math.max(1, Math.min(16 ** Math.floor(Math.log2(ZOOMED_SIZE / largest) / 4), MAX_ZOOM));
 }
@@ -44,6 +42,7 @@ function zoomFor(scores: Float64Array, unfit: number): number {
 /** The lead's part in a checkpoint: it holds the joint scores, picks the next point and says when to stop. */
 export class Lead {
   readonly scores: Vector;
+  readonly #heap: Heap;
   readonly #settings: Settings;
   readonly #search: SubspaceSearch;
   readonly #gap: GapEstimate;
@@ -55,6 +54,7 @@ export class Lead {
 
   constructor(loss: Loss, settings: Settings, baselineObjective: number) {
     this.scores = loss.heap.vector(loss.rows * loss.outputs);
+    this.#heap = loss.heap;
     this.#settings = settings;
     this.#search = new SubspaceSearch(loss, this.scores, Math.max(1, settings.searchMemory));
     // Labels that are all alike leave nothing to gain, and a target of zero could never be shown to be met.
@@ -99,7 +99,7 @@ export class Lead {
 
     // A magnified step that did not fit may have been sound.
     if (total.unfit === 0 || this.#zoom === 1) this.#adaptStep(rise);
-    this.#zoom = zoomFor(total.scores, total.unfit);
+    this.#zoom = zoomFor(this.#heap.largest(total.scores), total.unfit);
     this.#search.accept(next.coefficients);
     this.#here = next;
     return { coefficients: next.coefficients, stepScale: this.#stepScale, zoom: this.#zoom, verdict };

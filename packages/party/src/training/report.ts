@@ -1,12 +1,13 @@
-import type { Term } from '@colonnade/privacy';
-import { fits, type Total } from './exchange.ts';
+import type { Heap, Vector } from '@colonnade/numerics';
+import { type Term, VALUE_LIMIT } from '@colonnade/privacy';
+import { fitsWide, type Total } from './exchange.ts';
 
 const SCALARS = ['unfit', 'rounds', 'bytes', 'penalty', 'bound', 'decrement'] as const;
 
 /** What each party adds to a checkpoint's masked sum, and so also the total that the lead reads. */
 export interface Report {
   /** The scores of the weights or, at a checkpoint, of the proposed step. */
-  scores: Float64Array;
+  scores: Vector;
   /** How many parties had a value too large to sum. Where any had, only `rounds` and `bytes` hold. */
   unfit: number;
   rounds: number;
@@ -19,20 +20,23 @@ export interface Report {
   model: Float64Array;
 }
 
-export function packReport(report: Omit<Report, 'unfit'>): Term {
+/** A step that diverged is reported as unfit and retried, rather than ending the job. */
+export function packReport(heap: Heap, report: Omit<Report, 'unfit'>): Term {
   const wide = new Float64Array(SCALARS.length + report.model.length);
   wide.set(SCALARS.map((name) => (name === 'unfit' ? 0 : report[name])));
   wide.set(report.model, SCALARS.length);
   // A vast bound is only a useless one, and no sign of a bad step.
   wide[SCALARS.indexOf('bound')] = Math.min(report.bound, 2 ** 70);
-  if (!fits({ values: report.scores, wide })) {
+  if (!(heap.largest(report.scores) < VALUE_LIMIT && fitsWide(wide))) {
     report.scores.fill(0);
     wide.fill(0).set([1, report.rounds, report.bytes]);
   }
   return { values: report.scores, wide };
 }
 
-export function unpackReport({ values, wide }: Total): Report {
+/** Writes the total's scores to `scores`. */
+export function unpackReport({ values, wide }: Total, scores: Vector): Report {
+  scores.set(values);
   const [unfit, rounds, bytes, penalty, bound, decrement] = wide;
-  return { scores: values, unfit, rounds, bytes, penalty, bound, decrement, model: wide.subarray(SCALARS.length) };
+  return { scores, unfit, rounds, bytes, penalty, bound, decrement, model: wide.subarray(SCALARS.length) };
 }

@@ -8,6 +8,8 @@ export interface Settings {
     estimator: EstimatorName;
     /** False for the first-order baselines. */
     quasiNewton: boolean;
+    /** Whether each epoch's step includes a trade of the scores' level. */
+    trades: boolean;
     synchronous: boolean;
     batch: number;
     /** The steps in an epoch for each party, on average. */
@@ -45,8 +47,9 @@ export function settingsFor(spec: JobSpec, rows: number, outputs: number): Setti
   const search = spec.search ?? quasiNewton;
   const batch = Math.min(rows, spec.batch ?? BATCH);
   const steps = quasiNewton ? STEPS : search ? FIRST_ORDER_STEPS : Math.max(STEPS, Math.ceil(rows / batch));
+  const trades = quasiNewton && estimator !== 'sgd' && spec.l1 === 0;
   return {
-    stochastic: { estimator, quasiNewton, synchronous: spec.synchronous, batch, steps, step: spec.step },
+    stochastic: { estimator, quasiNewton, trades, synchronous: spec.synchronous, batch, steps, step: spec.step },
     searchMemory: search ? memory : 0,
     adaptStep: spec.step === undefined,
     // SGD levels off short of the optimum, so more epochs would buy little.

@@ -35,7 +35,8 @@ async function trainWith(company: Company, run: Run): Promise<Trained> {
   const { unit } = await exchange.announce('training.unit', isLead ? { unit: own?.unit ?? 1 } : undefined);
   const loss = own && new Loss(design.heap, own.targets);
   const access = company.labelAccess(design, loss);
-  const state = new BlockState(design, new Penalty(design, block.intercept, spec.l2, spec.l1 / unit), access);
+  const penalty = new Penalty(design, block.intercept, spec.l2, spec.l1 / unit);
+  const state = new BlockState(design, penalty, access, exchange.parties);
   const lead = isLead && loss ? takeLead(loss, block, state, settings) : undefined;
   if (resume) state.weights.set(resume.weights);
 

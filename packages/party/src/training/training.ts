@@ -1,6 +1,7 @@
 import type { LossName, Matrix, Vector } from '@colonnade/numerics';
 import type { Aggregator, Link } from '@colonnade/privacy';
 import type { HistoryPoint, JobSpec, LabelMode } from '@colonnade/protocol';
+import type { StepperThread } from './proposers/stepper-thread.ts';
 
 /** One party's columns, and the labels where it has them. All parties hold the rows in the same shuffled order. */
 export interface Block {
@@ -50,6 +51,8 @@ export interface Training {
   /** The label holder; under shared labels, the party that searches and reports. */
   lead: number;
   block: Block;
+  /** A thread for stochastic steps that was started early. Training closes it. */
+  stepper?: StepperThread;
   slowness?: Slowness;
   resume?: Checkpoint;
   /** Called at every party for the same epochs. */

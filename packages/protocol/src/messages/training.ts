@@ -10,6 +10,9 @@ export const trainingMessages = {
     .strictObject({ unit: z.number().positive() })
     .describe('The lead opens training. Weights and scores are in multiples of the unit'),
   'training.start': z.strictObject(news).describe('The lead answers the sum of the starting scores'),
+  'training.trade': z
+    .strictObject({ pulls: Floats })
+    .describe('The lead answers the sum for a trade of level, with one number for each output'),
   'training.step': z
     .strictObject({ epoch: Count, start: Count })
     .describe('Any party asks all others for the scores of one batch of rows'),

@@ -1,4 +1,3 @@
-import * as z from 'zod';
 import { MESSAGES, type Message, type MessageKind } from '../messages/index.ts';
 import { badFrame, lengthOf, viewOf } from './frame.ts';
 import { bytesOf } from './words.ts';
@@ -9,11 +8,11 @@ export const MAX_MESSAGE_BYTES = 2 ** 30;
 const PREFIX_BYTES = 8;
 const PADDING = new Uint8Array(8);
 
-const Envelope = z.tuple([
-  z.string(),
-  z.record(z.string(), z.unknown()),
-  z.array(z.tuple([z.string(), z.enum(['bytes', 'floats']), z.int().min(0)])),
-]);
+type Envelope = [
+  kind: string,
+  fields: Record<string, unknown>,
+  binary: [name: string, type: 'bytes' | 'floats', length: number][],
+];
 
 interface Decoded {
   kind: MessageKind;
@@ -25,7 +24,7 @@ const padded = (length: number) => Math.ceil(length / 8) * 8;
 
 /** A message as parts to be sent in order. Binary fields are views, not copies. */
 export function encodeMessage<K extends MessageKind>(kind: K, message: Message<K>): Uint8Array[] {
-  const envelope: z.infer<typeof Envelope> = [kind, {}, []];
+  const envelope: Envelope = [kind, {}, []];
   const binary: Uint8Array[] = [];
   for (const [name, value] of Object.entries<unknown>(message)) {
     if (!ArrayBuffer.isView(value)) {
@@ -106,10 +105,29 @@ function decode(bytes: Uint8Array): Decoded {
 
 const isKind = (kind: string): kind is MessageKind => Object.hasOwn(MESSAGES, kind);
 
-function parseEnvelope(json: Uint8Array): z.infer<typeof Envelope> {
+function parseEnvelope(json: Uint8Array): Envelope {
   try {
-    return Envelope.parse(JSON.parse(Buffer.from(json.buffer, json.byteOffset, json.length).toString()));
+    const envelope: unknown = JSON.parse(Buffer.from(json.buffer, json.byteOffset, json.length).toString());
+    if (isEnvelope(envelope)) return envelope;
   } catch {
-    throw badFrame('A message has a malformed envelope.');
+    // The parser's complaint would quote the message.
   }
+  throw badFrame('A message has a malformed envelope.');
 }
+
+// By hand, since a schema for this costs as much as opening the seal, on every message.
+function isEnvelope(value: unknown): value is Envelope {
+  if (!isTriple(value)) return false;
+  const [kind, fields, binary] = value;
+  const isObject = typeof fields === 'object' && fields !== null && !Array.isArray(fields);
+  return typeof kind === 'string' && isObject && Array.isArray(binary) && binary.every(isBinaryField);
+}
+
+function isBinaryField(value: unknown): boolean {
+  if (!isTriple(value)) return false;
+  const [name, type, length] = value;
+  const isLength = Number.isSafeInteger(length) && Number(length) >= 0;
+  return typeof name === 'string' && (type === 'bytes' || type === 'floats') && isLength;
+}
+
+const isTriple = (value: unknown): value is unknown[] => Array.isArray(value) && value.length === 3;

@@ -1,7 +1,6 @@
 import { type Design, slice, type Vector } from '@colonnade/numerics';
-import type { Aggregator, Link } from '@colonnade/privacy';
+import { type Aggregator, type Link, VALUE_LIMIT } from '@colonnade/privacy';
 import { ColonnadeError, type Message } from '@colonnade/protocol';
-import { fits } from '../exchange.ts';
 
 /** A party's request for a batch's scores. */
 export interface Request extends Message<'training.step'> {
@@ -38,10 +37,9 @@ export class BatchScores {
   }
 
   #partial(start: number): { values: Vector } {
-    const term = { values: this.#term };
     this.design.times(this.weights, this.#scores, start);
     this.#term[this.#scores.length] = 0;
-    if (!fits(term)) this.#term.fill(0).fill(1, -1);
-    return term;
+    if (!(this.design.heap.largest(this.#scores) < VALUE_LIMIT)) this.#term.fill(0).fill(1, -1);
+    return { values: this.#term };
   }
 }

@@ -1,6 +1,6 @@
 import { BlockLbfgs, lbfgsCoefficients, type Vector } from '@colonnade/numerics';
 import type { BlockState } from '../block-state.ts';
-import { type Exchange, fits, ofLength } from '../exchange.ts';
+import { type Exchange, ofLength, sumProducts } from '../exchange.ts';
 import type { Proposer } from './proposer.ts';
 
 const MEMORY = 10;
@@ -19,7 +19,7 @@ export class LbfgsProposer implements Proposer {
     const { heap, size } = state.design;
     this.#state = state;
     this.#exchange = exchange;
-    this.#lbfgs = new BlockLbfgs(heap, state.preconditioner, size, MEMORY);
+    this.#lbfgs = new BlockLbfgs(state.preconditioner, state.level, MEMORY);
     this.#lastWeights = heap.vector(size);
     this.#lastGradient = heap.vector(size);
     this.#end = heap.vector(size);
@@ -46,11 +46,11 @@ export class LbfgsProposer implements Proposer {
 
   async #coefficients(): Promise<Float64Array> {
     const count = this.#lbfgs.pairs.held.length;
-    if (count === 0) return Float64Array.of(1);
+    const { outputs } = this.#state.design;
     const wide = this.#lbfgs.products(this.#state.gradient);
-    // Any direction is safe, since the search never takes a step uphill.
-    const total = await this.#exchange.sum({ wide: fits({ wide }) ? wide : wide.fill(0) });
-    const message = total && { coefficients: lbfgsCoefficients(total.wide, count) };
-    return ofLength((await this.#exchange.announce('training.direction', message)).coefficients, 1 + 2 * count);
+    const total = await sumProducts(this.#exchange, wide);
+    const message = total && { coefficients: lbfgsCoefficients(total.wide, count, outputs) };
+    const { coefficients } = await this.#exchange.announce('training.direction', message);
+    return ofLength(coefficients, 1 + 2 * count + outputs);
   }
 }

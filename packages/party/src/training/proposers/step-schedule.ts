@@ -75,10 +75,12 @@ export class StepSchedule {
     return this.#steps.reduce((sum, taken) => sum + taken) >= steps * this.#steps.length;
   }
 
+  /** In synchronous training, a step is answered once all others have asked and this party has made its last update. */
   #mayAnswer({ epoch, from }: Request): boolean {
     const { synchronous, slowAnswers } = this.#rules;
     if (epoch !== this.#epoch || (slowAnswers && this.#pace.rest)) return false;
-    return !synchronous || this.#steps[from] <= this.#steps[this.#scores.link.self];
+    const allAsked = this.#held.length === this.#steps.length - 1;
+    return !synchronous || (allAsked && this.#steps[from] <= this.#steps[this.#scores.link.self]);
   }
 
   #advance(): void {

@@ -1,13 +1,14 @@
-import { Preconditioner, Random, type Vector, WorkerPool } from '@colonnade/numerics';
+import { Preconditioner, Random, type Vector } from '@colonnade/numerics';
 import type { BlockState } from '../block-state.ts';
 import type { Clock } from '../clock.ts';
 import { Pace } from '../pace.ts';
 import type { Settings } from '../settings.ts';
 import type { Training } from '../training.ts';
 import { BatchScores } from './batch-scores.ts';
+import { LevelTrade } from './level-trade.ts';
 import type { Proposer } from './proposer.ts';
 import { StepSchedule } from './step-schedule.ts';
-import type { StepperTasks } from './stepper.entry.ts';
+import { type StepperThread, startStepper } from './stepper-thread.ts';
 
 const QUASI_NEWTON_STEP = 0.2;
 
@@ -18,9 +19,10 @@ type Stochastic = NonNullable<Settings['stochastic']>;
  * free to answer the other parties from the weights as they are at that moment.
  */
 export class StochasticProposer implements Proposer {
-  readonly #thread = new WorkerPool<StepperTasks>('stepper', 1);
+  readonly #thread: StepperThread;
   readonly #state: BlockState;
   readonly #settings: Stochastic;
+  readonly #trade: LevelTrade | undefined;
   readonly #clock: Clock;
   readonly #live: Vector;
   readonly #jointScores: Vector;
@@ -32,8 +34,10 @@ export class StochasticProposer implements Proposer {
   constructor(training: Training, state: BlockState, settings: Stochastic, clock: Clock) {
     const { link, aggregator, slowness, spec } = training;
     const { design } = state;
+    this.#thread = training.stepper ?? startStepper(link);
     this.#state = state;
     this.#settings = settings;
+    this.#trade = settings.trades ? new LevelTrade(training, state, clock) : undefined;
     this.#clock = clock;
     this.#live = design.heap.vector(design.size);
     this.#jointScores = design.heap.vector(settings.batch * design.outputs);
@@ -47,6 +51,7 @@ export class StochasticProposer implements Proposer {
     const [schedule, clock] = [this.#schedule, this.#clock];
     this.#step ??= await this.#open();
     this.#live.set(this.#state.weights);
+    this.#trade?.begin();
     schedule.begin(epoch);
     while (await clock.wait(schedule.mayStep())) {
       const began = performance.now();
@@ -61,7 +66,7 @@ export class StochasticProposer implements Proposer {
       }
       schedule.finished(performance.now() - began);
     }
-    return this.#live;
+    return this.#trade?.addTo(this.#live, stepScale) ?? this.#live;
   }
 
   async close(): Promise<void> {
