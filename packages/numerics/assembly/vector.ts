@@ -72,3 +72,9 @@ export function largest(x: usize, n: i32): f64 {
   const paired = Math.max(f64x2.extract_lane(most, 0), f64x2.extract_lane(most, 1));
   return n & 1 ? Math.max(paired, Math.abs(get(x, 0))) : paired;
 }
+
+export function sumSizes(x: usize, n: i32): f64 {
+  let total = f64x2.splat(0);
+  for (const end = at(x, n & ~1); x < end; x += 16) total = f64x2.add(total, f64x2.abs(v128.load(x)));
+  return n & 1 ? sumLanes(total) + Math.abs(get(x, 0)) : sumLanes(total);
+}

@@ -22,6 +22,7 @@ test('vector kernels equal their plain forms at any length and offset, and write
       expectClose([heap.dot(place(x), place(y))], [plainDot(x, y)]);
       const total = (values) => values.reduce((sum, value) => sum + value, 0);
       expectClose([heap.sum(place(x))], [total(x)]);
+      expectClose([heap.sumSizes(place(x))], [total(x.map(Math.abs))]);
       expectClose([heap.distance(place(x), place(y))], [total(x.map((value, i) => Math.abs(value - y[i])))]);
       expect(heap.largest(place(x))).toBe(Math.max(0, ...x.map(Math.abs)));
       if (n > 0) expect(heap.largest(place(x.with(seed % n, Number.NaN)))).toBeNaN();

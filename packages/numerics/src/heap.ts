@@ -56,6 +56,11 @@ export class Heap {
     return this.kernels.sum(x.byteOffset, x.length);
   }
 
+  /** Σ |x| */
+  sumSizes(x: Vector): number {
+    return this.kernels.sumSizes(x.byteOffset, x.length);
+  }
+
   /** Σ |x − y| */
   distance(x: Vector, y: Vector): number {
     return this.kernels.distance(x.byteOffset, y.byteOffset, x.length);

@@ -7,6 +7,7 @@ type Measure = (...args: number[]) => number;
 export interface Kernels {
   dot: Measure;
   sum: Measure;
+  sumSizes: Measure;
   distance: Measure;
   largest: Measure;
   addScaled: Procedure;

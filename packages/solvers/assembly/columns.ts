@@ -5,8 +5,8 @@ import { indicesOf, lengthOf, valuesOf } from './rows';
 import { setIndex } from './scalar';
 
 /** Adds the number of each column's entries to `counts`. */
-export function countEntries(rows: i32, counts: usize): void {
-  for (let row = 0; row < rows; row++) {
+export function countEntries(first: i32, last: i32, counts: usize): void {
+  for (let row = first; row < last; row++) {
     const where = indicesOf(row);
     for (let k = 0, end = lengthOf(row); k < end; k++) {
       const j = getIndex(where, k);
@@ -35,8 +35,8 @@ export function copyRows(rows: i32, place: usize, offsets: usize, indices: usize
 }
 
 /** Writes column j from entry `next[j]` on, and skips it where that is negative. */
-export function copyColumns(rows: i32, next: usize, indices: usize, values: usize): void {
-  for (let row = 0; row < rows; row++) {
+export function copyColumns(first: i32, last: i32, next: usize, indices: usize, values: usize): void {
+  for (let row = first; row < last; row++) {
     const where = indicesOf(row);
     const cells = valuesOf(row);
     for (let k = 0, end = lengthOf(row); k < end; k++) {

@@ -2,7 +2,7 @@
 import { addTo, at, atIndex, get, getIndex, set } from '../../numerics/assembly/access';
 import { sparseDot } from '../../numerics/assembly/sparse-row';
 import { addScaled } from '../../numerics/assembly/vector';
-import { soft } from './scalar';
+import { setIndex, soft } from './scalar';
 
 /** The model has a symmetric d × d `hessian`, and `gradient` is kept as its gradient at w. */
 export function sweepHessian(hessian: usize, d: i32, gradient: usize, l1: usize, w: usize): f64 {
@@ -68,4 +68,18 @@ export function sweepColumns(
     }
   }
   return gain;
+}
+
+/** Σ |w + step| − |w|, term by term, so that a tiny step keeps its digits. */
+export function sizeGrowth(w: usize, step: usize, n: i32): f64 {
+  let sum: f64 = 0;
+  for (let j = 0; j < n; j++) sum += Math.abs(get(w, j) + get(step, j)) - Math.abs(get(w, j));
+  return sum;
+}
+
+/** Lists the first n columns whose weight is not zero or whose gradient passes the threshold, and counts them. */
+export function listMoving(w: usize, gradient: usize, n: i32, threshold: f64, out: usize): i32 {
+  let count = 0;
+  for (let j = 0; j < n; j++) if (get(w, j) !== 0 || Math.abs(get(gradient, j)) > threshold) setIndex(out, count++, j);
+  return count;
 }

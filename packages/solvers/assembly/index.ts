@@ -2,6 +2,7 @@ export * from './columns';
 export * from './coordinates';
 export * from './dual';
 export * from './dual-averaging';
+export * from './hessian';
 export { correntropy } from './loss';
 export * from './memory';
 export * from './noisy-steps';

@@ -1,4 +1,3 @@
-import { Penalty } from '@colonnade/numerics';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { dasvrda } from './dasvrda/dasvrda.ts';
 import { dsal } from './dsal/dsal.ts';
@@ -75,9 +74,10 @@ function misuse(solver: Solver, problem: Problem, tuning: Tuning): string | unde
   return option ? `does not take --${option}` : solver.objection?.(problem, tuning);
 }
 
-function termsOf({ penalty, storage, intercept, maxFeatures, noise }: Problem): Term[] {
+function termsOf({ penalty, maxFeatures, noise }: Problem): Term[] {
   const grouped = penalty.groups.length > 0;
-  const overlap = grouped && !new Penalty({ ...penalty, edges: [] }, storage.columns, intercept).separable;
+  const members = penalty.groups.flat();
+  const overlap = new Set(members).size < members.length;
   const held: (Term | false)[] = [
     penalty.l1 > 0 && 'l1',
     grouped && (overlap ? 'overlapping groups' : 'groups'),

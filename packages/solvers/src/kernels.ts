@@ -16,8 +16,10 @@ type Procedure =
   | 'countSupports'
   | 'endStage'
   | 'estimateGradient'
+  | 'gatherLower'
   | 'hardThreshold'
   | 'memorize'
+  | 'mirror'
   | 'noisyScores'
   | 'proximalSteps'
   | 'readShared'
@@ -25,7 +27,16 @@ type Procedure =
   | 'stepDuals'
   | 'tuneRecords'
   | 'writeBack';
-type Measure = 'ascendDuals' | 'correntropy' | 'noisySteps' | 'sumConjugates' | 'sweepColumns' | 'sweepHessian';
+type Measure =
+  | 'ascendDuals'
+  | 'correntropy'
+  | 'listMoving'
+  | 'noisySteps'
+  | 'sampleRows'
+  | 'sizeGrowth'
+  | 'sumConjugates'
+  | 'sweepColumns'
+  | 'sweepHessian';
 
 /** The exports of assembly/, where each is documented. Arrays are passed as their `byteOffset`. */
 export type Kernels = Record<Procedure, (...args: number[]) => void> & Record<Measure, (...args: number[]) => number>;
@@ -33,7 +44,7 @@ export type Kernels = Record<Procedure, (...args: number[]) => void> & Record<Me
 const LOSS_CODES: FitLoss[] = ['logistic', 'squared', 'smoothed-hinge', 'poisson', 'softmax', 'correntropy', 'auc'];
 
 /** 0 to length − 1. */
-export function counting(heap: Heap, length: number): Indices {
+function counting(heap: Heap, length: number): Indices {
   const numbers = heap.indices(length);
   for (let i = 0; i < length; i++) numbers[i] = i;
   return numbers;

@@ -2,6 +2,8 @@ import { type Heap, type Indices, openMatrix, SparseMatrix, slice, type Vector }
 import { kernelsFor } from './kernels.ts';
 import { curvatureBound, entriesOf, type Rows } from './problem.ts';
 
+const RUN = 256;
+
 /** A view of `count` rows from `start`. Whatever else `rows` holds is left behind. */
 export function runOf(rows: Rows, start: number, count: number): Rows {
   const { storage, intercept, loss, outputs, labels, weights, bandwidth } = rows;
@@ -34,10 +36,16 @@ export function keepColumns(heap: Heap, rows: Rows, kept: Int32Array, inPlace = 
   return { ...rows, intercept, storage: { ...to, columns: kept.length } };
 }
 
+/** For a kernel that makes only one pass: V8 swaps in its optimised code between calls, never during one. */
+export function inRuns(rows: number, work: (first: number, end: number) => void): void {
+  for (let first = 0; first < rows; first += RUN) work(first, Math.min(first + RUN, rows));
+}
+
 /** How many entries each column holds. */
 export function columnLengths(heap: Heap, rows: Rows): Indices {
   const lengths = heap.indices(rows.storage.columns);
-  kernelsFor(heap, rows).countEntries(rows.storage.rows, lengths.byteOffset);
+  const kernels = kernelsFor(heap, rows);
+  inRuns(rows.storage.rows, (first, end) => kernels.countEntries(first, end, lengths.byteOffset));
   return lengths;
 }
 
@@ -53,10 +61,4 @@ export function copyIndices(heap: Heap, values: ArrayLike<number>): Indices {
   const copy = heap.indices(values.length);
   copy.set(values);
   return copy;
-}
-
-export function sumOf(values: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i];
-  return sum;
 }

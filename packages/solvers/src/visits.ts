@@ -1,5 +1,4 @@
 import type { Heap, Indices, Random, Vector } from '@colonnade/numerics';
-import { sumOf } from './rows.ts';
 
 /** A row is visited once more for each time that it holds this many of the mean L_i. */
 const GRAIN = 1.5;
@@ -18,12 +17,14 @@ export class Visits {
   readonly factors: Vector;
   /** The largest L_i after that scaling. */
   smoothness = 0;
+  readonly #heap: Heap;
   readonly #room: Indices;
   readonly #shuffled: Indices;
   readonly #random: Random;
   #next = 0;
 
   constructor(heap: Heap, rows: number, random: Random) {
+    this.#heap = heap;
     this.#room = heap.indices(Math.ceil(rows * (1 + 1 / GRAIN)) + 1);
     this.#shuffled = heap.indices(this.#room.length);
     this.factors = heap.vector(rows);
@@ -33,11 +34,11 @@ export class Visits {
   }
 
   /** Plans passes for rows with these L_i, or with none, passes that hold each row once. */
-  plan(smoothness?: Float64Array): this {
+  plan(smoothness?: Vector): this {
     const { factors } = this;
     const rows = factors.length;
     const room = this.#room;
-    const grain = smoothness ? (GRAIN * sumOf(smoothness)) / rows : 0;
+    const grain = smoothness ? (GRAIN * this.#heap.sum(smoothness)) / rows : 0;
     let length = rows;
     let largest = 0;
     for (let row = 0; row < rows && smoothness; row++) {

@@ -1,3 +1,5 @@
+import type { Heap, Vector } from '../heap.ts';
+
 /** l2/2 · ‖w‖² + l1 · ‖w‖₁ + groupL1 · Σ ‖w_group‖₂ + graphL1 · Σ |w_i − w_j|, as plain data. */
 export interface PenaltyTerms {
   l2: number;
@@ -24,6 +26,7 @@ export class Penalty {
   readonly groupOf: Int32Array;
 
   constructor(
+    readonly heap: Heap,
     readonly terms: PenaltyTerms,
     readonly columns: number,
     readonly intercept: boolean,
@@ -44,12 +47,10 @@ export class Penalty {
     return this.terms.l1 === 0 && this.terms.groups.length === 0 && this.separable;
   }
 
-  value(w: Float64Array): number {
+  value(w: Vector): number {
     const { l2, l1, groups, groupL1, edges, graphL1 } = this.terms;
     let sum = 0;
-    for (const part of this.#parts(w)) {
-      for (let j = 0; j < part.length; j++) sum += (l2 / 2) * part[j] * part[j] + l1 * Math.abs(part[j]);
-    }
+    for (const part of this.#parts(w)) sum += (l2 / 2) * this.heap.dot(part, part) + l1 * this.heap.sumSizes(part);
     for (const members of groups) sum += groupL1 * Math.sqrt(excess(w, members, 1, 0));
     for (const [i, j] of edges) sum += graphL1 * Math.abs(w[i] - w[j]);
     return sum;
@@ -75,27 +76,23 @@ export class Penalty {
   }
 
   /** The convex conjugate at ±gradient, for a separable penalty with an l2 term. */
-  conjugate(gradient: Float64Array): number {
+  conjugate(gradient: Vector): number {
     const { l2, l1, groups, groupL1 } = this.terms;
     let sum = 0;
     for (const part of this.#parts(gradient)) {
-      for (let j = 0; j < part.length; j++) {
-        const over = Math.abs(part[j]) - l1;
-        if (over > 0 && this.groupOf[j] < 0) sum += over * over;
-      }
+      sum += this.smooth ? this.heap.dot(part, part) : ungroupedExcess(part, this.groupOf, l1);
     }
     for (const members of groups) sum += Math.max(0, Math.sqrt(excess(gradient, members, 1, l1)) - groupL1) ** 2;
     return sum / (2 * l2);
   }
 
   /** The largest s ≤ 1 at which the conjugate of s · gradient is 0, for a separable penalty. */
-  feasibleScale(gradient: Float64Array): number {
+  feasibleScale(gradient: Vector): number {
     const { l1, groups, groupL1 } = this.terms;
     let scale = 1;
     for (const part of this.#parts(gradient)) {
-      for (let j = 0; j < part.length && scale > 0; j++) {
-        if (scale * Math.abs(part[j]) > l1 && this.groupOf[j] < 0) scale = l1 / Math.abs(part[j]);
-      }
+      const free = groups.length > 0 ? largestUngrouped(part, this.groupOf) : this.heap.largest(part);
+      if (scale * free > l1) scale = l1 / free;
     }
     for (const members of groups) {
       if (excess(gradient, members, scale, l1) <= groupL1 ** 2) continue;
@@ -112,7 +109,7 @@ export class Penalty {
 
   /** The same penalty with no groups or edges. */
   elasticNet(): Penalty {
-    return new Penalty({ ...this.terms, groups: [], edges: [] }, this.columns, this.intercept);
+    return new Penalty(this.heap, { ...this.terms, groups: [], edges: [] }, this.columns, this.intercept);
   }
 
   /** The separable penalty that is left when all but the `kept` columns are held at zero. */
@@ -123,14 +120,15 @@ export class Penalty {
       if (group >= 0) groups[group].push(place);
     }
     const terms = { ...this.terms, groups: groups.filter((members) => members.length > 0) };
-    return new Penalty(terms, kept.length, this.intercept);
+    return new Penalty(this.heap, terms, kept.length, this.intercept);
   }
 
   /** Each output's penalised values. */
-  #parts(vector: Float64Array): Float64Array[] {
+  #parts<T extends Float64Array>(vector: T): T[] {
     const outputs = this.columns > 0 ? vector.length / this.columns : 0;
-    return Array.from({ length: outputs }, (_, k) =>
-      vector.subarray(k * this.columns, k * this.columns + this.penalised),
+    return Array.from(
+      { length: outputs },
+      (_, k) => vector.subarray(k * this.columns, k * this.columns + this.penalised) as T,
     );
   }
 }
@@ -140,4 +138,17 @@ function excess(vector: Float64Array, members: number[], scale: number, threshol
   let sum = 0;
   for (const j of members) sum += soft(scale * vector[j], threshold) ** 2;
   return sum;
+}
+
+/** ‖soft(vector, threshold)‖² over the columns in no group. */
+function ungroupedExcess(vector: Float64Array, groupOf: Int32Array, threshold: number): number {
+  let sum = 0;
+  for (let j = 0; j < vector.length; j++) if (groupOf[j] < 0) sum += soft(vector[j], threshold) ** 2;
+  return sum;
+}
+
+function largestUngrouped(vector: Float64Array, groupOf: Int32Array): number {
+  let largest = 0;
+  for (let j = 0; j < vector.length; j++) if (groupOf[j] < 0) largest = Math.max(largest, Math.abs(vector[j]));
+  return largest;
 }

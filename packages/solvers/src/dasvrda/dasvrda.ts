@@ -2,7 +2,7 @@
 //   x̃_s: x      x̃_(s−1): previous      z̃_s: z      ỹ_s: start      θ̃_s: theta(s)      m: steps      b: size      η: step
 import { Random, type Vector } from '@colonnade/numerics';
 import { entriesOf } from '../problem.ts';
-import { columnLengths, runOf, smoothness, sumOf } from '../rows.ts';
+import { columnLengths, runOf, smoothness } from '../rows.ts';
 import { BOUNDED_LOSSES, PATIENCE, type Solver, type Task } from '../solver.ts';
 import type { StageSetup } from './stage.ts';
 
@@ -63,7 +63,7 @@ function planStages(task: Task, importance: Vector): { stage: StageSetup; gamma:
   const size = Math.min(n, settings.batch ?? Math.round(Math.sqrt(n)));
   const steps = Math.ceil(n / size);
   const gamma = (3 + Math.sqrt(9 + (8 * size) / (steps + 1))) / 2;
-  const mean = sumOf(importance) / n;
+  const mean = heap.sum(importance) / n;
   const stage: StageSetup = {
     rows: runOf(problem, 0, n),
     cuts: cutColumns(task),
@@ -100,7 +100,7 @@ function cutColumns({ heap, problem, objective }: Task): number[] {
 
 /** Fills `draws` with rows in proportion to their importance, in random order, by systematic sampling. */
 export function drawRows(importance: Float64Array, random: Random, draws: Int32Array): void {
-  const stride = sumOf(importance) / draws.length;
+  const stride = importance.reduce((sum, value) => sum + value, 0) / draws.length;
   let ahead = stride * random.uniform() - importance[0];
   for (let t = 0, row = 0; t < draws.length; t++, ahead += stride) {
     while (ahead >= 0 && row < importance.length - 1) ahead -= importance[++row];

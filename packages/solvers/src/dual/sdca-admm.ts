@@ -4,7 +4,7 @@
 import { openMatrix, Random, slice, type Vector } from '@colonnade/numerics';
 import { kernelsFor } from '../kernels.ts';
 import { rowsHolding } from '../problem.ts';
-import { smoothness, sumOf } from '../rows.ts';
+import { smoothness } from '../rows.ts';
 import { BOUNDED_LOSSES, PATIENCE, type Solver, type Task } from '../solver.ts';
 import { largestEigenvalue } from '../spectral.ts';
 import { Splitting } from './splitting.ts';
@@ -34,7 +34,7 @@ export const sdcaAdmm: Solver = {
     // A step costs as much as B has rows, whatever the batch, so a batch holds at least as many entries.
     const size = Math.min(n, settings.batch ?? Math.max(BATCH, rowsHolding(split, problem.storage)));
     const batches = cutBatches(task, size, random);
-    const rho = settings.step ?? (RHO * n) / (sumOf(smoothness(heap, problem)) || 1);
+    const rho = settings.step ?? (RHO * n) / (heap.sum(smoothness(heap, problem)) || 1);
     const etaB = splitting.norm + 1;
 
     const duals = heap.vector(n);

@@ -2,7 +2,6 @@
 // An intercept is held to its last value by the l2 penalty, and that value moves after every pass, as a multiplier does.
 import { openMatrix, Random } from '@colonnade/numerics';
 import { kernelsFor } from '../kernels.ts';
-import { sumOf } from '../rows.ts';
 import { BOUNDED_LOSSES, PATIENCE, type Solver } from '../solver.ts';
 import { Visits } from '../visits.ts';
 
@@ -30,7 +29,7 @@ export const sdca: Solver = {
     while (true) {
       let passes = 0;
       for (let gain = Number.POSITIVE_INFINITY; gain > little && passes < MAX_PASSES; passes++) {
-        if (problem.intercept) w[w.length - 1] -= reach * sumOf(duals);
+        if (problem.intercept) w[w.length - 1] -= reach * heap.sum(duals);
         gain = kernels.ascendDuals(visits.take(rows).byteOffset, rows, ...state) / rows;
       }
       yield { ...(await objective.evaluate(w)), passes };

@@ -34,8 +34,8 @@ export class Splitting {
     const none = { l2: 0, l1: 0, groups: [], groupL1: 0, edges: [], graphL1: 0 };
     const disjoint = groups.map((members) => members.map(() => next++));
     this.#elasticNet = penalty.elasticNet();
-    this.#groups = new Penalty({ ...none, groups: disjoint, groupL1 }, copies, false);
-    this.#edges = new Penalty({ ...none, l1: graphL1 }, edges.length, false);
+    this.#groups = new Penalty(heap, { ...none, groups: disjoint, groupL1 }, copies, false);
+    this.#edges = new Penalty(heap, { ...none, l1: graphL1 }, edges.length, false);
   }
 
   /** u ← the proximal map of step · ψ, at u. */

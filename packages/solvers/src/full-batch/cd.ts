@@ -97,8 +97,7 @@ class Sweeper {
 
   #select(w: Vector, gradient: Vector, threshold: number, order: Indices): Indices {
     const { penalised } = this.#task.objective.penalty;
-    let count = 0;
-    for (let j = 0; j < penalised; j++) if (w[j] !== 0 || Math.abs(gradient[j]) > threshold) order[count++] = j;
+    let count = this.#kernels.listMoving(w.byteOffset, gradient.byteOffset, penalised, threshold, order.byteOffset);
     if (penalised < w.length) order[count++] = penalised;
     return order.subarray(0, count) as Indices;
   }

@@ -1,7 +1,7 @@
 import type { Heap, Indices, Vector } from '@colonnade/numerics';
 import { type Kernels, kernelsFor } from '../kernels.ts';
 import { entriesOf, type Rows } from '../problem.ts';
-import { columnLengths } from '../rows.ts';
+import { columnLengths, inRuns } from '../rows.ts';
 
 /** The matrix by columns. A column is copied only once it is wanted, and under an l1 penalty most never are. */
 export class ColumnCache {
@@ -47,6 +47,7 @@ export class ColumnCache {
       this.#used += this.#lengths[j];
       this.ends[j] = this.#used;
     }
-    this.#kernels.copyColumns(this.#rows, next.byteOffset, this.rowNumbers.byteOffset, this.values.byteOffset);
+    const arrays = [next, this.rowNumbers, this.values].map((array) => array.byteOffset);
+    inRuns(this.#rows, (first, end) => this.#kernels.copyColumns(first, end, ...arrays));
   }
 }

@@ -1,4 +1,5 @@
 import type { Vector } from '@colonnade/numerics';
+import { type Kernels, kernelsFor } from '../kernels.ts';
 import type { Objective, Point } from '../objective/objective.ts';
 
 /** Armijo's condition: a step must gain this share of what its direction promised. */
@@ -24,11 +25,13 @@ export class Descent {
   /** The last step, over its direction. */
   length = 0;
   readonly #objective: Objective;
+  readonly #kernels: Kernels;
   #idleSteps = 0;
 
   constructor(objective: Objective, start: Point) {
     const { penalty } = objective;
     this.#objective = objective;
+    this.#kernels = kernelsFor(objective.heap, objective.problem);
     this.ridge = penalty.spread(penalty.terms.l2, objective.vector());
     [this.gradient, this.s, this.y] = Array.from({ length: 3 }, () => objective.vector());
     this.point = start;
@@ -89,7 +92,7 @@ export class Descent {
     const { w } = this.point;
     let growth = 0;
     for (let start = 0; start < w.length && penalty.terms.l1 > 0; start += penalty.columns) {
-      for (let j = start; j < start + penalty.penalised; j++) growth += Math.abs(w[j] + direction[j]) - Math.abs(w[j]);
+      growth += this.#kernels.sizeGrowth(w.byteOffset + 8 * start, direction.byteOffset + 8 * start, penalty.penalised);
     }
     return -heap.dot(this.gradient, direction) - penalty.terms.l1 * growth;
   }

@@ -1,4 +1,4 @@
-import { Cholesky, slice, type Vector } from '@colonnade/numerics';
+import { Cholesky, type Indices, slice, type Vector } from '@colonnade/numerics';
 import { type Kernels, kernelsFor } from '../kernels.ts';
 import type { Objective } from '../objective/objective.ts';
 
@@ -15,6 +15,7 @@ export class QuadraticModel {
   readonly #kernels: Kernels;
   readonly #hessian: Vector;
   readonly #cholesky: Cholesky;
+  readonly #chosen: Indices;
   readonly #l1: Vector;
   readonly #slope: Vector;
   readonly #scratch: Vector;
@@ -25,6 +26,7 @@ export class QuadraticModel {
     this.#kernels = kernelsFor(heap, objective.problem);
     this.#hessian = heap.vector(size * size);
     this.#cholesky = new Cholesky(heap, heap.vector(size * size));
+    this.#chosen = heap.indices(size);
     this.#l1 = penalty.spread(penalty.terms.l1, objective.vector());
     this.#slope = objective.vector();
     this.#scratch = objective.vector();
@@ -41,8 +43,8 @@ export class QuadraticModel {
       // A sample may miss the few rows that hold a column.
       if (exact && hessian[own] < exact[i] / 2) hessian[own] = exact[i];
       hessian[own] += ridge[i];
-      for (let j = 0; j < i; j++) hessian[j * size + i] = hessian[i * size + j];
     }
+    this.#kernels.mirror(hessian.byteOffset, size);
   }
 
   /** The BFGS update, which makes Hs = y. */
@@ -98,17 +100,13 @@ export class QuadraticModel {
   /** v ← H⁻¹v, over these rows and columns of H. */
   #solve(chosen: number[], v: Vector): void {
     const { size } = this.#objective;
-    const hessian = this.#hessian;
     const { lower } = this.#cholesky;
     const count = chosen.length;
+    this.#chosen.set(chosen);
     for (let jitter = JITTER; jitter < 1e3; jitter *= 100) {
-      for (let i = 0; i < count; i++) {
-        const row = chosen[i] * size;
-        if (count === size) lower.set(hessian.subarray(row, row + i + 1), row);
-        else for (let j = 0; j <= i; j++) lower[i * count + j] = hessian[row + chosen[j]];
-        // An empty, unpenalised column has no gradient either, so any positive value will do.
-        lower[i * count + i] = lower[i * count + i] * (1 + jitter) || 1;
-      }
+      this.#kernels.gatherLower(this.#hessian.byteOffset, size, this.#chosen.byteOffset, count, lower.byteOffset);
+      // An empty, unpenalised column has no gradient either, so any positive value will do.
+      for (let i = 0; i < count; i++) lower[i * count + i] = lower[i * count + i] * (1 + jitter) || 1;
       if (this.#cholesky.factor(count)) {
         this.#cholesky.solve(v);
         return;

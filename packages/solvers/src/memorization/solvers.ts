@@ -1,7 +1,6 @@
 import { openMatrix, Random } from '@colonnade/numerics';
 import { kernelsFor } from '../kernels.ts';
 import { curvatureBound, rowsHolding } from '../problem.ts';
-import { sumOf } from '../rows.ts';
 import { BOUNDED_LOSSES, type Iterate, type Solver, type Task } from '../solver.ts';
 import { largestEigenvalue } from '../spectral.ts';
 import { type Batches, MEMORY_OPTIONS, Memorization, patienceOf } from './memorization.ts';
@@ -84,7 +83,7 @@ async function planBatches(task: Task, memorization: Memorization, limit: number
   const bound = curvatureBound(problem.loss);
 
   restrict(objective.total(await team.all('columnSquares'), v));
-  const ofRow = bound * sumOf(v) || 1;
+  const ofRow = bound * heap.sum(v) || 1;
   const space = { scores: heap.vector(storage.rows), v, weights };
   const eigenvalue = largestEigenvalue(openMatrix(heap, storage), space, new Random(settings.seed), restrict);
   const ofMean = (bound * eigenvalue) / storage.rows;

@@ -70,7 +70,7 @@ export class Stepper {
   plan(terms: PenaltyTerms): { visits: number; smoothness: number; counts: Vector } {
     const { heap, rows, total } = this.#shard;
     const visits = this.#visits.plan(smoothness(heap, rows, this.#smoothness));
-    this.#penalty = new Penalty(terms, rows.storage.columns, rows.intercept);
+    this.#penalty = new Penalty(heap, terms, rows.storage.columns, rows.intercept);
     this.#kernels = kernelsFor(heap, rows);
     const state = [this.#records, this.#lastRead, this.#slopes, visits.factors].map((vector) => vector.byteOffset);
     this.#kernels.bindMemory(...state, learnsInSteps(this.#setup.memory) ? 1 / total : 0, terms.l1, terms.l2);

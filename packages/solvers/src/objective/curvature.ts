@@ -1,11 +1,11 @@
 import { slice, type Vector } from '@colonnade/numerics';
-import { sumOf } from '../rows.ts';
 import type { Block, Shard } from './shard.ts';
 
 /** Second-order models of a shard's loss at its last point. */
 export class Curvature {
   readonly #shard: Shard;
   #grams: Vector[][] | undefined;
+  #factors: Vector | undefined;
   #hessian: Vector | undefined;
   /** Carries over from one sample to the next, so that they differ. */
   #credit = 0.5;
@@ -50,14 +50,14 @@ export class Curvature {
     const square = () => heap.vector(matrix.columns ** 2);
     this.#grams ??= Array.from({ length: outputs }, (_, k) => Array.from({ length: k + 1 }, square));
     for (const gram of this.#grams.flat()) gram.fill(0);
-    const mean = blocks.reduce((sum, { curve }) => sum + sumOf(curve), 0) / loss.rows;
+    const mean = blocks.reduce((sum, { curve }) => sum + heap.sum(curve), 0) / loss.rows;
     for (const block of blocks) {
       const factors = Number.isFinite(share) ? this.#sample(block, share, mean) : undefined;
       for (let k = 0; k < outputs; k++) {
         const curvatures = this.#steering(block, k);
         for (let other = 0; other <= k; other++) {
           const v = design.part(curvatures, other);
-          if (factors) for (let i = 0; i < v.length; i++) v[i] *= factors[i];
+          if (factors) heap.multiply(v, v, factors);
           matrix.addGram(v, this.#grams[k][other], block.start);
         }
       }
@@ -65,19 +65,14 @@ export class Curvature {
     return this.#assemble(this.#grams);
   }
 
-  /** One over the chance of each row that is drawn, else 0. The rows are in random order, so every so many will do. */
-  #sample(block: Block, share: number, mean: number): Float64Array {
-    const factors = new Float64Array(block.count);
-    const curve = this.#shard.design.outputs === 1 ? this.#steering(block, 0) : undefined;
-    let credit = this.#credit;
-    for (let i = 0; i < factors.length; i++) {
-      const chance = curve ? Math.min(1, (share * curve[i]) / mean) || 0 : Math.min(1, share);
-      credit += chance;
-      if (credit < 1) continue;
-      credit -= 1;
-      factors[i] = 1 / chance;
-    }
-    this.#credit = credit;
+  /** One over the chance of each row that is drawn, else 0. Under softmax all rows have the same chance. */
+  #sample(block: Block, share: number, mean: number): Vector {
+    const { heap, design, blocks, kernels } = this.#shard;
+    this.#factors ??= heap.vector(blocks[0].count);
+    const factors = slice(this.#factors, 0, block.count);
+    if (design.outputs === 1) factors.set(this.#steering(block, 0));
+    else factors.fill(mean);
+    this.#credit = kernels.sampleRows(factors.byteOffset, block.count, share / mean, this.#credit);
     return factors;
   }
 
@@ -85,6 +80,10 @@ export class Curvature {
     const { heap, design, total } = this.#shard;
     const { size } = design;
     const { columns } = design.matrix;
+    if (grams.length === 1) {
+      heap.scale(grams[0][0], 1 / total);
+      return grams[0][0];
+    }
     this.#hessian ??= heap.vector(size * size);
     const hessian = this.#hessian;
     for (const [k, row] of grams.entries()) {

@@ -23,7 +23,7 @@ export class Objective {
     readonly problem: Problem,
     readonly team: Team,
   ) {
-    this.penalty = new Penalty(problem.penalty, problem.storage.columns, problem.intercept);
+    this.penalty = new Penalty(heap, problem.penalty, problem.storage.columns, problem.intercept);
     this.#gradient = heap.vector(this.size);
     this.#part = heap.vector(this.size);
   }

@@ -31,7 +31,7 @@ export class Shard {
   readonly blocks: Block[] = [];
   /** Every row's slope, where there is one output. */
   readonly slopes: Vector;
-  readonly #kernels: Kernels;
+  readonly kernels: Kernels;
   readonly #input: Vector;
   readonly #output: Vector;
   readonly #scratch: Vector;
@@ -48,7 +48,7 @@ export class Shard {
     this.rows = rows;
     this.design = new Design(openMatrix(heap, storage), outputs);
     this.loss = openLoss(heap, rows);
-    this.#kernels = kernelsFor(heap, rows);
+    this.kernels = kernelsFor(heap, rows);
     this.#input = heap.vector(this.design.size);
     this.#output = heap.vector(this.design.size);
 
@@ -75,7 +75,9 @@ export class Shard {
 
   evaluate(weights: Float64Array): LossShare {
     const w = this.#take(weights);
-    return this.#differentiate((block) => this.design.times(w, block.scores, block.start));
+    // A run with no intercept starts from zero, and the first pass is the slowest.
+    const isZero = this.heap.largest(w) === 0;
+    return this.#differentiate(({ scores, start }) => (isZero ? scores.fill(0) : this.design.times(w, scores, start)));
   }
 
   /** Starts a line search from the last point. Its trials then need no pass over the matrix. */
@@ -160,7 +162,7 @@ export class Shard {
   conjugate(scale: number): number {
     let sum = 0;
     for (const { shifted, start, count } of this.blocks) {
-      sum += this.#kernels.sumConjugates(shifted.slope.byteOffset, start, count, this.rows.outputs, scale);
+      sum += this.kernels.sumConjugates(shifted.slope.byteOffset, start, count, this.rows.outputs, scale);
     }
     return sum / this.total;
   }
