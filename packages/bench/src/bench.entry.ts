@@ -1,9 +1,10 @@
-// `npm run bench -- NAME…` runs the named suites, and prints Markdown tables.
-import { readdirSync } from 'node:fs';
+// `npm run bench -- NAME…` runs the named suites, and prints Markdown tables. `--plots` also redraws docs/images.
+import { readdirSync, writeFileSync } from 'node:fs';
 import type { Result, Suite } from './suite.ts';
 
 const known = readdirSync(new URL('../../packages/bench/src/suites', import.meta.url)).map((file) => file.slice(0, -3));
-const asked = process.argv.slice(2);
+const asked = process.argv.slice(2).filter((word) => word !== '--plots');
+const redraws = process.argv.includes('--plots');
 const names = asked.includes('all') ? known : asked.length > 0 ? asked : ['federation'];
 
 function print({ title, rows }: Result): void {
@@ -21,5 +22,8 @@ if (unknown) {
 }
 for (const name of names) {
   const { default: suite }: { default: Suite } = await import(`./suites/${name}.ts`);
-  for await (const result of suite()) print(result);
+  for await (const { plot, ...table } of suite()) {
+    print(table);
+    if (plot && redraws) writeFileSync(new URL(`../../docs/images/${plot.name}.svg`, import.meta.url), plot.svg);
+  }
 }

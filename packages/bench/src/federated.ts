@@ -15,22 +15,25 @@ export const onA9a = (options: SimulateOptions): SimulateOptions => ({
 
 const OPTIMUM = expected('a9a').objective;
 
-export const isNearA9a = ({ objective }: HistoryPoint): boolean => objective - OPTIMUM <= PAPER_TARGET;
+export const gapOf = ({ objective }: HistoryPoint): number => objective - OPTIMUM;
 
-/** The first epoch on a9a within the paper's target. Nothing, if `maxRounds` pass first or training ends. */
-export async function reachA9a(options: SimulateOptions, maxRounds = Number.POSITIVE_INFINITY) {
+export const isNearA9a = (point: HistoryPoint): boolean => gapOf(point) <= PAPER_TARGET;
+
+/** The epochs on a9a up to the first within the paper's target, or until `maxRounds` pass or training ends. */
+export async function approachA9a(options: SimulateOptions, maxRounds = Number.POSITIVE_INFINITY) {
   const done = new AbortController();
-  let reached: HistoryPoint | undefined;
+  const history: HistoryPoint[] = [];
   await simulate({
     ...onA9a(options),
     signal: done.signal,
     onProgress(event) {
-      if (event.type !== 'epoch') return;
-      if (isNearA9a(event)) reached ??= event;
-      if (reached || event.rounds > maxRounds) done.abort();
+      if (event.type !== 'epoch' || done.signal.aborted) return;
+      history.push(event);
+      if (isNearA9a(event) || event.rounds > maxRounds) done.abort();
     },
   }).catch((error) => {
     if (!done.signal.aborted) throw error;
   });
-  return reached;
+  const last = history[history.length - 1];
+  return { history, last, arrived: isNearA9a(last) };
 }

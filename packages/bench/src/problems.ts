@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { codeLabels, Encoder, fitEncoding, fitLabels, readTable } from '@colonnade/data';
 import { Heap, Random } from '@colonnade/numerics';
-import { type Epoch, type FitLoss, type Problem, type Settings, type Solution, solve } from '@colonnade/solvers';
-import { dataPath } from './measure.ts';
+import { type Epoch, type FitLoss, type Problem, type Settings, solve } from '@colonnade/solvers';
+import { costOf, dataPath } from './measure.ts';
 
 interface Expected {
   name: string;
@@ -54,14 +54,28 @@ function readIndices(file?: string): number[][] {
   return lines.map((line) => line.split(',').map((index) => Number(index) - 1));
 }
 
-export const run = (
-  { heap, problem }: Pick<Case, 'heap' | 'problem'>,
-  settings: Partial<Settings>,
-): Promise<Solution> => solve(heap, problem, { solver: 'auto', tol: 1e-6, seed: 0, threads: 1, ...settings });
+/** A heap frees nothing, so each run gets a copy of the problem in a new one, as `fit` would. That is not timed. */
+export async function run({ problem }: Pick<Case, 'problem'>, settings: Partial<Settings>) {
+  const heap = new Heap();
+  const indices = (values: Int32Array) => {
+    const copy = heap.indices(values.length);
+    copy.set(values);
+    return copy;
+  };
+  const from = problem.storage;
+  const places = from.kind === 'sparse' && { offsets: indices(from.offsets), indices: indices(from.indices) };
+  const storage = { ...from, ...places, values: heap.copy(from.values) };
+  const copy = { ...problem, storage, labels: heap.copy(problem.labels) };
+  globalThis.gc?.();
+  const { result, seconds } = await costOf(() =>
+    solve(heap, copy, { solver: 'auto', tol: 1e-6, seed: 0, threads: 1, ...settings }),
+  );
+  return { ...result, seconds };
+}
 
 /** The epochs of a run, up to the first at which `enough` says so. */
 export async function runUntil(
-  given: Pick<Case, 'heap' | 'problem'>,
+  given: Pick<Case, 'problem'>,
   settings: Partial<Settings>,
   enough: (epoch: Epoch) => boolean,
 ): Promise<Epoch[]> {

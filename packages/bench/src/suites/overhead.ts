@@ -1,5 +1,5 @@
 // What federating costs: a federation on a9a against the fastest peer on the pooled file.
-import { PAPER_TARGET, reachA9a } from '../federated.ts';
+import { approachA9a, PAPER_TARGET } from '../federated.ts';
 import { median, repeat } from '../measure.ts';
 import { racePeers } from '../peers.ts';
 import { loadCase } from '../problems.ts';
@@ -16,7 +16,8 @@ export default (async function* () {
   const [peer] = await racePeers(problem, optimum + PAPER_TARGET);
   const rows = await repeat(CASES.length, async (i) => {
     const { goal, ...options } = CASES[i];
-    const seconds = median(await repeat(5, async () => (await reachA9a(options))?.seconds ?? Number.NaN));
+    const runs = await repeat(5, () => approachA9a(options));
+    const seconds = median(runs.map(({ last, arrived }) => (arrived ? last.seconds : Number.POSITIVE_INFINITY)));
     return {
       ...options,
       seconds,

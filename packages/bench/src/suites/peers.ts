@@ -6,6 +6,7 @@ import { gunzipSync } from 'node:zlib';
 import { denseCase } from '../made-up.ts';
 import { COMMAND, dataPath, median, repeat, secondsOf } from '../measure.ts';
 import { inScratchFolder, type PeerTime, racePeers, runPeer } from '../peers.ts';
+import { ratioBars } from '../plots/bars.ts';
 import { type Case, expected, loadCase, run, solved } from '../problems.ts';
 import type { Suite } from '../suite.ts';
 
@@ -14,28 +15,19 @@ const WITHIN = 1e-6;
 
 /** Like the peers, Colonnade runs at the loosest tolerance, in half decades, that reaches the target. */
 async function loosestTolerance(given: Case): Promise<number> {
-  for (let rung = 2; ; rung++) {
+  for (let rung = 6; ; rung++) {
     const tol = 10 ** (-rung / 2);
     if ((await run(given, { tol })).objective <= given.optimum + WITHIN) return tol;
   }
 }
 
 async function compare(given: Case, repeats: number) {
-  const time = async (tol: number) => median(await repeat(repeats, () => secondsOf(() => run(given, { tol }))));
   const { solver } = await run(given, {});
-  const [proved, own] = [await time(1e-6), await time(await loosestTolerance(given))];
+  const tol = await loosestTolerance(given);
   const [peer] = await racePeers(given.problem, given.optimum + WITHIN, repeats);
-  const row = {
-    problem: given.name,
-    solver,
-    seconds: own,
-    'fastest peer': peer.name,
-    'its seconds': peer.seconds,
-    ratio: own / peer.seconds,
-    'seconds at the default --tol': proved,
-    'their ratio': proved / peer.seconds,
-  };
-  return { row, peer };
+  const seconds = median(await repeat(repeats, async () => (await run(given, { tol })).seconds));
+  const row = { problem: given.name, solver, seconds, 'fastest peer': peer.name, 'its seconds': peer.seconds };
+  return { row: { ...row, ratio: seconds / peer.seconds }, peer };
 }
 
 /** From the start of the process to its end, with the default tolerance, on the file unpacked. */
@@ -59,7 +51,7 @@ function wholeProcess({ name, problem }: Case, peer: PeerTime) {
       '--json',
       '--quiet',
     ];
-    const runs = await repeat(3, async () => {
+    const runs = await repeat(5, async () => {
       let train = 0;
       const own = await secondsOf(() => {
         train = JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' })).seconds.train;
@@ -71,8 +63,8 @@ function wholeProcess({ name, problem }: Case, peer: PeerTime) {
       problem: name,
       'colonnade fit': of('own'),
       'of which training': of('train'),
-      peer: peer.name,
-      'its process': of('peer'),
+      "that over the peer's training": of('train') / peer.seconds,
+      "the peer's process": of('peer'),
     };
   });
 }
@@ -90,12 +82,17 @@ export default (async function* () {
     processes.push(await wholeProcess(given, peer));
   }
   rows.push((await compare(await solved(denseCase(100_000, 330)), 3)).row);
-  const ratio = geometricMean(rows.map((row) => row.ratio));
-  const mean = {
-    problem: 'geometric mean',
-    ratio,
-    'their ratio': geometricMean(rows.map((row) => row['their ratio'])),
+  const ratios = rows.map((row) => row.ratio);
+  const cold = processes.map((row) => row["that over the peer's training"]);
+  const bars = rows.map(({ problem }, i): [string, number[]] => [problem, [ratios[i], ...cold.slice(i, i + 1)]]);
+  const kinds = ['To within 1e-6, warm', 'New process, default --tol'];
+  yield {
+    title: 'fit against the fastest peer, to within 1e-6, without reading',
+    rows: [...rows, { problem: 'geometric mean', ratio: geometricMean(ratios) }],
+    plot: { name: 'peers', svg: ratioBars("Training time over the fastest peer's", kinds, bars) },
   };
-  yield { title: 'fit against the fastest peer, to within 1e-6, without reading', rows: [...rows, mean] };
-  yield { title: 'The same as whole processes, in seconds', rows: processes };
+  yield {
+    title: 'The same as whole processes at the default --tol, in seconds',
+    rows: [...processes, { problem: 'geometric mean', "that over the peer's training": geometricMean(cold) }],
+  };
 } satisfies Suite);

@@ -1,38 +1,54 @@
 // The asynchronous engine against the synchronous one, on a9a with 8 parties of which one is at 30% speed.
 import { type SimulateOptions, simulate } from '@colonnade/main';
-import { isNearA9a, onA9a } from '../federated.ts';
+import { gapOf, isNearA9a, onA9a } from '../federated.ts';
 import { medians, repeat } from '../measure.ts';
+import { type Curve, curves } from '../plots/curves.ts';
 import type { Suite } from '../suite.ts';
 
+/** Both engines run this many epochs, which is past the target. */
+const EPOCHS = 15;
+
+/** With latency, the time is mostly waiting and varies little. */
 const CASES = [
+  { latency: 25, slowAnswers: false, runs: 1 },
+  { latency: 25, slowAnswers: true, runs: 1 },
   { latency: 0, slowAnswers: false, runs: 3 },
   { latency: 0, slowAnswers: true, runs: 3 },
-  { latency: 5, slowAnswers: false, runs: 1 },
-  { latency: 5, slowAnswers: true, runs: 1 },
 ];
 
-async function measure(options: SimulateOptions) {
-  const { parties, seconds, history } = await simulate(
-    onA9a({ ...options, parties: 8, slow: { party8: 0.3 }, tol: 1e-4 }),
-  );
-  const updates = parties.reduce((sum, party) => sum + party.updates, 0);
-  return { rate: updates / seconds.train, seconds: history.find(isNearA9a)?.seconds ?? Number.NaN };
+async function measure(options: SimulateOptions, runs: number) {
+  const job = onA9a({ ...options, parties: 8, slow: { party8: 0.3 }, maxEpochs: EPOCHS });
+  const results = await repeat(runs, () => simulate(job));
+  const figures = results.map(({ parties, seconds, history }) => ({
+    rate: parties.reduce((sum, party) => sum + party.updates, 0) / seconds.train,
+    seconds: history.find(isNearA9a)?.seconds ?? Number.POSITIVE_INFINITY,
+  }));
+  const name = `${options.synchronous ? 'Synchronous' : 'Asynchronous'}${options.slowAnswers ? ', slow answers' : ''}`;
+  const curve: Curve = [name, results[0].history.map((point) => [point.seconds, gapOf(point)])];
+  return { ...medians(figures), curve };
 }
 
 export default (async function* () {
+  const drawn: Curve[] = [];
   const rows = await repeat(CASES.length, async (i) => {
     const { runs, ...options } = CASES[i];
-    const free = medians(await repeat(runs, () => measure(options)));
-    const lockstep = medians(await repeat(runs, () => measure({ ...options, synchronous: true })));
+    const free = await measure(options, runs);
+    const lockstep = await measure({ ...options, synchronous: true }, runs);
+    if (options.latency > 0) drawn.push(free.curve, lockstep.curve);
     return {
       'latency, ms': options.latency,
       'answers slowly': options.slowAnswers ? 'yes' : 'no',
       'updates/s, asynchronous': free.rate,
-      synchronous: lockstep.rate,
+      'updates/s, synchronous': lockstep.rate,
       ratio: free.rate / lockstep.rate,
       's to 5e-5, asynchronous': free.seconds,
-      'synchronous ': lockstep.seconds,
+      's to 5e-5, synchronous': lockstep.seconds,
     };
   });
-  yield { title: 'One party of 8 at 30% speed', rows };
+  const svg = curves(
+    'Distance from the optimum, with one slow party and 25 ms of latency',
+    { title: 'Seconds' },
+    drawn,
+  );
+  yield { title: 'One party of 8 at 30% speed', rows, plot: { name: 'straggler', svg } };
 } satisfies Suite);

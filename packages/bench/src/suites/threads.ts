@@ -1,4 +1,4 @@
-// Two threads against one, in time to the same objective, on made-up sparse data of 20 million non-zeros.
+// Two threads against one, in time to the same objective, on made-up sparse data of 10 million non-zeros.
 import { sparseCase } from '../made-up.ts';
 import { median, repeat } from '../measure.ts';
 import { runUntil, solved } from '../problems.ts';
@@ -8,11 +8,10 @@ const CONTENDERS = [
   { solver: 'asyspg', memory: 'svrg' },
   { solver: 'asyspg', memory: 'saga' },
   { solver: 'dsal' },
-  { solver: 'dasvrda' },
 ] as const;
 
 export default (async function* () {
-  const given = await solved(sparseCase(500_000, 100_000, 40, { l1: 2e-5, l2: 1e-6 }));
+  const given = await solved(sparseCase(250_000, 50_000, 40, { l1: 2e-5, l2: 1e-6 }));
   const rows = [];
   for (const settings of CONTENDERS) {
     const timeOn = async (threads: number) => {
