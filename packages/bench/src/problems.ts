@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { codeLabels, Encoder, fitEncoding, fitLabels, readTable } from '@colonnade/data';
 import { Heap, Random } from '@colonnade/numerics';
-import { type Epoch, type FitLoss, type Problem, type Settings, solve } from '@colonnade/solvers';
+import { type Epoch, type FitLoss, type Problem, type Settings, solve, startThreads } from '@colonnade/solvers';
 import { costOf, dataPath } from './measure.ts';
 
 interface Expected {
@@ -54,8 +54,10 @@ function readIndices(file?: string): number[][] {
   return lines.map((line) => line.split(',').map((index) => Number(index) - 1));
 }
 
-/** A heap frees nothing, so each run gets a copy of the problem in a new one, as `fit` would. That is not timed. */
+/** A heap frees nothing, so each run gets a copy of the problem in a new one, as `fit` would. */
 export async function run({ problem }: Pick<Case, 'problem'>, settings: Partial<Settings>) {
+  // As in `fit`, threads load while the data is made ready, and neither is timed.
+  const started = startThreads(settings.threads ?? 1);
   const heap = new Heap();
   const indices = (values: Int32Array) => {
     const copy = heap.indices(values.length);
@@ -68,7 +70,7 @@ export async function run({ problem }: Pick<Case, 'problem'>, settings: Partial<
   const copy = { ...problem, storage, labels: heap.copy(problem.labels) };
   globalThis.gc?.();
   const { result, seconds } = await costOf(() =>
-    solve(heap, copy, { solver: 'auto', tol: 1e-6, seed: 0, threads: 1, ...settings }),
+    solve(heap, copy, { solver: 'auto', tol: 1e-6, seed: 0, threads: 1, started, ...settings }),
   );
   return { ...result, seconds };
 }

@@ -1,5 +1,6 @@
 export { chooseSolver } from './catalogue.ts';
 export { defaultBandwidth } from './objective/correntropy.ts';
+export { startThreads } from './objective/team.ts';
 export type { FitLoss, Noise, Problem } from './problem.ts';
 export {
   type Epoch,

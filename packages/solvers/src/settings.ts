@@ -1,4 +1,4 @@
-import type { Team } from './objective/team.ts';
+import type { Team, Threads } from './objective/team.ts';
 import type { Problem } from './problem.ts';
 
 export const SOLVER_NAMES = [
@@ -54,6 +54,8 @@ export interface Settings extends Tuning {
   maxEpochs?: number;
   seed: number;
   threads: number;
+  /** From `startThreads(threads)`, for a caller that lets them load while it reads. */
+  started?: Threads;
   signal?: AbortSignal;
   onEpoch?(epoch: Epoch): void;
 }

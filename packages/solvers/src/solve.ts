@@ -31,7 +31,7 @@ export async function solve(heap: Heap, problem: Problem, settings: Settings): P
   const solver = chooseSolver(problem, settings);
   // The AUC loss does not split by rows.
   const threads = problem.loss === 'auc' ? 1 : Math.min(settings.threads, problem.storage.rows);
-  const team = await (settings.workers?.(problem) ?? gatherThreads(heap, problem, threads));
+  const team = await (settings.workers?.(problem) ?? gatherThreads(heap, problem, threads, settings.started));
   try {
     const task = await prepare(new Objective(heap, problem, team), settings);
     const history: Epoch[] = [];

@@ -32,5 +32,5 @@ export default (async function* () {
       epochs: runs[0].map(({ epoch }) => epoch).join(' and '),
     });
   }
-  yield { title: `Threads, to within 1e-6 on ${given.name}, with their start`, rows };
+  yield { title: `Threads, to within 1e-6 on ${given.name}`, rows };
 } satisfies Suite);

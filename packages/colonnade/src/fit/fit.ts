@@ -1,7 +1,7 @@
 import { createModel, evaluateScores, featureCount, type Model, writeModel } from '@colonnade/data';
 import { Design, openMatrix } from '@colonnade/numerics';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import { chooseSolver, type Settings, type Solution, solve } from '@colonnade/solvers';
+import { chooseSolver, type Settings, type Solution, solve, startThreads } from '@colonnade/solvers';
 import { checkOutputFolder, writeResult } from '../output.ts';
 import { counted } from '../terminal/text.ts';
 import { checkOptions, type Fitting } from './options.ts';
@@ -36,13 +36,16 @@ export async function fitWith(
       throw error;
     }
   };
+  const started = workers ? undefined : startThreads(options.threads);
   try {
     if (options.out) await checkOutputFolder(options.out);
-    const { model, ...report } = await train({ ...options, onProgress }, workers);
+    const { model, ...report } = await train({ ...options, onProgress }, { workers, started });
     if (options.out) await writeFolder(options.out, model, report, options);
     return { ...report, model };
   } catch (error) {
     throw callersErrors[0] ?? ColonnadeError.from(error);
+  } finally {
+    await started?.close();
   }
 }
 
@@ -59,7 +62,7 @@ function localWorkers({ workers, joinTimeout, signal }: Fitting): Settings['work
     (await import('@colonnade/solvers/cluster')).startWorkers(problem, workers, joinTimeout, signal);
 }
 
-async function train(options: Fitting, workers: Settings['workers']): Promise<FitResult> {
+async function train(options: Fitting, team: Pick<Settings, 'workers' | 'started'>): Promise<FitResult> {
   const { onProgress } = options;
   const warnings: string[] = [];
   const warn = (messages: string[]) => {
@@ -71,7 +74,7 @@ async function train(options: Fitting, workers: Settings['workers']): Promise<Fi
   const { heap, problem, encoding, coding, id } = prepared;
   const read = performance.now();
 
-  const settings: Settings = { ...options, workers, onEpoch: (epoch) => onProgress?.({ type: 'epoch', ...epoch }) };
+  const settings: Settings = { ...options, ...team, onEpoch: (epoch) => onProgress?.({ type: 'epoch', ...epoch }) };
   const solver = chooseSolver(problem, settings);
   onProgress?.({ type: 'solver', solver });
   const solution = await solve(heap, problem, { ...settings, solver });

@@ -8,6 +8,8 @@ import { PATIENCE, type Task } from '../solver.ts';
 import { type Epoch, learnsInSteps } from './stepper.ts';
 
 const Q_SAGA = 4;
+/** Members that each keep SAGA's α for rows of their own settle around different points, unless it is renewed so often. */
+const SHARED_SAGA_EPOCHS = 3;
 /** A default step is halved after so many epochs without a new lowest objective. */
 const IDLE_EPOCHS = 8;
 /** Under an l1 penalty the duality gap is still closing when the objective's changes are already lost in rounding. */
@@ -36,6 +38,8 @@ export class Memorization {
   #step = 0;
   #tuned = 0;
   #stale = true;
+  /** Epochs since all of α was renewed. */
+  #age = 0;
   #lowest = Number.POSITIVE_INFINITY;
   /** Epochs that brought no new lowest objective: in a row, or with no memory, in all. */
   #idle = 0;
@@ -87,8 +91,9 @@ export class Memorization {
     const { objective, problem } = this.#task;
     const { team } = objective;
     const means = slice(this.#means, 0, point.w.length);
-    // Members that each keep SAGA's α for rows of their own would settle around different points, and stay there.
-    const refresh = this.#memory !== 'none' && (this.#stale || team.size > 1 || !learnsInSteps(this.#memory));
+    const due = !learnsInSteps(this.#memory) || (team.size > 1 && this.#age >= SHARED_SAGA_EPOCHS);
+    const refresh = this.#memory !== 'none' && (this.#stale || due);
+    this.#age = refresh ? 1 : this.#age + 1;
     if (refresh) {
       means.set(point.gradient);
       await team.all('remember');

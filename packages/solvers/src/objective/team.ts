@@ -30,12 +30,16 @@ export async function perform<Name extends TaskName>(tasks: MemberTasks, name: N
   return (await Reflect.apply(tasks[name], undefined, args)) as Answer<Name>;
 }
 
+export type Threads = WorkerPool<MemberTasks>;
+
 /** The calling thread is the first member, so a team of one starts no thread. */
-export async function gatherThreads(heap: Heap, rows: Rows, size: number): Promise<Team> {
-  const pool = new WorkerPool<MemberTasks>('solver-thread', size - 1);
+export const startThreads = (size: number): Threads => new WorkerPool('solver-thread', size - 1);
+
+/** The team closes the threads, of which there may be more than it needs. */
+export async function gatherThreads(heap: Heap, rows: Rows, size: number, pool = startThreads(size)): Promise<Team> {
   const own = memberTasks();
   const run = async <Name extends TaskName>(name: Name, argsFor: (member: number) => Parameters<MemberTasks[Name]>) => {
-    const others = pool.runAll(name, (thread) => argsFor(thread + 1));
+    const others = Promise.all(Array.from({ length: size - 1 }, (_, i) => pool.run(i, name, ...argsFor(i + 1))));
     const [first, rest] = await Promise.all([perform(own, name, argsFor(0)), others]);
     return [first, ...rest];
   };
