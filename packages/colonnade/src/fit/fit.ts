@@ -62,7 +62,10 @@ function localWorkers({ workers, joinTimeout, signal }: Fitting): Settings['work
     (await import('@colonnade/solvers/cluster')).startWorkers(problem, workers, joinTimeout, signal);
 }
 
-async function train(options: Fitting, team: Pick<Settings, 'workers' | 'started'>): Promise<FitResult> {
+async function train(
+  options: Fitting,
+  { workers, started }: Pick<Settings, 'workers' | 'started'>,
+): Promise<FitResult> {
   const { onProgress } = options;
   const warnings: string[] = [];
   const warn = (messages: string[]) => {
@@ -74,7 +77,12 @@ async function train(options: Fitting, team: Pick<Settings, 'workers' | 'started
   const { heap, problem, encoding, coding, id } = prepared;
   const read = performance.now();
 
-  const settings: Settings = { ...options, ...team, onEpoch: (epoch) => onProgress?.({ type: 'epoch', ...epoch }) };
+  const settings: Settings = {
+    ...options,
+    workers,
+    started,
+    onEpoch: (epoch) => onProgress?.({ type: 'epoch', ...epoch }),
+  };
   const solver = chooseSolver(problem, settings);
   onProgress?.({ type: 'solver', solver });
   const solution = await solve(heap, problem, { ...settings, solver });
