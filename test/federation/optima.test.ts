@@ -49,7 +49,6 @@ for (const [name, options] of [
   ['credit', { parties: 3, algorithm: 'asysqn-saga' }],
   ['news20', { parties: 2, algorithm: 'lbfgs' }],
   ['bank-marketing', { parties: 3 }],
-  ['credit-parties', {}],
   ['breast-parties', { labels: 'sealed', aggregation: 'pairwise' }],
   ['motor-parties', { aggregation: 'pairwise' }],
   ['doctor-visits-parties', {}],

@@ -8,6 +8,7 @@ import { Random } from '@colonnade/numerics';
 import { describe, expect, test } from 'vitest';
 import { ColonnadeError, fit as fitTable, predict } from '../../packages/colonnade/src/library.entry.ts';
 import { workspace } from '../federation/command.ts';
+import { testWith } from '../programs.ts';
 
 const random = new Random(3);
 const rows = Array.from({ length: 400 }, (_, i) => {
@@ -174,7 +175,7 @@ describe('the command', () => {
     expect(stderr).toMatch(/^error DIVERGED: .*--step.*\n$/);
   });
 
-  test('under mpirun, rank 0 serves and reports, and the other ranks work', async () => {
+  testWith(['mpirun'], 'under mpirun, rank 0 serves and reports, and the other ranks work', async () => {
     const probe = createServer().listen(0, '127.0.0.1');
     await once(probe, 'listening');
     const { port } = probe.address();

@@ -2,14 +2,15 @@ import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { ENVIRONMENT } from '../../packages/colonnade/src/services/testing/daemon.ts';
+import { testWith } from '../programs.ts';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const readme = readFileSync(`${root}/examples/README.md`, 'utf8').replace(/ +/g, ' ');
 const commands = [...readme.matchAll(/^\| \[.*?\) \| `(.*?)` \|/gm)].map(([, command]) => command.replace('\\|', '|'));
 
-test('both pipelines run as their README says, and come to the same predictions', async () => {
+testWith(['curl', 'jq'], 'both pipelines run as their README says, and come to the same predictions', async () => {
   expect(commands).toHaveLength(2);
   const run = (command) =>
     promisify(execFile)('bash', ['-o', 'pipefail', '-c', command], { cwd: root, env: ENVIRONMENT });

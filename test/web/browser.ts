@@ -1,7 +1,6 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, expect, test } from 'vitest';
+import { findProgram } from '../programs.ts';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 const FLAGS = [
@@ -15,12 +14,7 @@ const FLAGS = [
 /** This bounds a hang, and is no claim about speed. */
 const PATIENCE_MS = 90_000;
 
-export const executablePath =
-  process.env.COLONNADE_CHROMIUM ||
-  (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) => NAMES.map((name) => join(folder, name)))
-    .find(existsSync);
+export const executablePath = process.env.COLONNADE_CHROMIUM || findProgram(...NAMES);
 
 export const PHONE = { viewport: { width: 360, height: 740 } };
 

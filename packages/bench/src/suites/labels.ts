@@ -18,7 +18,7 @@ function partiesOf({ heap, problem }: Case): SimulateOptions['party'] {
   const id = Array.from({ length: matrix.rows }, (_, i) => `customer-${i}`);
   const columns = Array.from({ length: matrix.columns }, (_, j) => {
     const column = new Float64Array(matrix.rows);
-    matrix.column(j, column);
+    matrix.copyColumns(j, column);
     return [`x${j}`, column];
   });
   return {

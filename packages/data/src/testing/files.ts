@@ -45,7 +45,7 @@ export async function expectRefusal(run, code, message = '') {
 /** A matrix's rows as plain arrays. */
 export function rowsOf(matrix) {
   const columns = Array.from({ length: matrix.columns }, () => new Float64Array(matrix.rows));
-  for (const [index, column] of columns.entries()) matrix.column(index, column);
+  for (const [index, column] of columns.entries()) matrix.copyColumns(index, column);
   return Array.from({ length: matrix.rows }, (_, row) => {
     const cells = [];
     for (const column of columns) cells.push(column[row]);

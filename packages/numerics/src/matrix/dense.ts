@@ -38,9 +38,11 @@ export class DenseMatrix implements Matrix {
     this.heap.kernels.denseRowSquares(this.#row(start), out.length, this.columns, out.byteOffset);
   }
 
-  column(index: number, out: Float64Array): void {
+  copyColumns(first: number, out: Float64Array): void {
     const { rows, columns, values } = this.storage;
-    for (let i = 0; i < rows; i++) out[i] = values[i * columns + index];
+    for (let i = 0; i < rows; i++) {
+      for (let to = i, from = i * columns + first; to < out.length; to += rows) out[to] = values[from++];
+    }
   }
 
   #row(index: number): number {

@@ -48,12 +48,13 @@ describe.each([
           w.flatMap((_, j) => w.map((_, k) => (k <= j ? weighted((row) => row[j] * row[k]) : 0))),
         );
 
-        const column = new Float64Array(all.length);
-        for (let j = 0; j < d; j++) {
-          matrix.column(j, column);
+        for (let first = 0; first < d; first++) {
+          const wanted = [first, first + 1, first + 2].filter((j) => j < d);
+          const columns = new Float64Array(wanted.length * all.length).fill(7);
+          matrix.copyColumns(first, columns);
           expectClose(
-            column,
-            all.map((row) => row[j]),
+            columns,
+            wanted.flatMap((j) => all.map((row) => row[j])),
           );
         }
       }),

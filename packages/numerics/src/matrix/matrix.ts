@@ -39,6 +39,6 @@ export interface Matrix {
   addGram(v: Vector, out: Vector, start?: number): void;
   /** out = each row's squared length */
   rowSquares(out: Vector, start?: number): void;
-  /** Writes one whole column to `out`, which may be any array. */
-  column(index: number, out: Float64Array): void;
+  /** Fills `out`, which may be any array, with whole columns from `first`, one after the other. */
+  copyColumns(first: number, out: Float64Array): void;
 }

@@ -40,17 +40,19 @@ export class SparseMatrix implements Matrix {
     this.heap.kernels.sparseRowSquares(offsets, values, out.length, out.byteOffset);
   }
 
-  column(index: number, out: Float64Array): void {
+  copyColumns(first: number, out: Float64Array): void {
     const { rows, offsets, indices, values } = this.storage;
+    const end = first + out.length / rows;
+    out.fill(0);
     for (let i = 0; i < rows; i++) {
       let low = offsets[i];
       let high = offsets[i + 1];
       while (low < high) {
         const middle = (low + high) >>> 1;
-        if (indices[middle] < index) low = middle + 1;
+        if (indices[middle] < first) low = middle + 1;
         else high = middle;
       }
-      out[i] = low < offsets[i + 1] && indices[low] === index ? values[low] : 0;
+      for (let k = low; k < offsets[i + 1] && indices[k] < end; k++) out[(indices[k] - first) * rows + i] = values[k];
     }
   }
 

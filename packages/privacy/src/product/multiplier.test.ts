@@ -35,7 +35,7 @@ test.each([
   const opened = keys.decrypt(ciphertext);
   const column = new Float64Array(rows);
   const expected = masks.map((mask, j) => {
-    matrix.column(j, column);
+    matrix.copyColumns(j, column);
     const product = roundColumn(column, new Random(j, 1)).integers.reduce((sum, x, i) => sum + x * integers[i], 0);
     return (product + mask + PLAIN_MODULUS) % PLAIN_MODULUS;
   });

@@ -17,7 +17,7 @@ interface EncodedGroup {
   tiles: Iterable<[chunk: number, tile: PlainText]>;
 }
 
-export interface MaskedGroup {
+interface MaskedGroup {
   ciphertext: Uint8Array;
   /** For each column, what to subtract from its opened value, and what to multiply the rest by. */
   masks: number[];
@@ -35,6 +35,8 @@ export class Multiplier {
   readonly #term: CipherText;
   readonly #tile: PlainText;
   readonly #cache = new Map<number, EncodedGroup>();
+  /** Room for one group's columns. */
+  readonly #values: Float64Array;
 
   constructor(
     bfv: Bfv,
@@ -51,6 +53,7 @@ export class Multiplier {
     this.#sum = seal.CipherText();
     this.#term = seal.CipherText();
     this.#tile = seal.PlainText();
+    this.#values = new Float64Array(Math.min(packing.pack, matrix.columns) * matrix.rows);
   }
 
   setChunk(chunk: number, ciphertext: Uint8Array): void {
@@ -84,12 +87,12 @@ export class Multiplier {
 
   #encode(group: number, cacheBytes: number): EncodedGroup {
     const { matrix, packing } = this;
-    const values = new Float64Array(matrix.rows);
-    const columns = Array.from({ length: packing.width(group, matrix.columns) }, (_, place) => {
-      const column = group * packing.pack + place;
-      matrix.column(column, values);
-      return roundColumn(values, new Random(column, 1));
-    });
+    const [first, width] = [group * packing.pack, packing.width(group, matrix.columns)];
+    const values = this.#values.subarray(0, width * matrix.rows);
+    matrix.copyColumns(first, values);
+    const columns = Array.from({ length: width }, (_, place) =>
+      roundColumn(values.subarray(place * matrix.rows, (place + 1) * matrix.rows), new Random(first + place, 1)),
+    );
     const units = columns.map(({ unit }) => unit);
     const integers = columns.map((column) => column.integers);
     if ((this.#cache.size + 1) * packing.chunks * TILE_BYTES > cacheBytes) {
@@ -107,7 +110,8 @@ export class Multiplier {
       for (const [place, column] of columns.entries()) {
         const rows = this.packing.chunkOf(column, chunk);
         const target = this.packing.target(place);
-        for (let i = 0; i < rows.length; i++) coefficients[target - i] = rows[i];
+        coefficients.set(rows, target + 1 - rows.length);
+        coefficients.subarray(target + 1 - rows.length, target + 1).reverse();
       }
       if (!coefficients.some(Boolean)) continue;
       const tile = destination();

@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { test } from 'vitest';
-import { clone, expectInstalls, INSTALLS } from '../installs.ts';
+import { clone, expectInstalls, INSTALLS } from './installs.ts';
 
 test('a git URL installs and works', { timeout: INSTALLS }, () =>
   expectInstalls('from-git', `git+${pathToFileURL(clone)}`),
