@@ -17,7 +17,7 @@ interface EncodedGroup {
   tiles: Iterable<[chunk: number, tile: PlainText]>;
 }
 
-interface MaskedGroup {
+export interface MaskedGroup {
   ciphertext: Uint8Array;
   /** For each column, what to subtract from its opened value, and what to multiply the rest by. */
   masks: number[];
