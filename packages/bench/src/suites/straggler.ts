@@ -8,16 +8,17 @@ import type { Suite } from '../suite.ts';
 /** Both engines run this many epochs, which is past the target. */
 const EPOCHS = 15;
 
-/** With latency, the time is mostly waiting and varies little. */
-const CASES = [
+/** With latency, the time is mostly waiting and varies little. The baseline has the paper's epochs, of a whole pass. */
+const CASES: (SimulateOptions & { runs: number })[] = [
   { latency: 25, slowAnswers: false, runs: 1 },
   { latency: 25, slowAnswers: true, runs: 1 },
+  { latency: 25, algorithm: 'asy-svrg', maxEpochs: 3, runs: 1 },
   { latency: 0, slowAnswers: false, runs: 3 },
   { latency: 0, slowAnswers: true, runs: 3 },
 ];
 
 async function measure(options: SimulateOptions, runs: number) {
-  const job = onA9a({ ...options, parties: 8, slow: { party8: 0.3 }, maxEpochs: EPOCHS });
+  const job = onA9a({ parties: 8, slow: { party8: 0.3 }, maxEpochs: EPOCHS, ...options });
   const results = await repeat(runs, () => simulate(job));
   const figures = results.map(({ parties, seconds, history }) => ({
     rate: parties.reduce((sum, party) => sum + party.updates, 0) / seconds.train,
@@ -34,9 +35,10 @@ export default (async function* () {
     const { runs, ...options } = CASES[i];
     const free = await measure(options, runs);
     const lockstep = await measure({ ...options, synchronous: true }, runs);
-    if (options.latency > 0) drawn.push(free.curve, lockstep.curve);
+    if (options.latency && !options.algorithm) drawn.push(free.curve, lockstep.curve);
     return {
-      'latency, ms': options.latency,
+      algorithm: options.algorithm ?? 'asysqn-svrg',
+      'latency, ms': options.latency ?? 0,
       'answers slowly': options.slowAnswers ? 'yes' : 'no',
       'updates/s, asynchronous': free.rate,
       'updates/s, synchronous': lockstep.rate,

@@ -51,7 +51,9 @@ export class StochasticProposer implements Proposer {
     const [schedule, clock] = [this.#schedule, this.#clock];
     this.#step ??= await this.#open();
     this.#live.set(this.#state.weights);
-    this.#trade?.begin();
+    // In the first epoch the level itself is still far off, and a trade would rest on that.
+    const trade = epoch > 1 ? this.#trade : undefined;
+    trade?.begin();
     schedule.begin(epoch);
     while (await clock.wait(schedule.mayStep())) {
       const began = performance.now();
@@ -66,7 +68,7 @@ export class StochasticProposer implements Proposer {
       }
       schedule.finished(performance.now() - began);
     }
-    return this.#trade?.addTo(this.#live, stepScale) ?? this.#live;
+    return trade?.addTo(this.#live, stepScale) ?? this.#live;
   }
 
   async close(): Promise<void> {
