@@ -65,8 +65,10 @@ test('softmax under private labels reaches the optimum', () =>
     },
   ));
 
-test('a party with no columns, and a lead with only the intercept, take part', () =>
-  expectOptimum(logistic, { batch: 50 }, { cut: [[0], [], [1, 2, 3, 4, 5, 6]] }));
+test.each([{}, { synchronous: true, aggregation: 'pairwise' }])(
+  'a party with no columns, and a lead with only the intercept, take part with %o',
+  (spec) => expectOptimum(logistic, { batch: 50, ...spec }, { cut: [[0], [], [1, 2, 3, 4, 5, 6]] }),
+);
 
 test.each(['lbfgs', 'asysqn-svrg'])(
   '%s is not slowed by columns that add up to 1 at every party',
@@ -76,19 +78,11 @@ test.each(['lbfgs', 'asysqn-svrg'])(
       1,
       ...[row[1] + (i % 3) - 1, row[3] - row[4], row[6] - row[2]].flatMap(oneHot),
     ]);
-    const cut = [
-      [1, 2, 0],
-      [3, 4],
-      [5, 6],
-    ];
-    const run = await federate(
-      { ...logistic, x },
-      { algorithm, l2: 1e-6, synchronous: algorithm !== 'lbfgs', maxEpochs: 6 },
-      { cut },
-    );
+    const spec = { algorithm, l2: 1e-6, synchronous: algorithm !== 'lbfgs', maxEpochs: 6 };
+    const run = await federate({ ...logistic, x }, spec);
     // Of all weights that give the same scores, the penalty is least where each pair sums to zero.
     const [[, ...weights]] = run.weights;
-    for (const pair of [0, 2, 4]) expect(weights[pair] + weights[pair + 1]).toBeCloseTo(0, 2);
+    for (const pair of [0, 2, 4]) expect(weights[pair] + weights[pair + 1]).toBeCloseTo(0, 4);
   },
 );
 
