@@ -17,7 +17,6 @@ export async function buildKernels(outdir) {
   mkdirSync(cache, { recursive: true });
   for (const [name, base] of Object.entries(MEMORY_BASES)) {
     const entry = `${name}/assembly/index.ts`;
-    if (!sources.includes(entry)) continue;
     const flags = [...FLAGS, '--memoryBase', String(base)];
     const hash = createHash('sha256').update(flags.join(' '));
     for (const path of sources.filter((path) => new RegExp(`^(numerics|${name})/assembly/`).test(path))) {

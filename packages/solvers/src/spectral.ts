@@ -1,4 +1,4 @@
-import type { Heap, Matrix, Random, Vector } from '@colonnade/numerics';
+import type { Matrix, Random, Vector } from '@colonnade/numerics';
 
 const POWER_STEPS = 12;
 
@@ -12,7 +12,7 @@ export function largestEigenvalue(
   random: Random,
   restrict?: (v: Vector) => void,
 ): number {
-  const heap: Heap = matrix.heap;
+  const { heap } = matrix;
   let value = 0;
   // Columns that are never negative have their largest eigenvector near that of all ones.
   for (let i = 0; i < scores.length; i++) scores[i] = 1 + random.normal();

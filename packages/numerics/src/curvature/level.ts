@@ -3,6 +3,7 @@
 // just so, and descent then crawls. With column means μ and mean curvature c, write A = C + cμμᵀ, and take instead
 //   P = the blocks' C along the diagonal + c · μμᵀ over all blocks.
 // By Sherman and Morrison, a block of P⁻¹x is C⁻¹x − pull · u, where u = C⁻¹μ and pull = Σ u·x / (1/c + Σ μ·u).
+// A is the matrix that the block's `Preconditioner` holds.
 import { slice, type Vector } from '../heap.ts';
 import type { Design } from '../matrix/design.ts';
 import type { Preconditioner } from './preconditioner.ts';

@@ -6,7 +6,7 @@ const NEGLIGIBLE = 1e-9;
 const MIN_EPOCHS = 5;
 
 /** What the gradient at one point says about the distance from the optimum. */
-export interface Stationarity {
+interface Stationarity {
   objective: number;
   /** The duality gap, which bounds that distance. Infinite with no l2 penalty. */
   bound: number;

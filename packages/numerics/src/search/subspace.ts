@@ -17,7 +17,7 @@ const FALSE_GAIN = 1e-13;
 const FLOAT_ERROR = 1e-14;
 
 /** The penalty's change at coefficients c: linear·c + cᵀQc / 2, with Q's lower triangle packed by rows. */
-export interface PenaltyModel {
+interface PenaltyModel {
   linear: Float64Array;
   quadratic: Float64Array;
 }

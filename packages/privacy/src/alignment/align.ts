@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Link } from '../channel/link.ts';
 import { intersect } from './intersect.ts';
 
-export interface Alignment {
+interface Alignment {
   /** The places in `ids` of the IDs that all parties hold, in the order of those IDs, which is the same everywhere. */
   rows: Int32Array;
   /** How many IDs each party holds. */

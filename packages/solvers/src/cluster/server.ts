@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import type { Socket } from 'socket.io';
-import type { Epoch } from '../memorization/stepper.ts';
+import type { EpochStart } from '../memorization/stepper.ts';
 import type { MemberTasks } from '../objective/member.ts';
 import { type Answer, dealRows, type TaskName, type Team } from '../objective/team.ts';
 import type { Rows } from '../problem.ts';
@@ -91,7 +91,7 @@ class RemoteWorker {
     return new Promise((resolve, reject) => {
       if (!this.#socket.connected) throw this.#lost();
       if (message.kind === 'task' && message.name === 'stepRows') {
-        this.#weights = (message.args[0] as Epoch).weights;
+        this.#weights = (message.args[0] as EpochStart).weights;
         this.#sent = this.#weights.slice();
       }
       this.#waiting = { resolve, reject };

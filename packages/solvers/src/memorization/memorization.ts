@@ -5,7 +5,7 @@ import { Random, slice, type Vector } from '@colonnade/numerics';
 import type { Point } from '../objective/objective.ts';
 import type { Memory, Settings } from '../settings.ts';
 import { PATIENCE, type Task } from '../solver.ts';
-import { type Epoch, learnsInSteps } from './stepper.ts';
+import { type EpochStart, learnsInSteps } from './stepper.ts';
 
 const Q_SAGA = 4;
 /** Members that each keep SAGA's α for rows of their own settle around different points, unless it is renewed so often. */
@@ -103,7 +103,7 @@ export class Memorization {
     if (step !== this.#tuned) await team.all('tune', step, this.#shares);
     this.#tuned = step;
 
-    const epoch: Epoch = { weights: point.w, means, passes: this.#length(step) };
+    const epoch: EpochStart = { weights: point.w, means, passes: this.#length(step) };
     const gradients = await (batches
       ? team.all('stepBatches', epoch, batches.size, batches.limit)
       : team.all('stepRows', epoch));

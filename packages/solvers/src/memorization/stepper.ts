@@ -23,7 +23,7 @@ export interface StepperSetup {
 }
 
 /** What the members of a team share, as of the start of an epoch. */
-export interface Epoch {
+export interface EpochStart {
   /** x and ᾱ. Threads are given the shared vectors themselves. */
   weights: Vector;
   means: Vector;
@@ -99,7 +99,7 @@ export class Stepper {
   }
 
   /** Algorithm 3, with the write-backs batched. Returns the gradients that it took. */
-  async stepRows(epoch: Epoch): Promise<number> {
+  async stepRows(epoch: EpochStart): Promise<number> {
     const kernels = this.#kernels;
     const { rows } = this.#shard.rows.storage;
     const { weights, means } = this.#exchange ? this.#copyOf(epoch) : epoch;
@@ -120,7 +120,7 @@ export class Stepper {
   }
 
   /** Algorithms 2 and 4 on mini-batches: x ← H_limit(prox(x − γv)) on every coordinate, for threads. */
-  stepBatches({ weights, means, passes }: Epoch, size: number, limit: number): number {
+  stepBatches({ weights, means, passes }: EpochStart, size: number, limit: number): number {
     const { heap, rows } = this.#shard;
     const kernels = this.#kernels;
     const [next, scratch] = this.#vectors();
@@ -142,7 +142,7 @@ export class Stepper {
     return steps * this.#setup.q;
   }
 
-  #copyOf(epoch: Epoch): { weights: Vector; means: Vector } {
+  #copyOf(epoch: EpochStart): { weights: Vector; means: Vector } {
     const [weights, means] = this.#vectors();
     weights.set(epoch.weights);
     means.set(epoch.means);

@@ -16,7 +16,7 @@ export interface ClientOptions {
   timeoutSeconds?: number;
 }
 
-export interface Request {
+interface Request {
   params?: Record<string, string>;
   query?: object;
   headers?: Record<string, string>;

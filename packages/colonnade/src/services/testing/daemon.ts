@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import type { RunningService } from '@colonnade/service';
 import type { ServiceKind } from '@colonnade/service/folder';
 
-export const COMMAND = fileURLToPath(new URL(`${BUILT_FILES}cli.js`, import.meta.url));
+const COMMAND = fileURLToPath(new URL(`${BUILT_FILES}cli.js`, import.meta.url));
 
 /** The services pin their certificates, and extra authorities would only slow their start. */
 export const ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
