@@ -31,7 +31,11 @@ export function disclose(spec: JobSpec, labels: LabelMode, lead?: string): Discl
     { who: 'Every party', what: everyone },
     {
       who: leader,
-      what: [shared ? 'the joint score of each test row' : 'the joint score of every row, at each step', LATER_SCORES],
+      what: [
+        shared ? 'the joint score of each test row' : 'the joint score of every row, at each step',
+        "totals of the optimiser's scalars",
+        LATER_SCORES,
+      ],
     },
     { who: others, what: [...(shared ? [] : LEARNT_WITHOUT_LABELS[labels]), ASKED_IDS] },
   ];
@@ -52,7 +56,11 @@ const LABEL_SUMS = 'the mean label, and the sum of the labels over each own colu
 
 const LEARNT_WITHOUT_LABELS = {
   private: [SCORES, LABEL_SUMS],
-  sealed: ["the gradient for their own columns at each step, and the optimiser's scalars", LABEL_SUMS, 'no score'],
+  sealed: [
+    "the gradient for their own columns and the mean residual at each step, and the optimiser's scalars",
+    LABEL_SUMS,
+    'no score',
+  ],
 };
 
 function leaksOf(spec: JobSpec, labels: LabelMode, parties: number): string[] {

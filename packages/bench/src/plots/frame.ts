@@ -1,7 +1,7 @@
 import { toHtml } from '../../../web/src/markup/html.ts';
 import { h, type View } from '../../../web/src/markup/view.ts';
 
-export const WIDTH = 720;
+const WIDTH = 720;
 /** Told apart by readers who confuse red and green. */
 export const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#555555'];
 export const RULE = '#dddddd';
