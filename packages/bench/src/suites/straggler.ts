@@ -29,6 +29,8 @@ async function measure(options: SimulateOptions, runs: number) {
   return { ...medians(figures), curve };
 }
 
+const timeOf = ({ seconds }: { seconds: number }) => (Number.isFinite(seconds) ? seconds : 'not reached');
+
 export default (async function* () {
   const drawn: Curve[] = [];
   const rows = await repeat(CASES.length, async (i) => {
@@ -43,8 +45,8 @@ export default (async function* () {
       'updates/s, asynchronous': free.rate,
       'updates/s, synchronous': lockstep.rate,
       ratio: free.rate / lockstep.rate,
-      's to 5e-5, asynchronous': free.seconds,
-      's to 5e-5, synchronous': lockstep.seconds,
+      's to 5e-5, asynchronous': timeOf(free),
+      's to 5e-5, synchronous': timeOf(lockstep),
     };
   });
   const svg = curves(

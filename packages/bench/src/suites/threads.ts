@@ -22,7 +22,7 @@ export default (async function* () {
       );
       return history[history.length - 1];
     };
-    const runs = await repeat(3, async () => [await timeOn(1), await timeOn(2)]);
+    const runs = await repeat(9, async () => [await timeOn(1), await timeOn(2)]);
     const [one, two] = [0, 1].map((place) => median(runs.map((pair) => pair[place].seconds)));
     rows.push({
       solver: Object.values(settings).join(', '),
