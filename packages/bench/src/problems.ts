@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { codeLabels, Encoder, fitEncoding, fitLabels, readTable } from '@colonnade/data';
 import { Heap, Random } from '@colonnade/numerics';
 import { type Epoch, type FitLoss, type Problem, type Settings, solve, startThreads } from '@colonnade/solvers';
+import { copyIndices } from '../../solvers/src/rows.ts';
 import { costOf, dataPath } from './measure.ts';
 
 interface Expected {
@@ -59,13 +60,11 @@ export async function run({ problem }: Pick<Case, 'problem'>, settings: Partial<
   // As in `fit`, threads load while the data is made ready, and neither is timed.
   const started = startThreads(settings.threads ?? 1);
   const heap = new Heap();
-  const indices = (values: Int32Array) => {
-    const copy = heap.indices(values.length);
-    copy.set(values);
-    return copy;
-  };
   const from = problem.storage;
-  const places = from.kind === 'sparse' && { offsets: indices(from.offsets), indices: indices(from.indices) };
+  const places = from.kind === 'sparse' && {
+    offsets: copyIndices(heap, from.offsets),
+    indices: copyIndices(heap, from.indices),
+  };
   const storage = { ...from, ...places, values: heap.copy(from.values) };
   const copy = { ...problem, storage, labels: heap.copy(problem.labels) };
   globalThis.gc?.();

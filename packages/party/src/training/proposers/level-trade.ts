@@ -13,7 +13,6 @@ export class LevelTrade {
   readonly #clock: Clock;
   readonly #exchange: Exchange;
   readonly #end: Vector;
-  #agreed: Promise<{ along: number[]; pulls: Float64Array }> | undefined;
 
   constructor({ link, aggregator, lead }: Training, state: BlockState, clock: Clock) {
     this.#state = state;
@@ -23,18 +22,20 @@ export class LevelTrade {
     this.#end = state.design.heap.vector(state.design.size);
   }
 
-  begin(): void {
-    this.#agreed = this.#agree();
-    this.#agreed.catch(() => {});
-  }
-
-  /** Leaves `weights` alone: others may still ask for their scores, and would see one side of the trade. */
-  async addTo(weights: Vector, scale: number): Promise<Vector> {
-    const { along, pulls } = await this.#clock.wait(this.#agreed ?? this.#agree());
-    this.#clock.rounds++;
-    this.#end.set(weights);
-    this.#state.level.correct(this.#end, -scale, along, pulls);
-    return this.#end;
+  /**
+   * Returns the call that adds the trade to the epoch's end. That leaves `weights` alone: others may still ask for
+   * their scores, and would see one side of the trade.
+   */
+  begin(): (weights: Vector, scale: number) => Promise<Vector> {
+    const agreed = this.#agree();
+    agreed.catch(() => {});
+    return async (weights, scale) => {
+      const { along, pulls } = await this.#clock.wait(agreed);
+      this.#clock.rounds++;
+      this.#end.set(weights);
+      this.#state.level.correct(this.#end, -scale, along, pulls);
+      return this.#end;
+    };
   }
 
   async #agree() {

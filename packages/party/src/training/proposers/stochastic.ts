@@ -52,8 +52,7 @@ export class StochasticProposer implements Proposer {
     this.#step ??= await this.#open();
     this.#live.set(this.#state.weights);
     // In the first epoch the level itself is still far off, and a trade would rest on that.
-    const trade = epoch > 1 ? this.#trade : undefined;
-    trade?.begin();
+    const addTrade = epoch > 1 ? this.#trade?.begin() : undefined;
     schedule.begin(epoch);
     while (await clock.wait(schedule.mayStep())) {
       const began = performance.now();
@@ -68,7 +67,7 @@ export class StochasticProposer implements Proposer {
       }
       schedule.finished(performance.now() - began);
     }
-    return trade?.addTo(this.#live, stepScale) ?? this.#live;
+    return addTrade?.(this.#live, stepScale) ?? this.#live;
   }
 
   async close(): Promise<void> {
