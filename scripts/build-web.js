@@ -3,20 +3,22 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { root } from './sources.js';
 
+const source = (path) => join(root, 'packages', 'web', 'src', path);
+
 export function buildWeb(outdir) {
   return build({
-    absWorkingDir: join(root, 'packages', 'web', 'src'),
     entryPoints: {
-      coordinator: 'dashboard/main.ts',
-      party: 'party/main.ts',
-      app: 'styles/app.css',
-      report: 'styles/report.css',
+      coordinator: source('dashboard/main.ts'),
+      party: source('party/main.ts'),
+      app: source('styles/app.css'),
+      report: source('styles/report.css'),
     },
     outdir: join(outdir, 'web'),
     bundle: true,
     minify: true,
     format: 'esm',
     target: 'es2023',
+    metafile: true,
     logLevel: 'warning',
   });
 }

@@ -39,11 +39,10 @@ const benchdir = join(root, '.cache', 'bench');
 
 for (const folder of [outdir, benchdir]) rmSync(folder, { recursive: true, force: true });
 mkdirSync(outdir);
-await Promise.all([
-  buildKernels(outdir),
+const [web, node] = await Promise.all([
   buildWeb(outdir),
-  bundle(shipped, { outdir, define: { BUILT_FILES: '"./"' } }).then(({ metafile }) =>
-    buildNotices(Object.keys(metafile.inputs), outdir),
-  ),
+  bundle(shipped, { outdir, define: { BUILT_FILES: '"./"' } }),
+  buildKernels(outdir),
   bundle(benchmarks, { outdir: benchdir, define: { BUILT_FILES: '"../../dist/"' } }),
 ]);
+buildNotices(Object.keys({ ...web.metafile.inputs, ...node.metafile.inputs }), outdir);

@@ -1,3 +1,5 @@
+import { createParser } from 'eventsource-parser';
+
 /** The service sends at least a comment every ten seconds, so a stream that is quiet for this long is dead. */
 const SILENCE_MS = 30_000;
 
@@ -6,15 +8,15 @@ export async function* eventsIn({ body }: Response): AsyncIterable<string> {
   if (!body) return;
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();
   const hangUp = () => reader.cancel().catch(() => {});
-  let unread = '';
+  const events: string[] = [];
+  const parser = createParser({ onEvent: ({ data }) => events.push(data) });
   try {
     for (;;) {
       const watchdog = setTimeout(hangUp, SILENCE_MS);
       const { done, value } = await reader.read().finally(() => clearTimeout(watchdog));
       if (done) return;
-      const lines = (unread + value).split('\n');
-      unread = lines.pop() ?? '';
-      for (const line of lines) if (line.startsWith('data: ')) yield line.slice('data: '.length);
+      parser.feed(value);
+      yield* events.splice(0);
     }
   } finally {
     await hangUp();

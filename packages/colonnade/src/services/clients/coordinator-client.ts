@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorOf, hasEnded, type Job, type JobSpec } from '@colonnade/protocol';
 import { type Invitation, type JobListing, type Party, COORDINATOR_ROUTES as ROUTES } from '@colonnade/protocol/api';
+import { createParser } from 'eventsource-parser';
 import { type JobFilter, ServiceClient } from './service-client.ts';
 
 /** The coordinator says something at least every 10 seconds. */
@@ -81,18 +82,15 @@ export class CoordinatorClient extends ServiceClient {
     return this.getJob(id);
   }
 
-  /** Yields nothing for an event that only keeps the stream alive. */
+  /** Yields nothing for a comment, which only keeps the stream alive. */
   async *#events(id: string, signal?: AbortSignal): AsyncGenerator<Job | undefined> {
     const request = { params: { id }, signal, timeoutSeconds: STREAM_SILENCE_SECONDS };
     const response = await this.transport.open(ROUTES.watchJob, request);
-    let unfinished = '';
+    const heard: (string | undefined)[] = [];
+    const parser = createParser({ onEvent: ({ data }) => heard.push(data), onComment: () => heard.push(undefined) });
     for await (const chunk of response.setEncoding('utf8')) {
-      const events = (unfinished + chunk).split('\n\n');
-      unfinished = events.pop() ?? '';
-      for (const event of events) {
-        const data = /(?:^|\n)data: ([^\n]*)/.exec(event)?.[1];
-        yield data && JSON.parse(data);
-      }
+      parser.feed(chunk);
+      for (const data of heard.splice(0)) yield data && JSON.parse(data);
     }
   }
 }
