@@ -40,6 +40,7 @@ describe('every format gives the same table', () => {
     ['gzipped Parquet', () => read(gzipSync(parquet), { ...OPTIONS, drop: ['tags'] })],
     ['xlsx', () => read(xlsx, OPTIONS)],
     ['xlsx, by sheet number', () => read(xlsx, { ...OPTIONS, sheet: '2' })],
+    ['xlsx, with bytes after its end', () => read(Buffer.concat([xlsx, Buffer.from('\r\n')]), OPTIONS)],
     ['columns', () => readTable({ columns: COLUMNS }, OPTIONS)],
     ['objects', () => readTable(objects, OPTIONS)],
     ['a matrix', () => readTable({ matrix: objects.map(Object.values), names: Object.keys(COLUMNS) }, OPTIONS)],
@@ -105,6 +106,12 @@ describe('limits', () => {
 
   test('a workbook that understates its size', () =>
     expectRefusal(read(workbook(' '.repeat(1e6), 11)), 'FILE_DAMAGED'));
+
+  test('a workbook that leaves a part out of one of its two counts', () => {
+    const zip = workbook('<x/>', 2 ** 20);
+    zip.writeUInt16LE(1, zip.length - 12);
+    return expectRefusal(read(zip), 'FILE_DAMAGED', 'counts of parts');
+  });
 });
 
 describe('any bytes give a usable table or a coded error', () => {

@@ -18,7 +18,7 @@ export function zipOf(files, statedSize) {
     offset += 30 + path.length + packed.length;
   }
   const end = Buffer.from('PK\x05\x06'.padEnd(22, '\0'));
-  end.writeUInt16LE(Object.keys(files).length, 8);
+  for (const field of [8, 10]) end.writeUInt16LE(Object.keys(files).length, field);
   end.writeUInt32LE(offset, 16);
   return Buffer.concat([...bodies, ...directory, end]);
 }
