@@ -13,6 +13,16 @@ test("a table lines up its columns, and a user's text cannot drive the terminal"
   ).toEqual(['  class     rows', '   [2Jx y      7']);
 });
 
+test('a Chinese character or an emoji takes two columns, and a combining accent none', () => {
+  const rows = [
+    ['城市', '违约'],
+    ['Zu\u0308rich', '7'],
+    ['Málaga', '👍🏽'],
+  ];
+  expect(table(rows).split('\n')).toEqual(['  城市     违约', '  Zu\u0308rich      7', '  Málaga     👍🏽']);
+  expect(wrap('北京 上海 广州', 9)).toEqual(['北京 上海', '广州']);
+});
+
 test('measures that a set of rows does not define show as a dash, and an absent set is left out', () => {
   const text = measuresTable({ train: { auc: 0.75, rmse: 2 }, alone: undefined, test: { rmse: 3 } });
   expect(text.split('\n').map((line) => line.trim().split(/ +/))).toEqual([
