@@ -1,41 +1,8 @@
-import { execFile } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:net';
-import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
-import { Random } from '@colonnade/numerics';
 import { describe, expect, test } from 'vitest';
 import { ColonnadeError, fit as fitTable, predict } from '../../packages/colonnade/src/library.entry.ts';
 import { workspace } from '../federation/command.ts';
-import { testWith } from '../programs.ts';
-
-const random = new Random(3);
-const rows = Array.from({ length: 400 }, (_, i) => {
-  const [income, debt, noise] = [random.normal(), random.normal(), random.normal()];
-  const job = ['clerk', 'diver', 'poet'][i % 3];
-  const risk = debt - income + (job === 'poet' ? 1 : 0) + 0.5 * random.normal();
-  return {
-    customer: `c${i}`,
-    income: 50_000 + 10_000 * income,
-    debt,
-    noise,
-    job,
-    default: risk > 1 ? 'yes' : 'no',
-    amount: 3 * risk,
-    claims: Math.floor(Math.exp(risk / 2)),
-    grade: risk > 1 ? 'C' : risk > 0 ? 'B' : 'A',
-    times: 1 + (i % 3),
-  };
-});
-const TARGETS = ['default', 'amount', 'claims', 'grade', 'times'];
-const predicting = (label, ...kept) => ({
-  data: rows,
-  id: 'customer',
-  label,
-  drop: TARGETS.filter((name) => name !== label && !kept.includes(name)),
-});
-const base = predicting('default');
+import { base, COLUMNS, FIT, predicting, rows, TARGETS } from './loans.ts';
 
 describe('the library', () => {
   test.each([
@@ -144,8 +111,7 @@ describe('the library', () => {
 
 describe('the command', () => {
   const { path, write, writeCsv, run } = workspace();
-  writeCsv('loans.csv', rows, ['customer', 'income', 'debt', 'noise', 'job', 'default']);
-  const FIT = 'fit loans.csv --id customer --label default';
+  writeCsv('loans.csv', rows, COLUMNS);
 
   test('says which solver it chose, and writes a folder that predict reads', async () => {
     const { status, stdout, stderr } = await run(`${FIT} --out model`);
@@ -173,23 +139,5 @@ describe('the command', () => {
     const { status, stdout, stderr } = await run(`${FIT} --solver asyspg --step 1e4 --out lost`);
     expect([status, stdout, existsSync(path('lost'))]).toEqual([1, '', false]);
     expect(stderr).toMatch(/^error DIVERGED: .*--step.*\n$/);
-  });
-
-  testWith(['mpirun'], 'under mpirun, rank 0 serves and reports, and the other ranks work', async () => {
-    const probe = createServer().listen(0, '127.0.0.1');
-    await once(probe, 'listening');
-    const { port } = probe.address();
-    await once(probe.close(), 'close');
-    const launch = '--allow-run-as-root --oversubscribe --bind-to none --mca oob_tcp_if_include lo --mca btl self -n 3';
-    const command = `${FIT} --l1 0.02 --solver dsal --server 127.0.0.1:${port} --json`;
-    const bin = fileURLToPath(new URL('../../bin/colonnade.js', import.meta.url));
-    const env = { ...process.env, COLONNADE_CLUSTER_SECRET: 'made up for this test' };
-    const args = [...launch.split(' '), process.execPath, bin, ...command.split(' ')];
-    const result = JSON.parse(
-      (await promisify(execFile)('mpirun', args, { cwd: path(), env, timeout: 150_000 })).stdout,
-    );
-    expect(result.converged).toBe(true);
-    expect(result.history.at(-1).bytes).toBeGreaterThan(0);
-    expect(result.objective).toBeCloseTo((await fitTable({ ...base, l1: 0.02 })).objective, 5);
   });
 });
