@@ -10,7 +10,7 @@ const MAY_IMPORT = {
   data: ['numerics', 'protocol'],
   privacy: ['numerics', 'protocol'],
   service: ['protocol'],
-  party: ['numerics', 'protocol', 'data', 'privacy', 'service'],
+  party: ['numerics', 'protocol', 'solvers', 'data', 'privacy', 'service'],
   coordinator: ['protocol', 'service'],
   web: ['protocol'],
   colonnade: ['numerics', 'protocol', 'solvers', 'data', 'privacy', 'service', 'party', 'coordinator', 'web'],

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { fit as fitTable, simulate } from '../../packages/colonnade/src/library.entry.ts';
-import { people, pick } from '../../packages/party/src/job/testing/play.ts';
+import { people, pick } from '../../packages/party/src/kinds/testing/play.ts';
 
 const rows = people(400);
 const features = ['a', 'b', 'c', 'd'];

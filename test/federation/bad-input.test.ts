@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { ERRORS } from '@colonnade/protocol/errors';
 import { expect, test } from 'vitest';
 import { simulate } from '../../packages/colonnade/src/library.entry.ts';
-import { people } from '../../packages/party/src/job/testing/play.ts';
+import { people } from '../../packages/party/src/kinds/testing/play.ts';
 import { workspace } from './command.ts';
 
 const { run, write, writeCsv, path } = workspace();

@@ -1,7 +1,7 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { fit as fitTable, predict, simulate } from '../../packages/colonnade/src/library.entry.ts';
-import { people, pick } from '../../packages/party/src/job/testing/play.ts';
+import { people, pick } from '../../packages/party/src/kinds/testing/play.ts';
 import { workspace } from './command.ts';
 
 const { run, path, write, writeCsv } = workspace();

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test, vi } from 'vitest';
 import { simulate } from '../../packages/colonnade/src/library.entry.ts';
-import { people } from '../../packages/party/src/job/testing/play.ts';
+import { people } from '../../packages/party/src/kinds/testing/play.ts';
 import { workspace } from './command.ts';
 
 const { start, writeCsv } = workspace();

@@ -77,8 +77,7 @@ test('showing one party another job spec is caught', async () => {
 test('changing the spec for everyone after they have seen it is caught', async () => {
   const id = await offered();
   await parties.shop.approveJob(id);
-  for (const name of PARTIES)
-    peer(name).send({ type: 'offer', job: id, task: 'train', spec: { ...spec, minSupport: 1 } });
+  for (const name of PARTIES) peer(name).send({ type: 'offer', job: id, spec: { ...spec, minSupport: 1 } });
   expect(await outcome(id)).toBe('SPEC_MISMATCH');
   expect((await parties.shop.getJob(id)).spec).toEqual(spec);
 });
@@ -123,7 +122,7 @@ test('a part becomes a model only for its own attempt, and nothing said later re
   const model = await parties.bank.getModel(id);
   const answers = vi.spyOn(jobs, 'answer');
   peer('bank').send({ type: 'status', job: id, state: 'cancelled', attempt: 1 });
-  peer('bank').send({ type: 'offer', job: id, task: 'train', spec });
+  peer('bank').send({ type: 'offer', job: id, spec });
   await until(() => answers.mock.lastCall);
   expect(answers.mock.lastCall[1]).toMatchObject({ approval: 'rejected', cause: { code: 'WRONG_JOB_STATE' } });
   expect(await parties.bank.getModel(id)).toEqual(model);

@@ -21,7 +21,7 @@ export interface PeerTime {
 
 /**
  * The peers that bring the objective down to `target`, fastest first. Those that fall far behind are left out.
- * The problem has logistic or squared loss, an elastic net and no intercept: see `loadCase` and `denseCase`.
+ * The problem has a loss that peers.py knows, an elastic net and no intercept: see `loadCase` and `denseCase`.
  */
 export async function racePeers(problem: Problem, target: number, repeats = 5): Promise<PeerTime[]> {
   const times: PeerTime[] = await inScratchFolder(async (folder) => {

@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { codeLabels, Encoder, fitEncoding, fitLabels, readTable } from '@colonnade/data';
 import { Heap, Random } from '@colonnade/numerics';
-import { type Epoch, type FitLoss, type Problem, type Settings, solve, startThreads } from '@colonnade/solvers';
+import type { LossName } from '@colonnade/protocol/losses';
+import { type Epoch, type Problem, type Settings, solve, startThreads } from '@colonnade/solvers';
 import { copyIndices } from '../../solvers/src/rows.ts';
 import { costOf, dataPath } from './measure.ts';
 
@@ -11,7 +12,7 @@ interface Expected {
   file: string;
   id?: string;
   label?: string;
-  loss: FitLoss;
+  loss: LossName;
   l1: number;
   l2: number;
   intercept: boolean;

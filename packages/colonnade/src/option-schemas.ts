@@ -12,6 +12,10 @@ export const Input = z.custom<TableInput>(
 export const inputFlags = (keys: readonly string[]): object =>
   Object.fromEntries(keys.map((key) => [key, z.unknown().optional()]));
 
+/** For zod's `pick` and `omit`. */
+export const keyMask = <Key extends string>(keys: Key[]) =>
+  Object.fromEntries(keys.map((key) => [key, true])) as Record<Key, true>;
+
 export const runOptions = <Event>() => ({
   out: z.string().min(1).optional(),
   signal: z.instanceof(AbortSignal).optional(),

@@ -1,4 +1,6 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { capitalised } from '@colonnade/protocol/figures';
+import { flagOf, jobOptions } from '@colonnade/protocol/job-options';
 import type * as z from 'zod';
 
 /** The flags that start with `--no-`, as the library also takes them. */
@@ -11,7 +13,10 @@ export interface NegatedOptions {
   noHeader?: boolean;
 }
 
-const NEGATED = { noIntercept: 'intercept', noStandardize: 'standardize', noHeader: 'header', noSearch: 'search' };
+const SWITCHES = [
+  'header',
+  ...jobOptions.flatMap(([name, option]) => (option.type === 'switch' && option.default !== false ? name : [])),
+];
 /** The library prints nothing, so these flags change nothing there. */
 const DISPLAY_FLAGS = ['quiet', 'json'];
 
@@ -26,7 +31,8 @@ export function parseOptions<Schema extends z.ZodType>(schema: Schema, given: un
 function normalised(given: object): Record<string, unknown> {
   const counts = ([name, value]: [string, unknown]) => value !== undefined && !DISPLAY_FLAGS.includes(name);
   const options = Object.fromEntries(Object.entries(given).filter(counts));
-  for (const [negated, name] of Object.entries(NEGATED)) {
+  for (const name of SWITCHES) {
+    const negated = `no${capitalised(name)}`;
     const value = options[negated];
     if (value === undefined) continue;
     if (typeof value !== 'boolean') throw new ColonnadeError('BAD_OPTION', `${negated} must be true or false.`);
@@ -43,8 +49,7 @@ function describe(issue: z.core.$ZodIssue): string {
   if (option === undefined) {
     return issue.code === 'unrecognized_keys' ? `There is no option "${issue.keys[0]}".` : `${issue.message}.`;
   }
-  const flag = `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
   const { message } = issue.code === 'invalid_key' ? issue.issues[0] : issue;
   const cause = message.replace(/^Invalid (input|option): /, '').replace(/^./, (first) => first.toLowerCase());
-  return `${[flag, ...inside].join(' ')}: ${cause}.`;
+  return `${[flagOf(option), ...inside].join(' ')}: ${cause}.`;
 }

@@ -1,7 +1,15 @@
 import { InputOptions } from '@colonnade/protocol';
+import { TRAINING_INPUTS, type TrainingInput } from '@colonnade/protocol/column-roles';
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { flagOf } from '@colonnade/protocol/job-options';
 
 export { InputOptions };
+
+/** Leaves out the options that say what to train on. */
+export const forScoring = <Options extends InputOptions>(options: Options) =>
+  Object.fromEntries(
+    Object.entries(options).filter(([key]) => !TRAINING_INPUTS.some((input) => input === key)),
+  ) as Omit<Options, TrainingInput>;
 
 /** `InputOptions` as a user gives them for one table or several: any text may be `PARTY:VALUE`, and may repeat. */
 export type InputFlags = {
@@ -38,5 +46,5 @@ export function inputOptionsOf(flags: InputFlags, party?: string, parties: reado
 }
 
 function badOption(key: string, fault: string): ColonnadeError {
-  return new ColonnadeError('BAD_OPTION', `--${key.replace(/[A-Z]/, '-$&').toLowerCase()} ${fault}.`);
+  return new ColonnadeError('BAD_OPTION', `${flagOf(key)} ${fault}.`);
 }

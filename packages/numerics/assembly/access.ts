@@ -12,6 +12,11 @@ export function set(array: usize, i: i32, value: f64): void {
   store<f64>(at(array, i), value);
 }
 
+/** `weights` is 0 where all rows count alike. */
+export function weightAt(weights: usize, i: i32): f64 {
+  return weights ? get(weights, i) : 1;
+}
+
 export function addTo(address: usize, value: f64): void {
   store<f64>(address, load<f64>(address) + value);
 }

@@ -71,6 +71,20 @@ export function cholesky(matrix: usize, d: i32): i32 {
   return 1;
 }
 
+/**
+ * Makes a Hessian of the lower triangle of a d × d Gram matrix, by mirroring it and adding `ridge` to its diagonal.
+ * A sample of the rows can miss a rare or heavy-tailed column, which then gets its entry of the `exact` diagonal, if given.
+ * Any other change would hide which columns add up to others.
+ */
+export function completeHessian(matrix: usize, d: i32, ridge: usize, exact: usize): void {
+  for (let i = 0; i < d; i++) {
+    const sampled = get(matrix, i * d + i) + get(ridge, i);
+    const whole = exact ? get(exact, i) + get(ridge, i) : 0;
+    set(matrix, i * d + i, sampled < whole / 2 ? whole : sampled);
+    for (let j = 0; j < i; j++) set(matrix, j * d + i, get(matrix, i * d + j));
+  }
+}
+
 /** x ← L⁻¹x */
 export function solveLower(factor: usize, d: i32, x: usize): void {
   for (let i = 0; i < d; i++) {

@@ -144,7 +144,7 @@ export function denseAddGram(x: usize, count: i32, d: i32, v: usize, out: usize)
   }
 }
 
-/** out = each row's squared length */
+/** out = each ‖row‖² */
 export function denseRowSquares(x: usize, count: i32, d: i32, out: usize): void {
   for (let i = 0; i < count; i++, x += at(0, d)) set(out, i, dot(x, x, d));
 }

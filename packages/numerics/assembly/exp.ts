@@ -21,6 +21,10 @@ export function expPair(x: v128): v128 {
   return i64x2.add(series, i64x2.shl(shifted, 52));
 }
 
+export function exp(x: f64): f64 {
+  return f64x2.extract_lane(expPair(f64x2.splat(x)), 0);
+}
+
 function linear(a: f64, b: f64, r: v128): v128 {
   return addProduct(f64x2.splat(a), f64x2.splat(b), r);
 }

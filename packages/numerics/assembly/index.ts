@@ -1,5 +1,4 @@
 export * from './cholesky';
 export * from './dense';
-export * from './losses';
 export * from './sparse';
 export * from './vector';

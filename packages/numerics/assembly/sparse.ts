@@ -87,7 +87,7 @@ export function sparseAddGram(
   }
 }
 
-/** out = each row's squared length */
+/** out = each ‖row‖² */
 export function sparseRowSquares(offsets: usize, values: usize, count: i32, out: usize): void {
   for (let i = 0; i < count; i++) {
     const row = at(values, getIndex(offsets, i));

@@ -78,3 +78,10 @@ export function sumSizes(x: usize, n: i32): f64 {
   for (const end = at(x, n & ~1); x < end; x += 16) total = f64x2.add(total, f64x2.abs(v128.load(x)));
   return n & 1 ? sumLanes(total) + Math.abs(get(x, 0)) : sumLanes(total);
 }
+
+/** Σ |w + step| − |w|, term by term, so that a tiny step keeps its digits. */
+export function sizeGrowth(w: usize, step: usize, n: i32): f64 {
+  let sum: f64 = 0;
+  for (let j = 0; j < n; j++) sum += Math.abs(get(w, j) + get(step, j)) - Math.abs(get(w, j));
+  return sum;
+}

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Cholesky } from './curvature/cholesky.ts';
+import { Cholesky } from './cholesky.ts';
 import { Heap, slice } from './heap.ts';
 import { Random } from './random.ts';
 import { check, expectClose, normals, plainDot } from './testing/plain.ts';

@@ -1,4 +1,5 @@
-import { type Kernels, loadKernels } from './kernels.ts';
+import type { KernelName } from './kernel-names.generated.ts';
+import { type Exports, loadKernels } from './kernels.ts';
 
 const PAGE = 65536;
 const MAX_PAGES = 65536;
@@ -23,7 +24,7 @@ export function slice(vector: Vector, start: number, length: number): Vector {
  */
 export class Heap {
   readonly memory: WebAssembly.Memory;
-  readonly kernels: Kernels;
+  readonly kernels: Exports<KernelName>;
   readonly #linesUsed: Int32Array;
 
   constructor(memory = new WebAssembly.Memory({ initial: RESERVED_PAGES, maximum: MAX_PAGES, shared: true })) {

@@ -1,4 +1,6 @@
 // The runtime alone. The daemon, with its REST API and its database, is `@colonnade/party/daemon`.
-export * from './job/index.ts';
-export type { Answer, Status } from './runtime/host.ts';
+export type { Dataset } from './job/dataset.ts';
+export type { JobEvent } from './job/events.ts';
+export type { JobInput, JobOutcome } from './kinds/index.ts';
+export type { TrainOutcome } from './kinds/train/types.ts';
 export { PartyRuntime } from './runtime/runtime.ts';

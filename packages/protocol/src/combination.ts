@@ -1,6 +1,9 @@
 import { ColonnadeError } from './errors/index.ts';
+import { capitalised, listed } from './figures.ts';
+import { ALGORITHMS } from './job-options.ts';
 import { algorithmOf } from './job-rules.ts';
 import type { FederatedLoss, JobSpec, LabelMode } from './job-spec.ts';
+import { lossOf } from './losses/index.ts';
 
 /** What the parties' data settles. Before it is read, only the spec's own choices are checked. */
 interface Settled {
@@ -17,19 +20,23 @@ export function checkCombination(spec: JobSpec, settled: Settled = {}): void {
     throw new ColonnadeError('BAD_COMBINATION', reason, { remedy });
   };
   const useSealed = 'Use --labels sealed with --algorithm lbfgs, or give every party the labels.';
-  if (labels === 'sealed' && algorithm !== 'lbfgs') {
+  if (labels && !ALGORITHMS[algorithm].labelModes.includes(labels)) {
     refuse(
-      `Under sealed labels, the mini-batches of ${algorithm} would give the labels away.`,
+      `Under ${labels} labels, the mini-batches of ${algorithm} would give the labels away.`,
       'Use --algorithm lbfgs, or --labels private.',
     );
   }
-  if (labels === 'private' && loss === 'smoothed-hinge') {
-    refuse('Private labels cannot train smoothed-hinge loss, whose gradient needs each label.', useSealed);
+  const modes: readonly LabelMode[] | undefined = loss && lossOf(loss).labelModes;
+  if (labels && modes && !modes.includes(labels)) {
+    const remedy = `Use --labels ${listed(modes.toReversed(), 'or')}.`;
+    if (labels === 'private')
+      refuse(`Private labels cannot train ${loss} loss, whose gradient needs each label.`, useSealed);
+    refuse(`${capitalised(labels)} labels cannot train ${loss} loss.`, remedy);
   }
   if (labels === 'private' && (rowWeights || spec.classWeight)) {
     refuse(`Under private labels, every party would need the ${rowWeights ? 'row' : 'class'} weights.`, useSealed);
   }
-  if (spec.classWeight && (loss === 'squared' || loss === 'poisson')) {
+  if (spec.classWeight && loss && lossOf(loss).labels === 'numbers') {
     refuse(`Class weights need classes, and ${loss} loss has none.`, 'Leave out --class-weight, or use --weight.');
   }
 }

@@ -1,10 +1,15 @@
-// How numbers are written for people, alike in the terminal and in the browser.
+// How numbers and lists are written for people, alike in the terminal and in the browser.
 import type { Summary } from './summary.ts';
 
 // Intl would cost a command 20 ms to load.
 export const count = (value: number): string => String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
 
 export const counted = (value: number, noun: string): string => `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
+
+export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+export const listed = (items: readonly string[], word = 'and'): string =>
+  items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} ${word} ${items.at(-1)}`;
 
 export const percent = (fraction: number): string => `${Math.round(100 * fraction)}%`;
 

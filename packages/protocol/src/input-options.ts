@@ -1,4 +1,6 @@
 import * as z from 'zod';
+import { COLUMN_ROLES, type ColumnRole, ROLE_NAMES } from './column-roles.ts';
+import { capitalised } from './figures.ts';
 
 const Text = z.string().min(1).max(1000);
 
@@ -8,11 +10,11 @@ export type Decimal = z.infer<typeof Decimal>;
 export const DateOrder = z.enum(['dmy', 'mdy', 'ymd']);
 export type DateOrder = z.infer<typeof DateOrder>;
 
+const columns = ROLE_NAMES.map((role) => [role, Text.optional().describe(capitalised(COLUMN_ROLES[role].help))]);
+
 export const InputOptions = z.object({
-  id: Text.optional().describe('The column that identifies each row'),
-  label: Text.optional().describe('The column to predict'),
+  ...(Object.fromEntries(columns) as Record<ColumnRole, z.ZodOptional<typeof Text>>),
   positive: Text.optional().describe('The value of the label that counts as positive'),
-  weight: Text.optional().describe('The column of row weights'),
   categorical: z.array(Text).optional().describe('Columns to read as text, even if they hold numbers'),
   drop: z.array(Text).optional().describe('Columns to leave out'),
   missing: z.array(Text).optional().describe('More words that stand for a gap'),

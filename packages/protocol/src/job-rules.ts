@@ -1,9 +1,14 @@
 // Kept apart from the schemas, so that the browser can use them without zod.
 import type { JobState } from './control/job.ts';
-import type { Algorithm, JobSpec } from './job-spec.ts';
+import type { Algorithm } from './job-options.ts';
+import type { JobSpec, LabelMode } from './job-spec.ts';
 
 export function algorithmOf(spec: Pick<JobSpec, 'algorithm' | 'labels'>): Algorithm {
   return spec.algorithm ?? (spec.labels === 'sealed' ? 'lbfgs' : 'asysqn-svrg');
+}
+
+export function minSupportOf(spec: Pick<JobSpec, 'minSupport'>, labels: LabelMode): number {
+  return spec.minSupport ?? (labels === 'shared' ? 1 : 10);
 }
 
 export const hasEnded = (state: JobState): boolean =>

@@ -1,4 +1,8 @@
 import * as z from 'zod';
+import { capitalised } from './figures.ts';
+import { type JOB_OPTIONS, type JobOption, jobOptions, type OptionName, type OptionValue } from './job-options.ts';
+import { LABEL_MODES, type LabelMode as Mode } from './label-modes.ts';
+import { FEDERATED_LOSSES } from './losses/index.ts';
 
 export const MAX_PARTIES = 32;
 
@@ -15,48 +19,83 @@ const Title = z
   .max(200)
   .refine((title) => !INVISIBLE.test(title), 'must hold no control or invisible characters');
 
-export const Algorithm = z.enum([
-  'asysqn-svrg',
-  'asysqn-saga',
-  'asysqn-sgd',
-  'lbfgs',
-  'asy-svrg',
-  'asy-saga',
-  'asy-sgd',
-]);
-export type Algorithm = z.infer<typeof Algorithm>;
+export const LabelMode = z.enum(Object.keys(LABEL_MODES) as Mode[]);
+export type LabelMode = Mode;
 
-export const LabelMode = z.enum(['shared', 'private', 'sealed']);
-export type LabelMode = z.infer<typeof LabelMode>;
-
-export const FederatedLoss = z.enum(['logistic', 'squared', 'smoothed-hinge', 'poisson', 'softmax']);
+export const FederatedLoss = z.enum(FEDERATED_LOSSES);
 export type FederatedLoss = z.infer<typeof FederatedLoss>;
+
+/** The kinds of job that the services take. packages/party/src/kinds has the code of each kind. */
+export const ServedKind = z.enum(['train']);
+export type ServedKind = z.infer<typeof ServedKind>;
+
+export const JobKind = z.enum([...ServedKind.options, 'predict']);
+export type JobKind = z.infer<typeof JobKind>;
+
+function valueSchemaOf(option: JobOption): z.ZodType {
+  if (option.type === 'switch') return z.boolean();
+  if (option.type === 'choice') return z.enum(Object.keys(option.choices));
+  const { min, above, below } = option;
+  const bounds = [
+    min !== undefined && z.gte(min),
+    above !== undefined && z.gt(above),
+    below !== undefined && z.lt(below),
+  ];
+  return (option.type === 'integer' ? z.int() : z.number()).check(...bounds.filter((bound) => bound !== false));
+}
+
+function schemaOf(option: JobOption): z.ZodType {
+  const value = valueSchemaOf(option);
+  const description = capitalised(option.help) + (option.automatic ? `. By default: ${option.automatic}` : '');
+  return (option.default === undefined ? value.optional() : value.default(option.default)).describe(description);
+}
+
+type ValueSchema<Name extends OptionName> = z.ZodType<OptionValue<Name>, OptionValue<Name>>;
+
+export const JobOptions = z.object(
+  Object.fromEntries(jobOptions.map(([name, option]) => [name, schemaOf(option)])) as {
+    -readonly [Name in OptionName]: (typeof JOB_OPTIONS)[Name] extends { default: unknown }
+      ? z.ZodDefault<ValueSchema<Name>>
+      : z.ZodOptional<ValueSchema<Name>>;
+  },
+);
+export type JobOptions = z.infer<typeof JobOptions>;
 
 /** What all parties agree to do. The whole of it is bound into the job's keys. */
 export const JobSpec = z.strictObject({
+  kind: JobKind.default('train'),
   name: Title.optional().describe('A title for people'),
   parties: z
     .record(Name, Name)
     .refine((parties) => Object.keys(parties).length >= 2, 'must name at least 2 parties')
     .refine((parties) => Object.keys(parties).length <= MAX_PARTIES, `must name at most ${MAX_PARTIES} parties`)
     .describe("Each party's dataset. A party's number in the job is its place in this object"),
-  algorithm: Algorithm.optional().describe('By default lbfgs under sealed labels, else asysqn-svrg'),
-  synchronous: z.boolean().default(false).describe('Every step waits for all parties'),
-  search: z.boolean().optional().describe('The checkpoint search: by default on for asysqn-*, off for asy-*'),
-  labels: LabelMode.optional().describe('By default shared where every party has the label, else private'),
-  aggregation: z.enum(['trees', 'pairwise']).default('trees'),
-  loss: FederatedLoss.optional().describe('By default chosen from the label values'),
-  l2: z.number().min(0).default(1e-4),
-  l1: z.number().min(0).default(0),
-  intercept: z.boolean().default(true),
-  standardize: z.boolean().default(true),
-  classWeight: z.literal('balanced').optional(),
-  minSupport: z.int().min(1).optional().describe('By default 1 under shared labels, else 10'),
-  holdout: z.number().gt(0).lt(1).optional(),
-  tol: z.number().positive().default(1e-6),
-  maxEpochs: z.int().min(1).optional(),
-  seed: z.int().min(0).default(0),
-  step: z.number().positive().optional(),
-  batch: z.int().min(1).optional(),
+  ...JobOptions.shape,
 });
 export type JobSpec = z.infer<typeof JobSpec>;
+
+export const ServedSpec = JobSpec.extend({ kind: ServedKind.default('train') });
+
+const DEFAULTS: Record<string, unknown> = { kind: 'train', ...JobOptions.parse({}) };
+
+/** The first release wrote these defaults out, and its checkpoints hold a digest of that text. */
+const ALWAYS_WRITTEN = ['synchronous', 'aggregation', 'l2', 'l1', 'intercept', 'standardize', 'tol', 'seed'];
+
+/** A stored record, with the defaults of the options that its spec is older than. */
+export const withDefaults = <Stored extends { spec: JobSpec }>(stored: Stored): Stored => ({
+  ...stored,
+  spec: { ...DEFAULTS, ...stored.spec },
+});
+
+/** The form of a spec to compare or to hash. A new option does not change it, while that has its default. */
+export function canonicalSpec(spec: JobSpec): object {
+  const whole: Record<string, unknown> = withDefaults({ spec }).spec;
+  const written = Object.keys(JobSpec.shape).filter(
+    (key) => ALWAYS_WRITTEN.includes(key) || whole[key] !== DEFAULTS[key],
+  );
+  return Object.fromEntries(written.map((key) => [key, whole[key]]));
+}
+
+/** As text, since the order of the parties matters. */
+export const isSameSpec = (a: JobSpec, b: JobSpec): boolean =>
+  JSON.stringify(canonicalSpec(a)) === JSON.stringify(canonicalSpec(b));

@@ -1,9 +1,10 @@
 import * as z from 'zod';
+import { ROLE_NAMES } from './column-roles.ts';
 import { DateOrder, Decimal } from './input-options.ts';
 
 const ColumnDescription = z.object({
   name: z.string(),
-  role: z.enum(['id', 'label', 'weight', 'feature', 'ignored']),
+  role: z.enum([...ROLE_NAMES, 'feature', 'ignored']),
   kind: z.enum(['number', 'date', 'text']).optional(),
   missing: z.int().optional().describe('Cells with no value'),
   distinct: z.int().optional().describe('Different values, of a text column'),

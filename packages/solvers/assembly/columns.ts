@@ -1,8 +1,8 @@
 // Copies of the bound rows, as compressed rows or columns. `place` gives each column's new number, or −1 to drop it.
 import { at, atIndex, get, getIndex, set } from '../../numerics/assembly/access';
+import { setIndex } from '../../numerics/assembly/scalar';
 import { sparseAdd } from '../../numerics/assembly/sparse-row';
 import { indicesOf, lengthOf, valuesOf } from './rows';
-import { setIndex } from './scalar';
 
 /** Adds the number of each column's entries to `counts`. */
 export function countEntries(first: i32, last: i32, counts: usize): void {

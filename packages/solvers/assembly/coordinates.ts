@@ -1,8 +1,8 @@
 // Coordinate descent on a quadratic model with an l1 term. Each sweep returns about twice the decrease that it made.
 import { addTo, at, atIndex, get, getIndex, set } from '../../numerics/assembly/access';
+import { setIndex, soft } from '../../numerics/assembly/scalar';
 import { sparseDot } from '../../numerics/assembly/sparse-row';
 import { addScaled } from '../../numerics/assembly/vector';
-import { setIndex, soft } from './scalar';
 
 /** The model has a symmetric d × d `hessian`, and `gradient` is kept as its gradient at w. */
 export function sweepHessian(hessian: usize, d: i32, gradient: usize, l1: usize, w: usize): f64 {
@@ -68,13 +68,6 @@ export function sweepColumns(
     }
   }
   return gain;
-}
-
-/** Σ |w + step| − |w|, term by term, so that a tiny step keeps its digits. */
-export function sizeGrowth(w: usize, step: usize, n: i32): f64 {
-  let sum: f64 = 0;
-  for (let j = 0; j < n; j++) sum += Math.abs(get(w, j) + get(step, j)) - Math.abs(get(w, j));
-  return sum;
 }
 
 /** Lists the first n columns whose weight is not zero or whose gradient passes the threshold, and counts them. */

@@ -3,9 +3,9 @@
 // where ∇ is the full gradient, and u is z_0 less η times the weighted sum of the batches' corrections to it.
 // While no batch holds a column its u stands still, so its skipped z can be summed from two tables.
 import { at, get, getIndex, set } from '../../numerics/assembly/access';
+import { setIndex, soft } from '../../numerics/assembly/scalar';
 import { slopeOf } from './loss';
 import { addRow, columns, indicesOf, isDense, lengthOf, penalised, rowDot } from './rows';
-import { setIndex, soft } from './scalar';
 
 let anchors: usize = 0; // u
 let gradient: usize = 0; // ∇

@@ -1,5 +1,5 @@
 import { at, get, getIndex, set } from '../../numerics/assembly/access';
-import { lesser } from './scalar';
+import { lesser } from '../../numerics/assembly/scalar';
 
 /**
  * Draws rows in turn, each with a chance of min(1, rate · its size). The rows are in random order, so every so many
@@ -15,11 +15,6 @@ export function sampleRows(sizes: usize, count: i32, rate: f64, credit: f64): f6
     set(sizes, i, drawn ? 1 / chance : 0);
   }
   return credit;
-}
-
-/** Copies a d × d matrix's lower triangle to its upper. */
-export function mirror(matrix: usize, d: i32): void {
-  for (let i = 0; i < d; i++) for (let j = 0; j < i; j++) set(matrix, j * d + i, get(matrix, i * d + j));
 }
 
 /** Writes the lower triangle of the `count` rising rows and columns listed in `chosen`, as a count × count matrix. */

@@ -3,7 +3,6 @@ export * from './coordinates';
 export * from './dual';
 export * from './dual-averaging';
 export * from './hessian';
-export { correntropy } from './loss';
 export * from './memory';
 export * from './noisy-steps';
 export { bindNoise, noisyScores } from './perturb';

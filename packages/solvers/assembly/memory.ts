@@ -1,9 +1,9 @@
 // The q-memorization steps of Gu et al. A linear model's gradient is a slope times the row, so α_i is one number.
 // A thread works on its own records of the coordinates, and writes its changes back to shared memory in batches.
 import { addTo, at, get, getIndex, set } from '../../numerics/assembly/access';
+import { greater, setIndex, soft } from '../../numerics/assembly/scalar';
 import { slopeOf } from './loss';
 import { addRow, columns, indicesOf, lengthOf, penalised, valuesOf } from './rows';
-import { greater, setIndex, soft } from './scalar';
 
 // A record keeps together all that a step needs of one coordinate. These are byte offsets in it.
 /** x_j */

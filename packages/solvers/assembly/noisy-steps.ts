@@ -3,10 +3,10 @@
 // A run of steps keeps θ = scale · u, and a log of running sums, from which a column that the samples have skipped
 // catches up, together with its share of the averaged iterate.
 import { addTo, at, get, getIndex, set } from '../../numerics/assembly/access';
+import { greater, setIndex, soft } from '../../numerics/assembly/scalar';
 import { slopeOf } from './loss';
 import { drawSample, sampleColumns, sampleValues } from './perturb';
 import { addRow, columns, penalised, weightOf } from './rows';
-import { greater, setIndex, soft } from './scalar';
 
 const SSAG = 1;
 const S_SAGA = 2;
@@ -139,7 +139,7 @@ function scoreSample(count: i32, t: i32): f64 {
   return score;
 }
 
-/** `stepColumn` on the sample's columns, each moved first by its entry. Returns the sample's squared length. */
+/** `stepColumn` on the sample's columns, each moved first by its entry. Returns ‖sample‖². */
 function stepSample(count: i32, t: i32, move: f64): f64 {
   const drifted = logged(t, DRIFT) - logged(t - 1, DRIFT);
   const threshold = l1 * (logged(t, REACH) - logged(t - 1, REACH));

@@ -1,7 +1,7 @@
 // Draws a noisy sample x̂ into a scratch row.
 import { get, getIndex, set } from '../../numerics/assembly/access';
+import { setIndex } from '../../numerics/assembly/scalar';
 import { columns, indicesOf, lengthOf, penalised, valuesOf } from './rows';
-import { setIndex } from './scalar';
 
 export let sampleColumns: usize = 0;
 export let sampleValues: usize = 0;

@@ -1,6 +1,6 @@
 // The rows that this instance of the module works on. A dense row is read as a sparse one that lists every column,
 // so that each kernel is written once.
-import { at, atIndex, get, getIndex } from '../../numerics/assembly/access';
+import { at, atIndex, get, getIndex, weightAt } from '../../numerics/assembly/access';
 import { sparseAdd, sparseDot } from '../../numerics/assembly/sparse-row';
 import { addScaled, dot } from '../../numerics/assembly/vector';
 
@@ -12,7 +12,7 @@ let weights: usize = 0;
 export let columns: i32 = 0;
 /** The columns before the intercept's. */
 export let penalised: i32 = 0;
-export let loss: i32 = 0;
+export let curvatureBound: f64 = 0;
 export let bandwidth: f64 = 0;
 
 /** For dense rows `rowOffsets` is 0 and `rowColumns` holds 0, 1, 2, …. `rowWeights` is 0 where rows count alike. */
@@ -24,7 +24,7 @@ export function bindRows(
   penalisedWidth: i32,
   rowLabels: usize,
   rowWeights: usize,
-  lossCode: i32,
+  lossCurvature: f64,
   lossBandwidth: f64,
 ): void {
   offsets = rowOffsets;
@@ -34,7 +34,7 @@ export function bindRows(
   penalised = penalisedWidth;
   labels = rowLabels;
   weights = rowWeights;
-  loss = lossCode;
+  curvatureBound = lossCurvature;
   bandwidth = lossBandwidth;
 }
 
@@ -59,7 +59,7 @@ export function labelOf(row: i32): f64 {
 }
 
 export function weightOf(row: i32): f64 {
-  return weights ? get(weights, row) : 1;
+  return weightAt(weights, row);
 }
 
 export function rowDot(row: i32, w: usize): f64 {

@@ -10,7 +10,7 @@ import { asysgd, asysght, asyspg } from './memorization/solvers.ts';
 import { sgd, sSaga, ssag } from './noise/solvers.ts';
 import { entriesOf, type Problem } from './problem.ts';
 import { type Settings, SOLVER_NAMES, type SolverName, type Tuning } from './settings.ts';
-import type { Solver, Term } from './solver.ts';
+import type { Extra, Solver } from './solver.ts';
 
 export const SOLVERS: Record<SolverName, Solver> = {
   newton,
@@ -30,7 +30,7 @@ export const SOLVERS: Record<SolverName, Solver> = {
 
 const OPTIONS = ['step', 'batch', 'memory', 'q', 'restart', 'average', 'workers'] as const;
 
-const TERM_WORDS: Record<Term, string> = {
+const EXTRA_WORDS: Record<Extra, string> = {
   l1: '--l1',
   groups: '--groups',
   'overlapping groups': 'groups that overlap',
@@ -52,7 +52,7 @@ export function chooseSolver(problem: Problem, settings: Settings): SolverName {
 
   const plain = preferred.find((name) => !refusal(SOLVERS[name], problem) && !misuse(SOLVERS[name], problem, {}));
   if (!plain) {
-    const asks = termsOf(problem).map((term) => TERM_WORDS[term]);
+    const asks = extrasOf(problem).map((extra) => EXTRA_WORDS[extra]);
     const remedy = 'Change the loss or the penalties; docs/solvers.md lists what each solver takes.';
     throw new ColonnadeError('WRONG_SOLVER', `No solver takes ${problem.loss} loss with ${asks.join(' and ')}.`, {
       remedy,
@@ -65,8 +65,8 @@ export function chooseSolver(problem: Problem, settings: Settings): SolverName {
 
 function refusal(solver: Solver, problem: Problem): string | undefined {
   if (!solver.losses.includes(problem.loss)) return `does not take ${problem.loss} loss`;
-  const term = termsOf(problem).find((held) => !solver.terms.includes(held));
-  return term && `does not take ${TERM_WORDS[term]}`;
+  const extra = extrasOf(problem).find((held) => !solver.extras.includes(held));
+  return extra && `does not take ${EXTRA_WORDS[extra]}`;
 }
 
 function misuse(solver: Solver, problem: Problem, tuning: Tuning): string | undefined {
@@ -74,18 +74,18 @@ function misuse(solver: Solver, problem: Problem, tuning: Tuning): string | unde
   return option ? `does not take --${option}` : solver.objection?.(problem, tuning);
 }
 
-function termsOf({ penalty, maxFeatures, noise }: Problem): Term[] {
+function extrasOf({ penalty, maxFeatures, noise }: Problem): Extra[] {
   const grouped = penalty.groups.length > 0;
   const members = penalty.groups.flat();
   const overlap = new Set(members).size < members.length;
-  const held: (Term | false)[] = [
+  const held: (Extra | false)[] = [
     penalty.l1 > 0 && 'l1',
     grouped && (overlap ? 'overlapping groups' : 'groups'),
     penalty.edges.length > 0 && 'graph',
     maxFeatures !== undefined && 'max-features',
     noise !== undefined && 'noise',
   ];
-  return held.filter((term) => term !== false);
+  return held.filter((extra) => extra !== false);
 }
 
 /** Every solver, with those that suit the problem's shape first. */

@@ -1,11 +1,9 @@
 export { chooseSolver } from './catalogue.ts';
-export { defaultBandwidth } from './objective/correntropy.ts';
-export { startThreads } from './objective/team.ts';
-export type { FitLoss, Noise, Problem } from './problem.ts';
+export { MEMORIES, type Memory } from './memorization/stepper.ts';
+export { startThreads } from './objective/worker-group.ts';
+export { type Noise, type Problem, problemOf } from './problem.ts';
 export {
   type Epoch,
-  MEMORIES,
-  type Memory,
   RESTARTS,
   type Restart,
   type Settings,

@@ -1,47 +1,13 @@
-import { type Heap, type Indices, loadKernels } from '@colonnade/numerics';
-import type { FitLoss, Rows } from './problem.ts';
+import { type Exports, type Heap, type Indices, loadKernels } from '@colonnade/numerics';
+import { lossOf } from '@colonnade/protocol/losses';
+import type { KernelName } from './kernel-names.generated.ts';
+import type { Rows } from './problem.ts';
 
-type Procedure =
-  | 'absorbBatch'
-  | 'addColumns'
-  | 'beginStage'
-  | 'bindGroups'
-  | 'bindMemory'
-  | 'bindNoise'
-  | 'bindNoisySteps'
-  | 'bindRows'
-  | 'copyColumns'
-  | 'copyRows'
-  | 'countEntries'
-  | 'countSupports'
-  | 'endStage'
-  | 'estimateGradient'
-  | 'gatherLower'
-  | 'hardThreshold'
-  | 'memorize'
-  | 'mirror'
-  | 'noisyScores'
-  | 'proximalSteps'
-  | 'readShared'
-  | 'scoreBatch'
-  | 'stepDuals'
-  | 'tuneRecords'
-  | 'writeBack';
-type Measure =
-  | 'ascendDuals'
-  | 'correntropy'
-  | 'listMoving'
-  | 'noisySteps'
-  | 'sampleRows'
-  | 'sizeGrowth'
-  | 'sumConjugates'
-  | 'sweepColumns'
-  | 'sweepHessian';
+export type Kernels = Exports<KernelName>;
 
-/** The exports of assembly/, where each is documented. Arrays are passed as their `byteOffset`. */
-export type Kernels = Record<Procedure, (...args: number[]) => void> & Record<Measure, (...args: number[]) => number>;
-
-const LOSS_CODES: FitLoss[] = ['logistic', 'squared', 'smoothed-hinge', 'poisson', 'softmax', 'correntropy', 'auc'];
+function lacking(): never {
+  throw new Error('The solver took a loss that lacks a kernel for it.');
+}
 
 /** 0 to length − 1. */
 function counting(heap: Heap, length: number): Indices {
@@ -52,7 +18,12 @@ function counting(heap: Heap, length: number): Indices {
 
 /** A fresh instance of the kernels, with state of its own, that works on these rows. */
 export function kernelsFor(heap: Heap, { storage, intercept, loss, labels, weights, bandwidth }: Rows): Kernels {
-  const kernels = loadKernels<Kernels>('solvers', heap.memory);
+  const { kernels: names, curvatureBound } = lossOf(loss);
+  const imports = (['slope', 'implicitSlope', 'conjugate'] as const).map((part) => [
+    part,
+    names[part] ? heap.kernels[names[part]] : lacking,
+  ]);
+  const kernels = loadKernels<KernelName>('solvers', heap.memory, { loss: Object.fromEntries(imports) });
   const dense = storage.kind === 'dense';
   kernels.bindRows(
     dense ? 0 : storage.offsets.byteOffset,
@@ -62,7 +33,7 @@ export function kernelsFor(heap: Heap, { storage, intercept, loss, labels, weigh
     storage.columns - Number(intercept),
     labels.byteOffset,
     weights?.byteOffset ?? 0,
-    LOSS_CODES.indexOf(loss),
+    curvatureBound,
     bandwidth ?? 0,
   );
   return kernels;

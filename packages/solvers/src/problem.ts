@@ -1,6 +1,5 @@
-import type { LossName, Matrix, PenaltyTerms, Vector } from '@colonnade/numerics';
-
-export type FitLoss = LossName | 'correntropy' | 'auc';
+import type { Matrix, PenaltySpec, Targets } from '@colonnade/numerics';
+import { type LossName, lossOf } from '@colonnade/protocol/losses';
 
 /** Noise injected into each row's features: the chance of dropping one, or the deviation of a normal draw added to it. */
 export interface Noise {
@@ -9,30 +8,34 @@ export interface Noise {
 }
 
 /** Rows and their loss, as plain data. The rows come in random order, so that a run of them is a fair sample. */
-export interface Rows {
+export interface Rows extends Targets {
   storage: Matrix['storage'];
   /** Whether the last column is all ones and unpenalised. */
   intercept: boolean;
-  loss: FitLoss;
-  /** Scores for each row: the number of classes for softmax, else 1. */
-  outputs: number;
-  /** Coded as `Targets.labels` is; ±1 under the AUC loss. */
-  labels: Vector;
-  /** Row weights with a mean of 1 over the whole problem. */
-  weights?: Vector;
-  /** The σ of the correntropy loss. */
-  bandwidth?: number;
+  loss: LossName;
 }
 
 export interface Problem extends Rows {
-  penalty: PenaltyTerms;
+  penalty: PenaltySpec;
   /** The most weights that may differ from zero, not counting the intercept. */
   maxFeatures?: number;
   noise?: Noise;
 }
 
-/** A bound on the second derivative of a loss that has one. */
-export const curvatureBound = (loss: FitLoss): number => (loss === 'logistic' ? 1 / 4 : loss === 'auc' ? 2 : 1);
+/** The problem on a table that has its labels. */
+export function problemOf(
+  block: Omit<Rows, 'storage' | 'labels'> & Partial<Targets> & { matrix: Matrix },
+  penalty: PenaltySpec,
+): Problem {
+  const { matrix, labels, ...rest } = block;
+  if (!labels) throw new Error('A problem needs labels.');
+  return { ...rest, storage: matrix.storage, labels, penalty };
+}
+
+export const curvatureBound = (loss: LossName): number => lossOf(loss).curvatureBound;
+
+/** Such a loss does not split by rows. */
+export const isPairwise = (loss: LossName): boolean => lossOf(loss).kernels.evaluate === null;
 
 export const entriesOf = (storage: Rows['storage']): number =>
   storage.kind === 'dense' ? storage.values.length : storage.offsets[storage.rows] - storage.offsets[0];

@@ -1,4 +1,5 @@
-import type { Team, Threads } from './objective/team.ts';
+import type { Memory } from './memorization/stepper.ts';
+import type { Threads, WorkerGroup } from './objective/worker-group.ts';
 import type { Problem } from './problem.ts';
 
 export const SOLVER_NAMES = [
@@ -18,9 +19,6 @@ export const SOLVER_NAMES = [
 ] as const;
 export type SolverName = (typeof SOLVER_NAMES)[number];
 
-export const MEMORIES = ['svrg', 's2gd', 'saga', 'q-saga', 'none'] as const;
-export type Memory = (typeof MEMORIES)[number];
-
 export const RESTARTS = ['gradient', 'function', 'none'] as const;
 /** A number restarts after so many epochs. */
 export type Restart = (typeof RESTARTS)[number] | number;
@@ -34,7 +32,7 @@ export interface Tuning {
   restart?: Restart;
   average?: boolean;
   /** Gathers the worker processes, and deals them the rows. */
-  workers?: (problem: Problem) => Promise<Team>;
+  workers?: (problem: Problem) => Promise<WorkerGroup>;
 }
 
 /** Seconds, passes and bytes add up from the start of training. */

@@ -69,7 +69,7 @@ describe.each(['logistic', 'squared', 'smoothed-hinge', 'poisson', 'softmax'])('
 
 test.each(EXACT)('%s finds the optimum on three threads', async (solver) => {
   const loss = SOLVERS[solver].losses.includes('softmax') ? 'softmax' : 'logistic';
-  const plain = madeUp({ n: 400, loss, weighted: true, l1: SOLVERS[solver].terms.includes('l1') ? 0.02 : 0 });
+  const plain = madeUp({ n: 400, loss, weighted: true, l1: SOLVERS[solver].extras.includes('l1') ? 0.02 : 0 });
   expectOptimal(plain, optimumOf(plain), await run(plain, { solver, threads: 3 }));
 });
 
@@ -181,11 +181,11 @@ describe('awkward data', () => {
 });
 
 test.each(Object.keys(SOLVERS))('%s gives the same result for a seed on one thread', async (solver) => {
-  const { terms } = SOLVERS[solver];
+  const { extras } = SOLVERS[solver];
   const plain = madeUp({
-    l1: terms.includes('l1') ? 0.01 : 0,
-    maxFeatures: terms.includes('max-features') ? 3 : undefined,
-    noise: terms.includes('noise') ? { kind: 'dropout', level: 0.2 } : undefined,
+    l1: extras.includes('l1') ? 0.01 : 0,
+    maxFeatures: extras.includes('max-features') ? 3 : undefined,
+    noise: extras.includes('noise') ? { kind: 'dropout', level: 0.2 } : undefined,
   });
   const weightsFor = async (seed) => (await run(plain, { solver, seed, maxEpochs: 3 })).weights;
   expect(await weightsFor(5)).toEqual(await weightsFor(5));

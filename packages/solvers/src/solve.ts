@@ -2,10 +2,10 @@ import { setImmediate } from 'node:timers/promises';
 import type { Heap } from '@colonnade/numerics';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { chooseSolver, SOLVERS } from './catalogue.ts';
-import { bestIntercepts } from './objective/losses.ts';
+import { openLoss } from './objective/loss.ts';
 import { Objective } from './objective/objective.ts';
-import { gatherThreads } from './objective/team.ts';
-import type { Problem } from './problem.ts';
+import { gatherThreads } from './objective/worker-group.ts';
+import { isPairwise, type Problem } from './problem.ts';
 import type { Epoch, Settings, SolverName } from './settings.ts';
 import type { Iterate, Solver, Task } from './solver.ts';
 import { Divergence } from './stopping/divergence.ts';
@@ -29,16 +29,15 @@ export interface Solution {
 export async function solve(heap: Heap, problem: Problem, settings: Settings): Promise<Solution> {
   const began = performance.now();
   const solver = chooseSolver(problem, settings);
-  // The AUC loss does not split by rows.
-  const threads = problem.loss === 'auc' ? 1 : Math.min(settings.threads, problem.storage.rows);
-  const team = await (settings.workers?.(problem) ?? gatherThreads(heap, problem, threads, settings.started));
+  const threads = isPairwise(problem.loss) ? 1 : Math.min(settings.threads, problem.storage.rows);
+  const workers = await (settings.workers?.(problem) ?? gatherThreads(heap, problem, threads, settings.started));
   try {
-    const task = await prepare(new Objective(heap, problem, team), settings);
+    const task = await prepare(new Objective(heap, problem, workers), settings);
     const history: Epoch[] = [];
     const { last, ...ending } = await iterate(SOLVERS[solver], task, ({ objective, passes }) => {
       const seconds = (performance.now() - began) / 1000;
       const total = passes + (history.at(-1)?.passes ?? 0);
-      const epoch = { epoch: history.length, seconds, objective, passes: total, bytes: team.bytes };
+      const epoch = { epoch: history.length, seconds, objective, passes: total, bytes: workers.bytes };
       history.push(epoch);
       settings.onEpoch?.(epoch);
     });
@@ -47,14 +46,14 @@ export async function solve(heap: Heap, problem: Problem, settings: Settings): P
     const unscreened = task.objective.penalty.penalised;
     return { solver, weights: task.objective.expand(w), objective, ...ending, history, unscreened };
   } finally {
-    await team.close();
+    await workers.close();
   }
 }
 
 async function prepare(objective: Objective, settings: Settings): Promise<Task> {
   const { heap, problem } = objective;
   const w = objective.vector();
-  const intercepts = problem.intercept ? bestIntercepts(heap, problem) : [];
+  const intercepts = problem.intercept ? openLoss(heap, problem).baseline() : [];
   for (const [output, value] of intercepts.entries()) w[(output + 1) * problem.storage.columns - 1] = value;
   const start = await objective.evaluate(w);
   return { heap, problem, settings, objective, start, dual: new DualBound(objective, start.objective) };

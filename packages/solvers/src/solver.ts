@@ -1,11 +1,12 @@
 import type { Heap, Vector } from '@colonnade/numerics';
+import { LOSS_NAMES, type LossName, lossOf } from '@colonnade/protocol/losses';
 import type { Objective, Point } from './objective/objective.ts';
-import type { FitLoss, Problem } from './problem.ts';
+import { curvatureBound, type Problem } from './problem.ts';
 import type { Settings, Tuning } from './settings.ts';
 import type { DualBound } from './stopping/dual-bound.ts';
 
 /** What a problem may hold beyond a loss and an l2 penalty, which every solver takes. */
-export type Term = 'l1' | 'groups' | 'overlapping groups' | 'graph' | 'max-features' | 'noise';
+export type Extra = 'l1' | 'groups' | 'overlapping groups' | 'graph' | 'max-features' | 'noise';
 
 export interface Task {
   heap: Heap;
@@ -32,8 +33,8 @@ export interface Iterate {
 }
 
 export interface Solver {
-  losses: FitLoss[];
-  terms: Term[];
+  losses: LossName[];
+  extras: Extra[];
   options: (keyof Tuning)[];
   /** Any other reason not to take the problem, as words that follow the solver's name. */
   objection?(problem: Problem, tuning: Tuning): string | undefined;
@@ -43,9 +44,15 @@ export interface Solver {
   run(task: Task): AsyncGenerator<Iterate, void>;
 }
 
-/** The convex losses whose curvature is bounded, as the stochastic methods need. */
-export const BOUNDED_LOSSES: FitLoss[] = ['logistic', 'squared', 'smoothed-hinge'];
-export const CONVEX_LOSSES: FitLoss[] = [...BOUNDED_LOSSES, 'poisson', 'softmax'];
+export const CONVEX_LOSSES = LOSS_NAMES.filter((loss) => lossOf(loss).kernels.conjugate);
+/** Those that can be stepped on a row at a time, which needs a bound on their curvature. */
+export const SMOOTH_LOSSES = LOSS_NAMES.filter(
+  (loss) => lossOf(loss).kernels.slope && Number.isFinite(curvatureBound(loss)),
+);
+/** Both of these, with the step that the dual methods need. */
+export const BOUNDED_LOSSES = SMOOTH_LOSSES.filter(
+  (loss) => CONVEX_LOSSES.includes(loss) && lossOf(loss).kernels.implicitSlope,
+);
 
 /** Methods with a sublinear rate seldom reach the tolerance, so by default they give up sooner. */
 export const PATIENCE = { linear: 5000, sublinear: 100 };

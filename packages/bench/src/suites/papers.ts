@@ -1,5 +1,6 @@
 // Each paper's main comparison, with default steps throughout. The last column says whether its claim holds here.
-import { defaultBandwidth, type Epoch, type Problem, type Settings } from '@colonnade/solvers';
+import { lossOf } from '@colonnade/protocol/losses';
+import type { Epoch, Problem, Settings } from '@colonnade/solvers';
 import { startWorkers } from '@colonnade/solvers/cluster';
 import { type Case, loadCase, runUntil } from '../problems.ts';
 import type { Result, Suite } from '../suite.ts';
@@ -70,7 +71,7 @@ async function nonConvex(): Promise<Rows> {
   const sparse = await variant('a9a', '30 features', () => ({ maxFeatures: 30 }));
   const robust = await variant('a9a', 'correntropy', ({ labels }) => ({
     loss: 'correntropy',
-    bandwidth: defaultBandwidth(labels, false),
+    bandwidth: lossOf('correntropy').bandwidth?.(labels, false),
   }));
   return [...(await race(sparse, byMemory('asysght'), 100)), ...(await race(robust, byMemory('asysgd'), 100))];
 }

@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import { coefficients, type Model, writeAtomically } from '@colonnade/data';
-import type { JobOutcome } from '@colonnade/party';
+import type { TrainOutcome } from '@colonnade/party';
+import { FIT_OPTIONS } from '@colonnade/protocol/job-options';
 import { partyReview, type Review, reportHtml } from '@colonnade/web';
 import type { Fitting } from '../fit/options.ts';
 import type { FitReport } from '../fit/types.ts';
@@ -15,15 +16,15 @@ const fromModel = (model: Model) => ({
 });
 
 /** It is given one party's outcome alone, so the report cannot hold what that party may not know. */
-export function writePartyReport(folder: string, { model, result }: JobOutcome): Promise<void> {
+export function writePartyReport(folder: string, { model, result }: TrainOutcome): Promise<void> {
   return write(folder, partyReview({ ...result, ...fromModel(model) }));
 }
 
 /** The options that shape a model, as against those that say where its data is. */
-const FIT_SETTINGS = (
-  'l2 l1 groupL1 graphL1 maxFeatures noise intercept standardize classWeight minSupport holdout ' +
-  'tol maxEpochs seed step batch memory q restart average threads workers'
-).split(' ');
+const FIT_SETTINGS = [
+  ...FIT_OPTIONS,
+  ...'groupL1 graphL1 maxFeatures noise memory q restart average threads workers'.split(' '),
+];
 
 export function writeFitReport(folder: string, model: Model, report: FitReport, options: Fitting): Promise<void> {
   const { solver, bandwidth, rows } = report;

@@ -1,14 +1,7 @@
+import { JOB_OPTIONS } from '@colonnade/protocol/job-options';
 import type { Command } from 'commander';
 import { addInputOptions, addReadingOptions } from './input-options.ts';
-import {
-  addFederationOptions,
-  addLossOption,
-  addModelOptions,
-  addOutputOptions,
-  addTuningOptions,
-  collect,
-  number,
-} from './training-options.ts';
+import { addJobOption, addJobOptions, addOutputOptions, collect, number } from './training-options.ts';
 
 const work = () => import('../federation/terminal-run.ts');
 
@@ -40,16 +33,16 @@ function addSimulate(program: Command): void {
     .optionsGroup('Parties:')
     .option('--party <name=file>', "one party's own table; repeat it for each", collect)
     .option('--parties <n>', 'cut FILE among party1 to partyN', number);
-  addModelOptions(addLossOption(addInputOptions(command))).option(
+  addJobOptions(addInputOptions(command), ['model']).option(
     '--test <file>',
     'rows to evaluate on; with --party, NAME=FILE for each party',
     collect,
   );
-  addFederationOptions(command)
+  addJobOptions(command, ['federation'])
     .option('--latency <ms>', 'a one-way delay on each link to the coordinator', number)
     .option('--slow <name=fraction>', 'run a party at that fraction of full speed', collect)
     .option('--slow-answers', "slow those parties' answers too, not only their own steps");
-  addOutputOptions(addTuningOptions(command))
+  addOutputOptions(addJobOptions(command, ['tuning']))
     .option('--ui', UI)
     .action(async (data, { test, ...flags }) => {
       const one = !flags.party && test?.length === 1;
@@ -63,9 +56,8 @@ function addPredict(program: Command): void {
     .description('score rows with a model from simulate or fit, as CSV')
     .argument('<model>', 'the folder that --out wrote')
     .argument('[file]', "one table with all of the model's columns")
-    .option('--party <name=file>', "one party's own table; repeat it for each", collect)
-    .option('--aggregation <name>', 'trees (default) or pairwise');
-  addReadingOptions(command)
+    .option('--party <name=file>', "one party's own table; repeat it for each", collect);
+  addReadingOptions(addJobOption(command, 'aggregation', JOB_OPTIONS.aggregation))
     .option('--out <file>', 'write the CSV there, not to standard output')
     .option('--quiet', 'show no progress, only warnings')
     .action(async (model, data, flags) => (await work()).predictCommand({ ...flags, model, data }));

@@ -1,19 +1,14 @@
+import { LOSS_NAMES } from '@colonnade/protocol/losses';
 import type { Command } from 'commander';
 import { addInputOptions } from './input-options.ts';
-import { addModelOptions, addOutputOptions, addTuningOptions, number } from './training-options.ts';
+import { addJobOptions, addOutputOptions, number } from './training-options.ts';
 
 export function addFitCommands(program: Command): void {
   const command = program
     .command('fit')
     .description('train on one table, with no federation')
     .argument('<file>', 'the table');
-  addInputOptions(command)
-    .optionsGroup('Model:')
-    .option(
-      '--loss <name>',
-      'logistic, squared, smoothed-hinge, poisson, softmax, correntropy or auc (default: by the labels)',
-    );
-  addModelOptions(command)
+  addJobOptions(addInputOptions(command), ['model'], { loss: LOSS_NAMES })
     .option('--test <file>', 'rows to evaluate on')
     .option('--max-features <k>', 'keep at most this many weights', number)
     .option('--groups <file>', 'groups of columns, one comma-separated line for each')
@@ -21,7 +16,7 @@ export function addFitCommands(program: Command): void {
     .option('--graph <file>', 'pairs of columns, one comma-separated line for each')
     .option('--graph-l1 <x>', "the penalty on each pair's difference", number)
     .option('--noise <kind:level>', 'train under noise: dropout:CHANCE or additive:DEVIATION')
-    .option('--bandwidth <x>', "the correntropy loss's σ (default: from the labels' spread)", number)
+    .option('--bandwidth <x>', "a robust loss's σ (default: from the labels' spread)", number)
     .optionsGroup('Solver:')
     .option(
       '--solver <name>',
@@ -35,7 +30,7 @@ export function addFitCommands(program: Command): void {
     .option('--workers <n>', 'worker processes for dsal', number)
     .option('--server <host:port>', 'under mpirun, srun or an indexed job: where rank 0 listens')
     .option('--join-timeout <seconds>', 'how long the processes wait for each other (default: 120)', number);
-  addOutputOptions(addTuningOptions(command)).action(async (data, flags) => {
+  addOutputOptions(addJobOptions(command, ['tuning'])).action(async (data, flags) => {
     await (await import('../fit/terminal-run.ts')).fitCommand({ ...flags, data });
   });
 }

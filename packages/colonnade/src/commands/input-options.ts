@@ -1,3 +1,5 @@
+import { COLUMN_ROLES, type ColumnRole, ROLE_NAMES, rolesWith } from '@colonnade/protocol/column-roles';
+import { flagOf } from '@colonnade/protocol/job-options';
 import type { Command } from 'commander';
 import { number } from './training-options.ts';
 
@@ -14,10 +16,8 @@ const list = (value: string, before: string[] = []) => [
 
 /** The flags of a command that trains on tables or describes them. `inputOptionsOf` checks their values. */
 export function addInputOptions(command: Command): Command {
-  addIdOption(command)
-    .option('--label <column>', 'the column to predict', repeated)
+  addRoleOptions(command, ROLE_NAMES)
     .option('--positive <value>', "the label's positive class", repeated)
-    .option('--weight <column>', 'the column of row weights', repeated)
     .option('--categorical <a,b>', 'columns to read as text, even if they hold numbers', list)
     .option('--drop <a,b>', 'columns to leave out', list);
   return addFileOptions(command);
@@ -25,11 +25,13 @@ export function addInputOptions(command: Command): Command {
 
 /** The flags of a command whose model already says what the columns are. */
 export function addReadingOptions(command: Command): Command {
-  return addFileOptions(addIdOption(command));
+  return addFileOptions(addRoleOptions(command, rolesWith('scoring')));
 }
 
-function addIdOption(command: Command): Command {
-  return command.optionsGroup('Columns:').option('--id <column>', 'the column that identifies each row', repeated);
+function addRoleOptions(command: Command, roles: ColumnRole[]): Command {
+  command.optionsGroup('Columns:');
+  for (const role of roles) command.option(`${flagOf(role)} <column>`, COLUMN_ROLES[role].help, repeated);
+  return command;
 }
 
 function addFileOptions(command: Command): Command {

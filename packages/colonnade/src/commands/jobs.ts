@@ -1,12 +1,5 @@
 import type { Command } from 'commander';
-import {
-  addFederationOptions,
-  addLossOption,
-  addModelOptions,
-  addTuningOptions,
-  collect,
-  number,
-} from './training-options.ts';
+import { addJobOptions, collect, number } from './training-options.ts';
 
 const work = () => import('../services/commands/jobs.ts');
 
@@ -50,13 +43,11 @@ function addSubmit(parent: Command): void {
     .option('--name <title>', 'a title for people')
     .option('--idempotency-key <key>', 'submitting again with this key gives the same job')
     .option('--watch', 'follow the job until it ends');
-  addTarget(addTuningOptions(addFederationOptions(addModelOptions(addLossOption(command))))).action(
-    async (spec, flags) => {
-      // The defaults of flags such as --no-intercept must not overrule the file.
-      const typed = Object.entries(flags).filter(([key]) => command.getOptionValueSource(key) === 'cli');
-      await (await work()).submit(spec, Object.fromEntries(typed));
-    },
-  );
+  addTarget(addJobOptions(command, ['model', 'federation', 'tuning'])).action(async (spec, flags) => {
+    // The defaults of flags such as --no-intercept must not overrule the file.
+    const typed = Object.entries(flags).filter(([key]) => command.getOptionValueSource(key) === 'cli');
+    await (await work()).submit(spec, Object.fromEntries(typed));
+  });
 }
 
 function addTarget(command: Command): Command {

@@ -1,9 +1,10 @@
 import { cutTable, type InputFlags, inputOptionsOf, planCut, readTable, type TableInput } from '@colonnade/data';
-import type { Dataset, JobOrders } from '@colonnade/party';
+import type { Dataset, JobInput } from '@colonnade/party';
 import { ColonnadeError, type LabelMode } from '@colonnade/protocol';
+import { type ColumnRole, rolesWith } from '@colonnade/protocol/column-roles';
 
 export type OwnDataset = Dataset & { source: TableInput };
-export type Holding<Rows = Dataset> = { dataset: Rows } & Pick<JobOrders, 'test' | 'byPosition'>;
+export type Holding<Rows = Dataset> = { dataset: Rows } & Pick<JobInput<'train'>, 'test' | 'byPosition'>;
 
 /** Each party's own table with the options that address it. A column named for several parties may be at any. */
 export function ownDatasets(tables: Record<string, TableInput>, flags: InputFlags): OwnDataset[] {
@@ -11,9 +12,8 @@ export function ownDatasets(tables: Record<string, TableInput>, flags: InputFlag
   const all = names.map((name) => inputOptionsOf(flags, name, names));
   return all.map((options, party) => {
     const source = tables[names[party]];
-    const askedOfOthers = (key: 'label' | 'weight') =>
-      all.some((other) => other !== options && other[key] === options[key]);
-    const optional = [...(['label', 'weight'] as const).filter(askedOfOthers), 'categorical', 'drop'] as const;
+    const askedOfOthers = (key: ColumnRole) => all.some((other) => other !== options && other[key] === options[key]);
+    const optional = [...rolesWith('withLabel').filter(askedOfOthers), 'categorical', 'drop'] as const;
     const name = typeof source === 'string' ? undefined : `the table of ${names[party]}`;
     return { ...options, source, name, optional: [...optional] };
   });
@@ -21,12 +21,9 @@ export function ownDatasets(tables: Record<string, TableInput>, flags: InputFlag
 
 /** Refuses a column that none of the parties it was named for has. `absent` is what each reported on reading. */
 export function checkColumnsFound(names: string[], datasets: Dataset[], absent: string[][]): void {
-  const named = datasets.map(({ label, weight, categorical = [], drop = [] }) => [
-    label,
-    weight,
-    ...categorical,
-    ...drop,
-  ]);
+  const named = datasets.map((dataset) =>
+    ([...rolesWith('withLabel'), 'categorical', 'drop'] as const).flatMap((key) => dataset[key]),
+  );
   for (const column of new Set(absent.flat())) {
     const asked = [...names.keys()].filter((party) => named[party].includes(column));
     if (!asked.every((party) => absent[party].includes(column))) continue;
@@ -46,7 +43,7 @@ export async function cutDatasets(
   const table = await readTable(data, options);
   if (!table.label) throw new ColonnadeError('LABEL_MISSING', `No label column is named for ${table.name}.`);
   const cuts = planCut(table, parties);
-  const tested = test && (await readTable(test, options, { like: table, optional: ['id', 'weight'] }));
+  const tested = test && (await readTable(test, options, { like: table, optional: rolesWith('optionalInTest') }));
   const holdings = cuts.map((cut, party) => {
     const keep = { label: labels === 'shared' || party === 0 };
     return {

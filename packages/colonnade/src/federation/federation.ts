@@ -1,9 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Coordinator, LocalCoordinator } from '@colonnade/coordinator';
-import type { JobEvent, JobOutcome, Scored } from '@colonnade/party';
+import type { JobEvent, JobInput, JobOutcome } from '@colonnade/party';
 import { Identity } from '@colonnade/privacy';
-import { ColonnadeError, errorOf, type JobSpec } from '@colonnade/protocol';
-import type { Orders } from './ipc.ts';
+import { ColonnadeError, errorOf, type JobKind, type JobSpec } from '@colonnade/protocol';
 import { PartyProcess } from './party-process.ts';
 
 /** The coordinator knows only a failure's code. The party's own account gets this long to arrive. */
@@ -56,16 +55,23 @@ export class Federation {
   }
 
   /** Each party's outcome, in the order of the names. */
-  async run<Outcome extends JobOutcome | Scored>(task: 'train' | 'predict', spec: JobSpec, orders: Orders[]) {
+  async run<Kind extends JobKind>(spec: JobSpec, kind: Kind, inputs: Omit<JobInput<Kind>, 'kind'>[]) {
     const { url, certificate, coordinator } = await this.guard(this.#started);
-    const { id } = coordinator.jobs.submit(spec, { task });
+    const { id } = coordinator.jobs.submit({ ...spec, kind });
     await this.settings.observer?.(coordinator, id);
     // This process hears of an ending first. Were the parties just killed, the coordinator would record them as lost.
     this.#failed.catch((error) => coordinator.jobs.failAll(this.names[0], ColonnadeError.from(error).redacted()));
     const partners = Object.fromEntries(this.#publicKeys);
     for (const [party, child] of this.#processes.entries()) {
       const identity = this.#identities[party].toJSON();
-      child.brief({ url, certificate, name: child.name, identity, partners, orders: orders[party] });
+      child.setUp({
+        url,
+        certificate,
+        name: child.name,
+        identity,
+        partners,
+        input: { ...inputs[party], kind } as JobInput,
+      });
     }
     const ended = coordinator.jobs.ended(id);
     ended.then(async ({ cause }) => {
@@ -73,7 +79,7 @@ export class Federation {
     });
     const outcomes = await this.guard(Promise.all(this.#processes.map(({ outcome }) => outcome)));
     if (this.settings.observer) await this.guard(ended);
-    return outcomes as Outcome[];
+    return outcomes as JobOutcome<Kind>[];
   }
 
   /** Resolves once every process has ended and the port is free. */

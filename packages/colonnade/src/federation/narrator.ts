@@ -1,5 +1,4 @@
 import type { JobEvent } from '@colonnade/party';
-import { disclose, type JobSpec } from '@colonnade/protocol';
 import type { FederationEvent } from './types.ts';
 
 /** Turns all parties' events into one account of the run. */
@@ -16,10 +15,10 @@ export class Narrator {
   #training = 0;
 
   constructor(
-    private readonly spec: JobSpec,
+    names: string[],
     private readonly tell: (event: FederationEvent) => void = () => {},
   ) {
-    this.#names = Object.keys(spec.parties);
+    this.#names = names;
   }
 
   hear(party: string, event: JobEvent): void {
@@ -31,7 +30,7 @@ export class Narrator {
       this.flush();
     else if (event.type === 'agreed' && !this.#disclosed) {
       this.#disclosed = true;
-      this.tell({ type: 'disclosure', disclosure: disclose(this.spec, event.labelMode, event.lead) });
+      this.tell({ type: 'disclosure', disclosure: event.disclosure });
     } else if (event.type === 'aligning') {
       this.#fractions.set(party, event.fraction);
       const sum = [...this.#fractions.values()].reduce((total, fraction) => total + fraction);

@@ -1,7 +1,8 @@
 import { InputOptions } from '@colonnade/data';
-import { JobSpec, MAX_PARTIES, Name } from '@colonnade/protocol';
+import { JobOptions, MAX_PARTIES, Name } from '@colonnade/protocol';
+import { TRAINING_INPUTS } from '@colonnade/protocol/column-roles';
 import * as z from 'zod';
-import { Input, inputFlags, runOptions } from '../option-schemas.ts';
+import { Input, inputFlags, keyMask, runOptions } from '../option-schemas.ts';
 import type { FederationEvent } from './types.ts';
 
 const MAX_LATENCY_MS = 5000;
@@ -37,11 +38,9 @@ const common = {
   ...runOptions<FederationEvent>(),
 };
 
-export const Settings = z.object(JobSpec.shape).omit({ name: true, parties: true });
-
 export const SimulateSchema = z.strictObject({
   ...inputFlags(InputOptions.keyof().options),
-  ...Settings.shape,
+  ...JobOptions.shape,
   ...common,
   parties: z.int().min(2).max(MAX_PARTIES).optional(),
   test: Input.optional(),
@@ -51,12 +50,12 @@ export const SimulateSchema = z.strictObject({
 });
 export type Simulation = z.output<typeof SimulateSchema>;
 
-const ReadingOptions = InputOptions.omit({ label: true, positive: true, weight: true, categorical: true, drop: true });
+const ReadingOptions = InputOptions.omit(keyMask(TRAINING_INPUTS));
 
 export const PredictSchema = z.strictObject({
   ...inputFlags(ReadingOptions.keyof().options),
   ...common,
   model: z.union([z.string().min(1), z.looseObject({})], 'must be a folder or a model'),
-  aggregation: JobSpec.shape.aggregation,
+  aggregation: JobOptions.shape.aggregation,
 });
 export type Scoring = z.output<typeof PredictSchema>;

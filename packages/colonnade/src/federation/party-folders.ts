@@ -1,19 +1,19 @@
 import { mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileError, writeModel } from '@colonnade/data';
-import type { JobOutcome } from '@colonnade/party';
+import type { TrainOutcome } from '@colonnade/party';
 import { writeResult } from '../output.ts';
 
 /** All that one party gets. Its outcome holds only what it may know. */
-async function writePartyFolder(folder: string, { model, result }: JobOutcome): Promise<void> {
-  await writeModel(folder, model);
-  await (await import('../browser/reports.ts')).writePartyReport(folder, { model, result });
-  const { labelMode: labels, ...rest } = result;
+async function writePartyFolder(folder: string, outcome: TrainOutcome): Promise<void> {
+  await writeModel(folder, outcome.model);
+  await (await import('../browser/reports.ts')).writePartyReport(folder, outcome);
+  const { labelMode: labels, ...rest } = outcome.result;
   await writeResult(folder, 'colonnade-result', { labels, ...rest });
 }
 
 /** Writes every party's files aside before it replaces any, so that a full disk leaves an earlier model whole. */
-export async function writePartyFolders(out: string, outcomes: JobOutcome[]): Promise<void> {
+export async function writePartyFolders(out: string, outcomes: TrainOutcome[]): Promise<void> {
   let drafts: string | undefined;
   try {
     await mkdir(out, { recursive: true });

@@ -1,8 +1,8 @@
 import { type ChildProcess, fork } from 'node:child_process';
-import type { JobEvent, JobOutcome, Scored } from '@colonnade/party';
+import type { JobEvent, JobOutcome } from '@colonnade/party';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import type { Briefing, Report } from './ipc.ts';
-import { sendParcel } from './parcel.ts';
+import type { PartySetup, Report } from './ipc.ts';
+import { sendPayload } from './payload.ts';
 
 const STDERR_KEPT = 4096;
 
@@ -10,7 +10,7 @@ const STDERR_KEPT = 4096;
 export class PartyProcess {
   /** Rejects if the party fails or its process ends. */
   readonly failed: Promise<never>;
-  readonly outcome: Promise<JobOutcome | Scored>;
+  readonly outcome: Promise<JobOutcome>;
   readonly #child: ChildProcess;
   readonly #gone: Promise<unknown>;
   #stderr = '';
@@ -47,11 +47,11 @@ export class PartyProcess {
     });
   }
 
-  brief(briefing: Briefing): void {
+  setUp(setup: PartySetup): void {
     try {
       // A process that has died cannot be sent anything, and `failed` tells of that.
       const input = this.#child.stdin?.on('error', () => {});
-      if (input) sendParcel(input, briefing);
+      if (input) sendPayload(input, setup);
     } catch {
       throw new ColonnadeError('BAD_OPTION', 'Its rows hold something that is not plain data, such as a function.', {
         party: this.name,

@@ -1,9 +1,9 @@
 import type { InputFlags, TableInput } from '@colonnade/data';
-import { ColonnadeError, checkCombination, JobSpec } from '@colonnade/protocol';
+import { ColonnadeError, checkCombination, JobOptions, JobSpec } from '@colonnade/protocol';
 import * as z from 'zod';
 import { parseOptions } from '../options.ts';
 import { type Holding, type OwnDataset, ownDatasets } from './datasets.ts';
-import { PartyTables, Settings, SimulateSchema, type Simulation } from './option-schemas.ts';
+import { PartyTables, SimulateSchema, type Simulation } from './option-schemas.ts';
 
 /** A simulation whose options make sense together. */
 export interface Plan {
@@ -35,7 +35,7 @@ export function planSimulation(given: unknown): Plan {
   requireParties('--slow', Object.keys(slow), names);
   if (options.slowAnswers && !options.slow) throw wrong('--slow-answers names no party.', 'Add --slow NAME=FRACTION.');
 
-  const spec = specOf(names, Settings.parse(options));
+  const spec = specOf(names, JobOptions.parse(options));
   checkCombination(spec);
   return { options, flags, names, spec, tables };
 }

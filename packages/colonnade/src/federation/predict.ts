@@ -7,7 +7,6 @@ import {
   type TableInput,
   writeAtomically,
 } from '@colonnade/data';
-import type { Scored } from '@colonnade/party';
 import { ColonnadeError } from '@colonnade/protocol';
 import { parseOptions } from '../options.ts';
 import { checkOutputFile } from '../output.ts';
@@ -60,14 +59,14 @@ async function scoreJointly(parts: Parts, tables: Record<string, TableInput>, op
   const models = names.flatMap((name) => parts.filter(({ job }) => job?.party === name));
   const datasets = ownDatasets(tables, options as InputFlags).map((own, i) => ({ ...own, id: own.id ?? models[i].id }));
   const spec = specOf(names, { aggregation: options.aggregation });
-  const narrator = new Narrator(spec, options.onProgress);
+  const narrator = new Narrator(names, options.onProgress);
   const federation = new Federation(names, {
     signal: options.signal,
     onEvent: (party, event) => narrator.hear(party, event),
   });
   try {
-    const orders = datasets.map((dataset, party) => ({ dataset, model: models[party] }));
-    const outcomes = await federation.run<Scored>('predict', spec, orders);
+    const inputs = datasets.map((dataset, party) => ({ dataset, model: models[party] }));
+    const outcomes = await federation.run(spec, 'predict', inputs);
     const { joint, unscored } = outcomes[models.indexOf(parts[0])];
     if (!joint) throw new ColonnadeError('INTERNAL', 'The label holder got no scores.');
     narrator.flush();

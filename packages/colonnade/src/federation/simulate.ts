@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { JobEvent, JobOutcome } from '@colonnade/party';
+import type { JobEvent, TrainOutcome } from '@colonnade/party';
 import { ColonnadeError, LabelMode } from '@colonnade/protocol';
 import { checkOutputFolder } from '../output.ts';
 import { checkColumnsFound, cutDatasets, type Holding } from './datasets.ts';
@@ -22,13 +22,13 @@ export async function simulateObserved(options: SimulateOptions, observer?: Obse
   const plan = planSimulation(options);
   const { out, onProgress } = plan.options;
   if (out) for (const name of plan.names) await checkOutputFolder(join(out, name));
-  const narrator = new Narrator(plan.spec, onProgress);
+  const narrator = new Narrator(plan.names, onProgress);
   const outcomes = await train(plan, narrator, observer).finally(() => narrator.flush());
   if (out) await writePartyFolders(out, outcomes);
   return resultOf(outcomes, narrator.warnings);
 }
 
-async function train(plan: Plan, narrator: Narrator, observer?: Observer): Promise<JobOutcome[]> {
+async function train(plan: Plan, narrator: Narrator, observer?: Observer): Promise<TrainOutcome[]> {
   const { names, spec, tables, options } = plan;
   const datasets = Array.isArray(tables) ? tables.map(({ dataset }) => dataset) : undefined;
   const absent = new Map<string, string[]>();
@@ -47,12 +47,12 @@ async function train(plan: Plan, narrator: Narrator, observer?: Observer): Promi
     const started = performance.now();
     const holdings = await federation.guard(holdingsOf(plan, narrator));
     const readSeconds = (performance.now() - started) / 1000;
-    const orders = holdings.map((holding, party) => ({
+    const inputs = holdings.map((holding, party) => ({
       ...holding,
       consent: CONSENT,
       slowness: slownessOf(plan, party),
     }));
-    const outcomes = await federation.run<JobOutcome>('train', spec, orders);
+    const outcomes = await federation.run(spec, 'train', inputs);
     for (const { result } of outcomes) if (result.summary && !datasets) result.summary.seconds.read = readSeconds;
     return outcomes;
   } catch (error) {
@@ -73,10 +73,10 @@ function slownessOf({ names, options: { slow = {}, slowAnswers } }: Plan, party:
   return Object.hasOwn(slow, names[party]) ? { speed: slow[names[party]], answers: slowAnswers } : undefined;
 }
 
-function resultOf(outcomes: JobOutcome[], warnings: string[]): SimulateResult {
-  const led = outcomes.find(({ result }) => result.summary)?.result;
-  if (!led?.summary || !led.evaluation) throw new ColonnadeError('INTERNAL', 'No party reported the result.');
-  const { summary, loss, labelMode: labels, lead, evaluation } = led;
+function resultOf(outcomes: TrainOutcome[], warnings: string[]): SimulateResult {
+  const measured = outcomes.find(({ result }) => result.summary)?.result;
+  if (!measured?.summary || !measured.evaluation) throw new ColonnadeError('INTERNAL', 'No party reported the result.');
+  const { summary, loss, labelMode: labels, lead, evaluation } = measured;
   const models = Object.fromEntries(outcomes.map(({ model, result }) => [result.party, model]));
   return { ...summary, loss, labels, lead, evaluation, warnings, models };
 }

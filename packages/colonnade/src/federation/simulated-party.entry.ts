@@ -1,7 +1,7 @@
 // The process of one party of `simulate` or `predict`: the runtime of a deployment, with consent given in advance.
 
 import { JobThread } from '@colonnade/party/thread';
-import type { Briefing, Report } from './ipc.ts';
+import type { PartySetup, Report } from './ipc.ts';
 
 // Ctrl-C reaches the whole process group, and the parent decides what it means. This process ends with the parent.
 process.on('SIGINT', () => {});
@@ -12,10 +12,10 @@ const report = (message: Report) => void process.send?.(message, undefined, unde
 
 // The thread starts first, so that it loads its code while this one loads the rest.
 const thread = new JobThread();
-const [{ PartyRuntime }, { Identity }, { identity, partners, orders, ...dialling }] = await Promise.all([
+const [{ PartyRuntime }, { Identity }, { identity, partners, input, ...dialling }] = await Promise.all([
   import('@colonnade/party'),
   import('@colonnade/privacy'),
-  import('./parcel.ts').then(({ receiveParcel }) => receiveParcel<Briefing>(0)),
+  import('./payload.ts').then(({ receivePayload }) => receivePayload<PartySetup>(0)),
 ]);
 
 const runtime = new PartyRuntime({
@@ -24,11 +24,10 @@ const runtime = new PartyRuntime({
   host: {
     consider: () => ({ approval: 'approved' }),
     partners: () => partners,
-    orders: () => orders,
+    input: () => input,
     thread: () => thread,
     onEvent: (_, event) => event.type !== 'alignment' && report({ event }),
     onOutcome: (_, outcome) => report({ outcome }),
-    onScored: (_, outcome) => report({ outcome }),
     onError: (_, error) => report({ failure: error.toJSON() }),
   },
 });

@@ -4,10 +4,11 @@ import type {
   Evaluations,
   FederatedLoss,
   HistoryPoint,
-  JobSpec,
+  JobOptions,
   LabelMode,
   Summary,
 } from '@colonnade/protocol';
+import type { TrainingInput } from '@colonnade/protocol/column-roles';
 import type { NegatedOptions } from '../options.ts';
 
 /** A value for each party by name, or a list of `NAME=VALUE` as on the command line. */
@@ -31,11 +32,7 @@ interface RunOptions {
 }
 
 /** Give either `party`, or `data` and `parties`. */
-export interface SimulateOptions
-  extends InputFlags,
-    NegatedOptions,
-    RunOptions,
-    Partial<Omit<JobSpec, 'name' | 'parties'>> {
+export interface SimulateOptions extends InputFlags, NegatedOptions, RunOptions, Partial<JobOptions> {
   /** Each party's own table. */
   party?: ByParty<TableInput>;
   /** One table, to be cut into runs of columns. */
@@ -71,17 +68,14 @@ export interface SimulateResult extends SimulateReport {
 }
 
 /** Give either `party` or `data`. */
-export interface PredictOptions
-  extends Omit<InputFlags, 'label' | 'positive' | 'weight' | 'categorical' | 'drop'>,
-    Pick<NegatedOptions, 'noHeader'>,
-    RunOptions {
+export interface PredictOptions extends Omit<InputFlags, TrainingInput>, Pick<NegatedOptions, 'noHeader'>, RunOptions {
   /** The folder that `out` named, a model from `fit`, or the `models` from `simulate`. */
   model: string | Model | Record<string, Model>;
   /** Each party's own table. */
   party?: ByParty<TableInput>;
   /** One table with all of the model's columns. */
   data?: TableInput;
-  aggregation?: JobSpec['aggregation'];
+  aggregation?: JobOptions['aggregation'];
   /** A CSV file to write the predictions to. */
   out?: string;
 }

@@ -1,11 +1,10 @@
-import { createModel, evaluateScores, featureCount, type Model, writeModel } from '@colonnade/data';
-import { Design, openMatrix } from '@colonnade/numerics';
+import { createModel, evaluate, featureCount, type Model, metricsOf, scoresOf, writeModel } from '@colonnade/data';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { chooseSolver, type Settings, type Solution, solve, startThreads } from '@colonnade/solvers';
 import { checkOutputFolder, writeResult } from '../output.ts';
 import { counted } from '../terminal/text.ts';
 import { checkOptions, type Fitting } from './options.ts';
-import { type Prepared, prepare } from './prepare.ts';
+import { prepare } from './prepare.ts';
 import type { FitEvent, FitOptions, FitReport, FitResult } from './types.ts';
 
 const REMEDIES = {
@@ -68,13 +67,12 @@ async function train(
 ): Promise<FitResult> {
   const { onProgress } = options;
   const warnings: string[] = [];
-  const warn = (messages: string[]) => {
+  const warn = (...messages: string[]) => {
     warnings.push(...messages);
     for (const message of messages) onProgress?.({ type: 'warning', message });
   };
   const began = performance.now();
-  const prepared = await prepare(options, warn);
-  const { heap, problem, encoding, coding, id } = prepared;
+  const { block, problem, encoding, own, test, id } = await prepare(options, warn);
   const read = performance.now();
 
   const settings: Settings = {
@@ -85,14 +83,14 @@ async function train(
   };
   const solver = chooseSolver(problem, settings);
   onProgress?.({ type: 'solver', solver });
-  const solution = await solve(heap, problem, { ...settings, solver });
+  const solution = await solve(block.matrix.heap, problem, { ...settings, solver });
   const seconds = { read: (read - began) / 1000, align: 0, train: (performance.now() - read) / 1000 };
   const { objective, converged, history, weights } = solution;
   const epochs = history.length - 1;
-  if (!converged) warn([shortfallText(solution, epochs, problem.noise !== undefined)]);
+  if (!converged) warn(shortfallText(solution, epochs, problem.noise !== undefined));
 
-  const model = createModel({ ...problem, encoding, weights, id, label: coding });
-  const evaluation = evaluate(prepared, model, weights);
+  const model = createModel({ ...problem, encoding, weights, id, label: own.coding });
+  const evaluation = evaluate(own, scoresOf(block, weights), test, test?.encoder.scores(model, test.rows));
   return {
     rows: problem.storage.rows,
     features: featureCount(encoding),
@@ -100,7 +98,7 @@ async function train(
     converged,
     epochs,
     seconds,
-    metrics: { train: evaluation.train.measures, test: evaluation.test?.measures },
+    metrics: metricsOf(evaluation),
     history,
     loss: problem.loss,
     solver,
@@ -116,14 +114,4 @@ async function train(
 function shortfallText({ solver, shortfall = 'epochs' }: Solution, epochs: number, noisy: boolean): string {
   const remedy = REMEDIES[noisy ? 'noise' : shortfall];
   return `${solver} stopped after ${counted(epochs, 'epoch')}, and may be short of the optimum. ${remedy}`;
-}
-
-function evaluate({ heap, problem, coding, ownWeights, test }: Prepared, model: Model, weights: Float64Array) {
-  const { storage, outputs, labels } = problem;
-  const scores = heap.vector(storage.rows * outputs);
-  new Design(openMatrix(heap, storage), outputs).times(heap.copy(weights), scores);
-  return {
-    train: evaluateScores(coding, labels, scores, ownWeights),
-    test: test && evaluateScores(coding, test.labels, test.encoder.scores(model, test.rows), test.weights),
-  };
 }

@@ -1,13 +1,15 @@
 import { InputOptions, ModelLoss } from '@colonnade/data';
-import { JobSpec } from '@colonnade/protocol';
+import { JobOptions } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { FIT_OPTIONS } from '@colonnade/protocol/job-options';
+import { LOSS_NAMES, lossOf } from '@colonnade/protocol/losses';
 import { MEMORIES, type Noise, RESTARTS, SOLVER_NAMES } from '@colonnade/solvers';
 import * as z from 'zod';
-import { Input, inputFlags, runOptions } from '../option-schemas.ts';
+import { Input, inputFlags, keyMask, runOptions } from '../option-schemas.ts';
 import { parseOptions } from '../options.ts';
-import { COMMON_OPTIONS, type FitEvent } from './types.ts';
+import type { FitEvent } from './types.ts';
 
-const MAX_MEMBERS = 256;
+const MAX_WORKERS = 256;
 const MAX_Q = 1000;
 const MAX_JOIN_SECONDS = 86_400;
 
@@ -32,7 +34,7 @@ const Restart = z.preprocess(
 
 const FitSchema = z.strictObject({
   ...inputFlags(InputOptions.keyof().options),
-  ...z.object(JobSpec.shape).pick(COMMON_OPTIONS).shape,
+  ...JobOptions.pick(keyMask(FIT_OPTIONS)).shape,
   data: Input,
   test: Input.optional(),
   loss: ModelLoss.optional(),
@@ -48,8 +50,8 @@ const FitSchema = z.strictObject({
   q: z.int().min(1).max(MAX_Q).optional(),
   restart: Restart.optional(),
   average: z.boolean().optional(),
-  threads: z.int().min(1).max(MAX_MEMBERS).default(1),
-  workers: z.int().min(1).max(MAX_MEMBERS).optional(),
+  threads: z.int().min(1).max(MAX_WORKERS).default(1),
+  workers: z.int().min(1).max(MAX_WORKERS).optional(),
   joinTimeout: z.number().positive().max(MAX_JOIN_SECONDS).default(120),
   ...runOptions<FitEvent>(),
 });
@@ -59,11 +61,15 @@ export type Fitting = z.output<typeof FitSchema>;
 export function checkOptions(given: unknown): Fitting {
   const options = parseOptions(FitSchema, given);
   const { test, holdout, groups, groupL1, graph, graphL1, bandwidth, loss, q, memory, threads, workers } = options;
+  const robust = LOSS_NAMES.filter((name) => lossOf(name).bandwidth);
   const conflicts: [boolean, string][] = [
     [test !== undefined && holdout !== undefined, '--test and --holdout exclude each other.'],
     [(groups === undefined) !== (groupL1 === undefined), '--groups and --group-l1 go together.'],
     [(graph === undefined) !== (graphL1 === undefined), '--graph and --graph-l1 go together.'],
-    [bandwidth !== undefined && loss !== 'correntropy', '--bandwidth needs --loss correntropy.'],
+    [
+      bandwidth !== undefined && !robust.some((name) => name === loss),
+      `--bandwidth needs --loss ${robust.join(' or ')}.`,
+    ],
     [(q ?? 1) > 1 && (memory === 'saga' || memory === 'none'), '--q needs --memory q-saga, svrg or s2gd.'],
     [threads > 1 && workers !== undefined, '--threads and --workers exclude each other.'],
   ];

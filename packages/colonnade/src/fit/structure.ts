@@ -1,5 +1,5 @@
 import { type Encoding, featureFinder, readLists } from '@colonnade/data';
-import type { PenaltyTerms } from '@colonnade/numerics';
+import type { PenaltySpec } from '@colonnade/numerics';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import type { Fitting } from './options.ts';
 import type { ColumnLists } from './types.ts';
@@ -17,7 +17,7 @@ interface Line {
 }
 
 /** The penalty that the options describe, with its groups and edges as numbers of features. */
-export async function penaltyOf(options: Fitting, encoding: Encoding, charset?: string): Promise<PenaltyTerms> {
+export async function penaltyOf(options: Fitting, encoding: Encoding, charset?: string): Promise<PenaltySpec> {
   const { l2, l1, groupL1 = 0, graphL1 = 0 } = options;
   const linesOf = async (option: 'groups' | 'graph') => {
     const lists = options[option];

@@ -1,5 +1,7 @@
-import type { InputFlags, Model, ModelLoss, TableInput } from '@colonnade/data';
-import type { Evaluations, JobSpec, Summary } from '@colonnade/protocol';
+import type { InputFlags, Model, TableInput } from '@colonnade/data';
+import type { Evaluations, JobOptions, Summary } from '@colonnade/protocol';
+import type { FitOptionName } from '@colonnade/protocol/job-options';
+import type { LossName } from '@colonnade/protocol/losses';
 import type { Epoch, Memory, Restart, SolverName } from '@colonnade/solvers';
 import type { NegatedOptions } from '../options.ts';
 
@@ -9,26 +11,10 @@ export type ColumnLists = string | readonly (readonly (string | number)[])[];
 export type FitEvent =
   { type: 'solver'; solver: SolverName } | ({ type: 'epoch' } & Epoch) | { type: 'warning'; message: string };
 
-/** The options that mean the same in a federation. */
-export const COMMON_OPTIONS = {
-  l2: true,
-  l1: true,
-  intercept: true,
-  standardize: true,
-  classWeight: true,
-  minSupport: true,
-  holdout: true,
-  tol: true,
-  maxEpochs: true,
-  seed: true,
-  step: true,
-  batch: true,
-} as const;
-
-export interface FitOptions extends InputFlags, NegatedOptions, Partial<Pick<JobSpec, keyof typeof COMMON_OPTIONS>> {
+export interface FitOptions extends InputFlags, NegatedOptions, Partial<Pick<JobOptions, FitOptionName>> {
   data: TableInput;
   test?: TableInput;
-  loss?: ModelLoss;
+  loss?: LossName;
   maxFeatures?: number;
   groups?: ColumnLists;
   groupL1?: number;
@@ -36,7 +22,7 @@ export interface FitOptions extends InputFlags, NegatedOptions, Partial<Pick<Job
   graphL1?: number;
   /** `dropout:CHANCE` or `additive:DEVIATION`. */
   noise?: string;
-  /** The σ of the correntropy loss. */
+  /** The σ of a robust loss. */
   bandwidth?: number;
   solver?: SolverName | 'auto';
   memory?: Memory;
@@ -59,13 +45,13 @@ export interface FitOptions extends InputFlags, NegatedOptions, Partial<Pick<Job
 /** What `--json` prints. */
 export interface FitReport
   extends Pick<Summary, 'rows' | 'features' | 'objective' | 'converged' | 'epochs' | 'seconds' | 'metrics'> {
-  loss: ModelLoss;
+  loss: LossName;
   solver: SolverName;
   /** The features that have a weight other than zero. */
   selected: number;
   /** Under `dsal`, the features that screening has not ruled out. */
   active?: number;
-  /** Under the correntropy loss, its σ. */
+  /** The σ of a robust loss. */
   bandwidth?: number;
   history: Epoch[];
   evaluation: Evaluations;

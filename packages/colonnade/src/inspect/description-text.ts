@@ -34,7 +34,7 @@ function factsOf(description: TableDescription): string[][] {
       .slice(0, 20)
       .join(', ')
       .concat(label.classes.length > 20 ? ', …' : ''),
-    positive: label?.loss === 'logistic' && label.classes?.[1],
+    positive: label?.classes?.length === 2 && label.classes[1],
   };
   return Object.entries(facts).flatMap(([name, fact]) => (fact ? [[name, fact]] : []));
 }

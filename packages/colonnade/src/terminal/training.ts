@@ -1,9 +1,10 @@
 import type { Summary } from '@colonnade/protocol';
+import { type LossName, lossOf } from '@colonnade/protocol/losses';
 import type { Approach } from './approach.ts';
 import type { Status } from './status.ts';
 import { counted } from './text.ts';
 
-type Outcome = Pick<Summary, 'rows' | 'features' | 'converged' | 'epochs' | 'objective'> & { loss: string };
+type Outcome = Pick<Summary, 'rows' | 'features' | 'converged' | 'epochs' | 'objective'> & { loss: LossName };
 
 export function showEpoch(status: Status, approach: Approach, point: { epoch: number; objective: number }): void {
   const detail = `epoch ${point.epoch}, objective ${point.objective.toPrecision(7)}`;
@@ -12,7 +13,8 @@ export function showEpoch(status: Status, approach: Approach, point: { epoch: nu
 
 /** How training ended. Its second line has room for one more sentence. */
 export function outcomeText({ loss, rows, features, converged, epochs, objective }: Outcome): string {
-  const model = `${loss === 'auc' ? 'An AUC' : `A ${loss}`} model of ${counted(features, 'feature')}`;
+  const name = lossOf(loss).spelling ?? loss;
+  const model = `${/^[aeiou]/i.test(name) ? 'An' : 'A'} ${name} model of ${counted(features, 'feature')}`;
   const ending = `${converged ? 'converged in' : 'stopped short of the optimum after'} ${counted(epochs, 'epoch')}`;
   return `${model} on ${counted(rows, 'row')} ${ending}.\nObjective ${objective.toPrecision(7)}.`;
 }

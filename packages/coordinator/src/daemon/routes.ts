@@ -1,4 +1,4 @@
-import { ColonnadeError, checkCombination, hasEnded, type JobSpec } from '@colonnade/protocol';
+import { ColonnadeError, checkCombination, hasEnded, isSameSpec, type JobSpec } from '@colonnade/protocol';
 import { type COMMON_ROUTES, COORDINATOR_ROUTES, listingOf, pathOf } from '@colonnade/protocol/api';
 import type { Handlers } from '@colonnade/service';
 import type { Coordinator } from '../coordinator.ts';
@@ -21,9 +21,7 @@ export function coordinatorHandlers(folder: CoordinatorFolder, core: Coordinator
   function submit(spec: JobSpec, submittedBy: string, key?: string) {
     const id = key === undefined ? undefined : folder.jobIdFor(submittedBy, key);
     const earlier = id && folder.jobs.find(id);
-    // Compared as text, since the order of the parties matters.
-    if (earlier && JSON.stringify(earlier.spec) !== JSON.stringify(spec))
-      throw new ColonnadeError('IDEMPOTENCY_CONFLICT');
+    if (earlier && !isSameSpec(earlier.spec, spec)) throw new ColonnadeError('IDEMPOTENCY_CONFLICT');
     if (earlier) return jobs.present(earlier);
     checkMayOpen(spec);
     return jobs.submit(spec, { id, submittedBy });

@@ -3,11 +3,9 @@ import { EventEmitter } from 'node:events';
 import { ColonnadeError, causeOf, hasEnded, type Job, type JobSpec, type PartyEvent } from '@colonnade/protocol';
 import type { Member } from '../relay/gate.ts';
 import type { Store } from '../store.ts';
-import { type JobContext, OpenJob, statusOf, type Task } from './open-job.ts';
+import { OpenJob, type Surroundings, statusOf } from './open-job.ts';
 
 interface Submission {
-  /** By default `train`. Only a coordinator whose store ends with it takes `predict`. */
-  task?: Task;
   id?: string;
   submittedBy?: string;
 }
@@ -18,11 +16,11 @@ export class Jobs {
   readonly events = new EventEmitter<{ moved: [Job] }>();
   readonly #watchers = new EventEmitter<Record<string, [Job]>>().setMaxListeners(0);
   readonly #open = new Map<string, OpenJob>();
-  readonly #context: JobContext;
+  readonly #context: Surroundings;
 
   constructor(
     private readonly store: Store,
-    context: Pick<JobContext, 'settings' | 'members' | 'relay'>,
+    context: Pick<Surroundings, 'settings' | 'members' | 'relay'>,
   ) {
     this.#context = {
       ...context,
@@ -37,11 +35,11 @@ export class Jobs {
   }
 
   recover(): void {
-    for (const job of this.store.openJobs()) this.#take(job, 'train').recover();
+    for (const job of this.store.openJobs()) this.#take(job).recover();
   }
 
-  submit(spec: JobSpec, { task = 'train', id = randomUUID(), submittedBy }: Submission = {}): Job {
-    return this.#begin(newJob(id, spec, submittedBy), task);
+  submit(spec: JobSpec, { id = randomUUID(), submittedBy }: Submission = {}): Job {
+    return this.#begin(newJob(id, spec, submittedBy));
   }
 
   get(id: string): Job {
@@ -88,7 +86,7 @@ export class Jobs {
     const job = this.get(id);
     if (job.state === 'succeeded') throw new ColonnadeError('WRONG_JOB_STATE', 'The job has already succeeded.');
     if (hasEnded(job.state)) {
-      return this.#begin({ ...job, parties: job.parties.map((party) => ({ ...party, approval: 'pending' })) }, 'train');
+      return this.#begin({ ...job, parties: job.parties.map((party) => ({ ...party, approval: 'pending' })) });
     }
     this.#open.get(id)?.waitAgain();
     return this.get(id);
@@ -124,9 +122,9 @@ export class Jobs {
     this.#open.clear();
   }
 
-  #begin(job: Job, task: Task): Job {
+  #begin(job: Job): Job {
     try {
-      this.#take(job, task).begin();
+      this.#take(job).begin();
     } catch (error) {
       // A job that could not be stored was never acknowledged, so it must not run.
       this.#open.get(job.id)?.suspend();
@@ -136,8 +134,8 @@ export class Jobs {
     return this.present(job);
   }
 
-  #take(job: Job, task: Task): OpenJob {
-    const open = new OpenJob(job, task, this.#context);
+  #take(job: Job): OpenJob {
+    const open = new OpenJob(job, this.#context);
     this.#open.set(job.id, open);
     return open;
   }

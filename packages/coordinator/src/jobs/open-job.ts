@@ -17,9 +17,7 @@ import { Attempt } from './attempt.ts';
 const MAX_FRUITLESS_ATTEMPTS = 10;
 const INTERRUPTIONS_SHOWN = 20;
 
-export type Task = CoordinatorEvent<'offer'>['task'];
-
-export interface JobContext {
+export interface Surroundings {
   settings: Settings;
   members: ReadonlyMap<string, Member>;
   relay: Relay;
@@ -48,8 +46,7 @@ export class OpenJob {
 
   constructor(
     readonly job: Job,
-    private readonly task: Task,
-    private readonly context: JobContext,
+    private readonly context: Surroundings,
   ) {}
 
   get ready(): boolean {
@@ -229,7 +226,7 @@ export class OpenJob {
   #offer({ peer }: Member): void {
     const { id, spec, submittedBy } = this.job;
     peer.send(statusOf(this.job));
-    peer.send({ type: 'offer', job: id, task: this.task, spec, submittedBy, labelHolders: this.#labelHolders() });
+    peer.send({ type: 'offer', job: id, spec, submittedBy, labelHolders: this.#labelHolders() });
   }
 
   #labelHolders(): string[] | undefined {

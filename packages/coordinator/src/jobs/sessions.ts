@@ -2,7 +2,7 @@ import { ColonnadeError, causeOf, layTrees } from '@colonnade/protocol';
 import type { Member } from '../relay/gate.ts';
 import type { Run } from '../relay/run.ts';
 import type { Store } from '../store.ts';
-import type { JobContext } from './open-job.ts';
+import type { Surroundings } from './open-job.ts';
 
 /** Standing runs in which a model's parties score IDs for its label holder. They are not stored: it asks again. */
 export class Sessions {
@@ -10,7 +10,7 @@ export class Sessions {
 
   constructor(
     private readonly store: Store,
-    private readonly context: Pick<JobContext, 'settings' | 'members' | 'relay'>,
+    private readonly context: Pick<Surroundings, 'settings' | 'members' | 'relay'>,
   ) {}
 
   get count(): number {

@@ -1,5 +1,5 @@
 import { Identity } from '@colonnade/privacy';
-import { MAX_PACKET_BYTES } from '@colonnade/protocol';
+import { MAX_PACKET_BYTES, PROTOCOL_VERSION } from '@colonnade/protocol';
 import { expect, test } from 'vitest';
 import { frame, stage } from '../testing/puppet.ts';
 
@@ -40,7 +40,7 @@ test('another protocol version is named as the cause, whatever else its proof ho
   const { id } = await run('ab');
   const newer = dial();
   await newer.next('challenge');
-  newer.say('prove', { version: 2, party: 'a', something: 'else' });
+  newer.say('prove', { version: PROTOCOL_VERSION + 1, party: 'a', something: 'else' });
   expect(await newer.refusal()).toBe('PROTOCOL_VERSION');
   expect(jobs.get(id).state).toBe('aligning');
 });
@@ -48,7 +48,7 @@ test('another protocol version is named as the cause, whatever else its proof ho
 test.each([
   ['an unknown event', (c) => c.say('toString')],
   ['an event that breaks its schema', (c) => c.say('answer', { job: '../x', approval: 'approved' })],
-  ['a second proof', (c) => c.say('prove', { version: 1 })],
+  ['a second proof', (c) => c.say('prove', { version: PROTOCOL_VERSION })],
   ['text that is no JSON', (c) => c.send('2["beat"')],
   ["a name of Socket.IO's own", (c) => c.send('2["disconnect"]')],
   ['a packet with no frame', (c) => c.send(Buffer.alloc(3))],

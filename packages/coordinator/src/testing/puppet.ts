@@ -1,5 +1,13 @@
 import { Identity } from '@colonnade/privacy';
-import { frameParts, JobSpec, PROOF_PURPOSE, proofStatement, readPacket, socketParser } from '@colonnade/protocol';
+import {
+  frameParts,
+  JobSpec,
+  PROOF_PURPOSE,
+  PROTOCOL_VERSION,
+  proofStatement,
+  readPacket,
+  socketParser,
+} from '@colonnade/protocol';
 import { certificateFingerprint } from '@colonnade/service/pin';
 import { Manager } from 'socket.io-client';
 import { onTestFinished } from 'vitest';
@@ -57,7 +65,7 @@ class Puppet {
     const signature = identity.sign(PROOF_PURPOSE, proofStatement(fingerprint, nonce ?? challenge.nonce, party));
     const { publicKey } = identity;
     const proof = {
-      version: 1,
+      version: PROTOCOL_VERSION,
       party,
       publicKey,
       signature: signature.toString('base64url'),

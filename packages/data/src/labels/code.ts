@@ -1,4 +1,5 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { hasManyClasses, lossOf } from '@colonnade/protocol/losses';
 import { placeOf, type Table } from '../table/table.ts';
 import { gather } from '../table/take.ts';
 import { quote, quoteSome } from '../wording.ts';
@@ -7,6 +8,7 @@ import type { LabelCoding } from './coding.ts';
 
 /** The given rows' labels, as numerics' `Targets` holds them. */
 export function codeLabels({ loss, classes }: LabelCoding, table: Table, rows: Int32Array): Float64Array {
+  const definition = lossOf(loss);
   const label = labelOf(table);
   const cells = labelCells(table, rows);
   const refuse = (i: number, why: string) => {
@@ -15,20 +17,23 @@ export function codeLabels({ loss, classes }: LabelCoding, table: Table, rows: I
   };
   if (!classes) {
     if (label.kind === 'text' && rows.length > 0) throw refuse(0, 'is not a number');
-    const negative = loss === 'poisson' ? cells.findIndex((cell) => cell < 0) : -1;
-    if (negative >= 0) throw refuse(negative, 'is negative, which a count under Poisson loss cannot be');
+    const objection = definition.labels === 'numbers' ? definition.objection : null;
+    for (let i = 0; objection && i < cells.length; i++) {
+      const why = objection(cells[i]);
+      if (why) throw refuse(i, why);
+    }
     return cells;
   }
   return classPlaces(classes, table, cells).map((place, i) => {
     if (place < 0) throw refuse(i, `is none of the training rows' classes, ${quoteSome(classes)}`);
-    return loss === 'softmax' ? place : 2 * place - 1;
+    return definition.labels === 'many classes' ? place : 2 * place - 1;
   });
 }
 
-/** The test rows that can be measured, and their places among `rows`: softmax has no output for an unseen class. */
+/** The test rows that can be measured, and their places among `rows`: a class unseen in training has no output. */
 export function measurableRows({ loss, classes }: LabelCoding, table: Table, rows: Int32Array) {
   const all = { rows, places: rows.map((_, place) => place), warnings: [] };
-  if (loss !== 'softmax' || !classes) return all;
+  if (!hasManyClasses(loss) || !classes) return all;
   const cells = labelCells(table, rows);
   const found = classPlaces(classes, table, cells);
   const places = all.places.filter((place) => found[place] >= 0);

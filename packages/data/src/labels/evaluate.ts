@@ -1,5 +1,6 @@
-import { assessBinary, assessClasses, assessCounts, assessValues } from '@colonnade/numerics';
+import { assessBinary, assessClasses, assessValues } from '@colonnade/numerics';
 import type { Evaluation } from '@colonnade/protocol';
+import { lossOf, probabilityOf } from '@colonnade/protocol/losses';
 import type { LabelCoding } from './coding.ts';
 
 /** The measures and tables that suit the loss, for coded labels and their output-major scores. */
@@ -10,12 +11,13 @@ export function evaluateScores(
   weights?: Float64Array,
 ): Evaluation {
   const sample = { labels, scores, weights };
-  if (!classes) {
-    const { measures, calibration } = loss === 'poisson' ? assessCounts(sample) : assessValues(sample);
-    return { measures, calibration };
-  }
+  const definition = lossOf(loss);
+  const values = definition.labels === 'numbers' ? assessValues(sample, definition) : undefined;
+  if (!classes) return { measures: values?.measures ?? {}, calibration: values?.calibration };
   const { confusion, ...rest } =
-    loss === 'softmax' ? assessClasses(sample, classes.length) : assessBinary(sample, loss === 'logistic');
-  const measures = loss === 'squared' ? { ...rest.measures, ...assessValues(sample).measures } : rest.measures;
+    definition.labels === 'many classes'
+      ? assessClasses(sample, classes.length)
+      : assessBinary(sample, probabilityOf(loss));
+  const measures = { ...rest.measures, ...values?.measures };
   return { ...rest, measures, confusion: confusion && { classes, counts: confusion } };
 }

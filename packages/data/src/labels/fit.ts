@@ -1,16 +1,17 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { count } from '@colonnade/protocol/figures';
+import { DEFAULT_LOSS, hasManyClasses, type LossName, lossOf } from '@colonnade/protocol/losses';
 import { MAX_CLASSES } from '../read/limits.ts';
 import type { Column, Table } from '../table/table.ts';
 import { quote, quoteSome } from '../wording.ts';
 import { classesOf, keyOf, labelCells, labelOf, truthOf } from './classes.ts';
-import type { LabelCoding, ModelLoss } from './coding.ts';
+import type { LabelCoding } from './coding.ts';
 
 type Classes = ReturnType<typeof classesOf>;
 
 interface FittedLabels {
   coding: LabelCoding;
-  /** Scores for each row: the number of classes for softmax, else 1. */
+  /** Scores for each row: one for each of many classes, else 1. */
   outputs: number;
   warnings: string[];
 }
@@ -19,7 +20,7 @@ interface FittedLabels {
 export function fitLabels(
   table: Table,
   rows: Int32Array,
-  options: { loss?: ModelLoss; positive?: string } = {},
+  options: { loss?: LossName; positive?: string } = {},
 ): FittedLabels {
   const label = labelOf(table);
   const { name } = label;
@@ -28,13 +29,15 @@ export function fitLabels(
     const reason = `The label ${quote(name)} has only one class, ${listOf(classes)}, in the training rows.`;
     throw new ColonnadeError('LABEL_ONE_CLASS', reason);
   }
-  const loss = options.loss ?? (classes.length === 2 ? 'logistic' : label.kind === 'text' ? 'softmax' : 'squared');
+  const loss =
+    options.loss ??
+    DEFAULT_LOSS[classes.length === 2 ? 'two classes' : label.kind === 'text' ? 'many classes' : 'numbers'];
   if (isBinary(loss, label, classes)) return fitBinary(name, loss, classes, options.positive);
   if (options.positive !== undefined) {
     const reason = `--positive needs a label of two classes, but ${quote(name)} has ${listOf(classes)} under ${loss} loss.`;
     throw new ColonnadeError('LABEL_INVALID', reason, { remedy: 'Leave out --positive, or correct the label.' });
   }
-  if (loss === 'softmax') return fitSoftmax(name, classes);
+  if (hasManyClasses(loss)) return fitClasses(name, loss, classes);
   if (label.kind !== 'text') {
     // One mistyped 0/1 label would otherwise change the kind of model unnoticed.
     const doubt = `The label ${quote(name)} has only ${listOf(classes)}, and is fitted as a quantity; --loss settles it.`;
@@ -49,13 +52,13 @@ export function fitLabels(
 const listOf = (classes: Classes) =>
   classes.length > MAX_CLASSES ? `over ${count(MAX_CLASSES)} values` : quoteSome(classes.map((one) => one.spelling));
 
-/** Squared loss on two words, or on ±1, is the least-squares classifier. */
-function isBinary(loss: ModelLoss, label: Column, classes: Classes): boolean {
-  if (loss !== 'squared') return loss === 'logistic' || loss === 'smoothed-hinge' || loss === 'auc';
+function isBinary(loss: LossName, label: Column, classes: Classes): boolean {
+  const definition = lossOf(loss);
+  if (definition.labels !== 'numbers' || !definition.classifies) return definition.labels === 'two classes';
   return classes.length === 2 && (label.kind === 'text' || (classes[0].key === -1 && classes[1].key === 1));
 }
 
-function fitBinary(name: string, loss: ModelLoss, classes: Classes, positive?: string): FittedLabels {
+function fitBinary(name: string, loss: LossName, classes: Classes, positive?: string): FittedLabels {
   if (classes.length > 2) {
     const reason = `The ${loss} loss needs two classes, but ${quote(name)} has ${listOf(classes)}.`;
     throw new ColonnadeError('LABEL_INVALID', reason);
@@ -78,11 +81,11 @@ function plainPositive(first?: boolean, second?: boolean): number | undefined {
   return first === true || second === false ? 0 : 1;
 }
 
-function fitSoftmax(name: string, classes: Classes): FittedLabels {
+function fitClasses(name: string, loss: LossName, classes: Classes): FittedLabels {
   if (classes.length > MAX_CLASSES) {
-    throw new ColonnadeError('LABEL_INVALID', `The label ${quote(name)} has ${listOf(classes)}: too many for softmax.`);
+    throw new ColonnadeError('LABEL_INVALID', `The label ${quote(name)} has ${listOf(classes)}: too many for ${loss}.`);
   }
-  const coding = { name, loss: 'softmax' as const, classes: classes.map((one) => one.spelling) };
+  const coding = { name, loss, classes: classes.map((one) => one.spelling) };
   const binary = classes.filter((one) => truthOf(one.key) !== undefined).length >= 2;
   const mixed = binary && classes.some((one) => typeof one.key === 'string');
   const doubt = `The label ${quote(name)} looks like yes or no, but has ${classes.length} classes: ${listOf(classes)}.`;

@@ -1,10 +1,11 @@
+import { hasManyClasses } from '@colonnade/protocol/losses';
 import { featureNames, widthOf } from '../encoding/encoding.ts';
 import { csvChunks } from './csv.ts';
 import type { Model } from './model.ts';
 
 export interface Coefficient {
   feature: string;
-  /** For softmax: the class, or its number from 1 at a party that does not know the label. */
+  /** Among many classes: the class, or its number from 1 at a party that does not know the label. */
   class?: string;
   /** The weight of the encoded feature. */
   standardized: number;
@@ -23,7 +24,7 @@ export function coefficients({ encoding, weights, intercepts, loss, label }: Mod
     Array.from({ length: widthOf(column) }, () => (column.kind === 'text' ? undefined : column)),
   );
   return weights.flatMap((own, output) => {
-    const whose = loss === 'softmax' && { class: label?.classes?.[output] ?? String(output + 1) };
+    const whose = hasManyClasses(loss) && { class: label?.classes?.[output] ?? String(output + 1) };
     const rows = own.map((standardized, k) => {
       return { feature: names[k], ...whose, standardized, original: standardized / (scalings[k]?.scale ?? 1) };
     });
@@ -37,7 +38,7 @@ export function coefficients({ encoding, weights, intercepts, loss, label }: Mod
 export function coefficientsCsv(model: Model): Iterable<string> {
   const rows = coefficients(model);
   const header = (['feature', 'class', 'standardized', 'original'] as const).filter(
-    (key) => key !== 'class' || model.loss === 'softmax',
+    (key) => key !== 'class' || hasManyClasses(model.loss),
   );
   return csvChunks(header, rows.length, (row) => header.map((key) => rows[row][key] ?? ''));
 }

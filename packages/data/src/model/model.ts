@@ -1,5 +1,6 @@
 import { Name } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { hasManyClasses, lossOf } from '@colonnade/protocol/losses';
 import * as z from 'zod';
 import { Encoding, featureCount } from '../encoding/encoding.ts';
 import { LabelCoding, ModelLoss } from '../labels/coding.ts';
@@ -42,8 +43,8 @@ const Model = Fields.refine(
 function fitsLoss({ loss, label, weights }: Model): boolean {
   if (label && label.loss !== loss) return false;
   const classes = label?.classes?.length;
-  if (loss === 'softmax') return !label || classes === weights.length;
-  const mayLackClasses = !label || loss === 'squared' || loss === 'poisson' || loss === 'correntropy';
+  if (hasManyClasses(loss)) return !label || classes === weights.length;
+  const mayLackClasses = !label || lossOf(loss).labels === 'numbers';
   return weights.length === 1 && (classes === undefined ? mayLackClasses : classes === 2);
 }
 

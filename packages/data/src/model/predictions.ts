@@ -1,5 +1,6 @@
-import { bestClass, logPartition, sigmoid } from '@colonnade/numerics';
+import { bestClass, logPartition } from '@colonnade/numerics';
 import type { Prediction } from '@colonnade/protocol';
+import { hasManyClasses, lossOf, probabilityOf } from '@colonnade/protocol/losses';
 import { csvChunks } from './csv.ts';
 import type { Model } from './model.ts';
 
@@ -12,10 +13,9 @@ export function predictions(model: Outcome, ids: readonly string[], scores: Floa
 
 export function predictionsCsv(model: Outcome, ids: readonly string[], scores: Float64Array): Iterable<string> {
   const classes = model.label?.classes ?? [];
-  const header =
-    model.loss === 'softmax'
-      ? ['id', 'prediction', ...classes.map((name) => `probability_${name}`)]
-      : ['id', 'score', 'prediction', ...(model.loss === 'logistic' ? ['probability'] : [])];
+  const header = hasManyClasses(model.loss)
+    ? ['id', 'prediction', ...classes.map((name) => `probability_${name}`)]
+    : ['id', 'score', 'prediction', ...(probabilityOf(model.loss) ? ['probability'] : [])];
   return csvChunks(header, ids.length, (row) => {
     const { id, score, prediction, probability, probabilities } = predictionAt(model, ids, scores, row);
     if (probabilities) return [id, prediction, ...classes.map((name) => probabilities[name])];
@@ -27,10 +27,17 @@ function predictionAt({ loss, label }: Outcome, ids: readonly string[], scores: 
   const id = ids[row];
   const score = scores[row];
   const classes = label?.classes;
-  if (!classes) return { id, score, prediction: loss === 'poisson' ? Math.exp(score) : score };
-  if (loss !== 'softmax') {
-    const prediction = classes[Number(score > 0)];
-    return loss === 'logistic' ? { id, score, prediction, probability: sigmoid(score) } : { id, score, prediction };
+  const definition = lossOf(loss);
+  if (!classes)
+    return { id, score, prediction: definition.labels === 'numbers' ? definition.inverseLink(score) : score };
+  if (definition.labels !== 'many classes') {
+    const estimate = probabilityOf(loss);
+    return {
+      id,
+      score,
+      prediction: classes[Number(score > 0)],
+      ...(estimate && { probability: estimate.inverseLink(score) }),
+    };
   }
   const total = logPartition(scores, ids.length, row);
   const entries = classes.map((name, k) => [name, Math.exp(scores[k * ids.length + row] - total)] as const);

@@ -1,9 +1,10 @@
 import type { InputOptions } from '@colonnade/protocol';
+import { ROLE_NAMES } from '@colonnade/protocol/column-roles';
 import type { Encoding } from '../encoding/encoding.ts';
 import type { Column, Source, Table } from '../table/table.ts';
 
 /** The options that name columns. */
-export const ROLES = ['id', 'label', 'weight', 'drop', 'categorical'] as const;
+export const ROLES = [...ROLE_NAMES, 'drop', 'categorical'] as const;
 export type Role = (typeof ROLES)[number];
 
 export interface ReadContext {

@@ -2,7 +2,7 @@ import { ColonnadeError } from '@colonnade/protocol/errors';
 import { counted } from '@colonnade/protocol/figures';
 import { quote } from '../wording.ts';
 import { nameFinder } from './names.ts';
-import type { IndexedFeatures, Table } from './table.ts';
+import { type IndexedFeatures, labelColumns, type Table } from './table.ts';
 
 /** One party's share of a table's features. It fits any table with the same columns, such as a test file. */
 type Cut = { kind: 'named'; names: string[] } | { kind: 'indexed'; first: number; end: number };
@@ -24,16 +24,11 @@ export function planCut({ name, features }: Table, parts: number): Cut[] {
   );
 }
 
-/** Row weights go with the label. Warnings stay with the whole table, since they may quote any column. */
+/** Warnings stay with the whole table, since they may quote any column. */
 export function cutTable(table: Table, cut: Cut, keep: { label: boolean }): Table {
-  const { label, weight, ...rest } = table;
-  return {
-    ...rest,
-    ...(keep.label && { label, weight }),
-    features: cutFeatures(table, cut),
-    ignored: [],
-    warnings: [],
-  };
+  const part: Table = { ...table, features: cutFeatures(table, cut), ignored: [], warnings: [] };
+  for (const { role } of keep.label ? [] : labelColumns(table)) delete part[role];
+  return part;
 }
 
 function cutFeatures(table: Table, cut: Cut): Table['features'] {

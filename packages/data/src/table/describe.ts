@@ -5,20 +5,19 @@ import { fitEncoding } from '../encoding/fit.ts';
 import type { LabelCoding } from '../labels/coding.ts';
 import { fitLabels } from '../labels/fit.ts';
 import { dateText } from '../read/cells/dates.ts';
-import { allRows, type Column, GAP, type Table } from './table.ts';
+import { allRows, type Column, GAP, labelColumns, type Table } from './table.ts';
 
 type ColumnDescription = TableDescription['columns'][number];
 
 /** How a table was read, and what training on all its rows would make of it. */
 export function describeTable(table: Table, options: { positive?: string } = {}): TableDescription {
-  const { ids, label, weight, features, rows } = table;
+  const { ids, label, features, rows } = table;
   const { encoding, warnings } = fitEncoding(table, allRows(table));
   const fitted = label && tryLabels(table, options.positive);
   const widths = new Map(encoding.kind === 'named' ? encoding.columns.map((one) => [one.name, widthOf(one)]) : []);
   const columns: ColumnDescription[] = [];
   if (ids) columns.push({ name: ids.name, role: 'id', kind: 'text', missing: 0, distinct: rows });
-  if (label) columns.push(describeColumn(label, 'label'));
-  if (weight) columns.push(describeColumn(weight, 'weight'));
+  for (const { role, column } of labelColumns(table)) columns.push(describeColumn(column, role));
   for (const column of features.kind === 'named' ? features.columns : []) {
     columns.push({ ...describeColumn(column, 'feature'), features: widths.get(column.name) ?? 0 });
   }

@@ -1,4 +1,5 @@
 import type { TableDescription } from '@colonnade/protocol';
+import { type RoleWith, rolesWith } from '@colonnade/protocol/column-roles';
 
 interface NamedColumn {
   name: string;
@@ -50,7 +51,7 @@ export interface IndexedFeatures {
 export type Source = Omit<TableDescription, 'rows' | 'features' | 'columns' | 'label' | 'sparse' | 'warnings'>;
 
 /** A file as it was read. It is plain data, so it can be sent to a thread or a process. */
-export interface Table {
+export interface Table extends Partial<Record<RoleWith<'withLabel'>, Column>> {
   /** What messages call it. */
   name: string;
   source: Source;
@@ -58,8 +59,6 @@ export interface Table {
   /** Where each row stands in its source, from 1. */
   lines: Int32Array;
   ids?: Ids;
-  label?: Column;
-  weight?: Column;
   features: NamedFeatures | IndexedFeatures;
   /** Columns that were left out unread. */
   ignored: string[];
@@ -67,6 +66,10 @@ export interface Table {
   absent: string[];
   warnings: string[];
 }
+
+/** The label and the columns that go with it, as far as the table has them. */
+export const labelColumns = (table: Table) =>
+  rolesWith('withLabel').flatMap((role) => (table[role] ? [{ role, column: table[role] }] : []));
 
 export const allRows = ({ rows }: Pick<Table, 'rows'>): Int32Array => new Int32Array(rows).map((_, row) => row);
 

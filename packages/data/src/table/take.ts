@@ -1,8 +1,8 @@
-import type { Column, Table } from './table.ts';
+import { type Column, labelColumns, type Table } from './table.ts';
 
 /** A copy of the given rows, in their order. To encode some rows, pass them to the encoder instead. */
 export function takeRows(table: Table, rows: Int32Array): Table {
-  const { ids, label, weight } = table;
+  const { ids } = table;
   return {
     ...table,
     rows: rows.length,
@@ -12,8 +12,7 @@ export function takeRows(table: Table, rows: Int32Array): Table {
       offsets: takeOffsets(ids.offsets, rows),
       bytes: takeRuns(ids.bytes, ids.offsets, rows, Uint8Array),
     },
-    label: label && takeColumn(label, rows),
-    weight: weight && takeColumn(weight, rows),
+    ...Object.fromEntries(labelColumns(table).map(({ role, column }) => [role, takeColumn(column, rows)])),
     features: takeFeatures(table.features, rows),
   };
 }

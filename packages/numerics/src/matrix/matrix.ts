@@ -37,7 +37,7 @@ export interface Matrix {
   addSquares(v: Vector, out: Vector, start?: number): void;
   /** The lower triangle of the row-major out += Xᵀ diag(v) X */
   addGram(v: Vector, out: Vector, start?: number): void;
-  /** out = each row's squared length */
+  /** out = each ‖row‖² */
   rowSquares(out: Vector, start?: number): void;
   /** Fills `out`, which may be any array, with whole columns from `first`, one after the other. */
   copyColumns(first: number, out: Float64Array): void;

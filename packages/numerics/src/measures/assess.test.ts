@@ -1,7 +1,12 @@
+import { lossOf } from '@colonnade/protocol/losses';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Random } from '../random.ts';
-import { assessBinary, assessClasses, assessCounts, assessValues } from './assess.ts';
+import { assessBinary, assessClasses, assessValues as assessEstimates } from './assess.ts';
+
+const LOG_ODDS = lossOf('logistic');
+const assessValues = (sample) => assessEstimates(sample, lossOf('squared'));
+const assessCounts = (sample) => assessEstimates(sample, lossOf('poisson'));
 
 const sampleOf = (labels, scores, weights) => ({
   labels: Float64Array.from(labels),
@@ -21,7 +26,7 @@ describe('two classes', () => {
   const odds = Math.log(3);
   const { measures, confusion, roc, lift, calibration } = assessBinary(
     sampleOf([1, 1, -1, 1, -1], [odds, odds, odds, 0, -odds]),
-    true,
+    LOG_ODDS,
   );
 
   test('measures, with ties', () => {
@@ -62,11 +67,11 @@ describe('two classes', () => {
   });
 
   test('equal scores, one class and huge scores', () => {
-    expect(assessBinary(sampleOf([1, -1, -1], [0, -0, 0]), false).measures).toEqual(
+    expect(assessBinary(sampleOf([1, -1, -1], [0, -0, 0])).measures).toEqual(
       near({ auc: 0.5, ks: 0, accuracy: 2 / 3, precision: 0, recall: 0, f1: 0 }),
     );
-    expect(assessBinary(sampleOf([1, 1], [1, 2]), true).measures).not.toHaveProperty('auc');
-    expect(assessBinary(sampleOf([1, -1], [-1e4, -1e4]), true).measures.logLoss).toBe(5000);
+    expect(assessBinary(sampleOf([1, 1], [1, 2]), LOG_ODDS).measures).not.toHaveProperty('auc');
+    expect(assessBinary(sampleOf([1, -1], [-1e4, -1e4]), LOG_ODDS).measures.logLoss).toBe(5000);
   });
 
   const row = fc.tuple(fc.constantFrom(-1, 1), fc.integer({ min: -3, max: 3 }), fc.nat(3));
@@ -79,7 +84,7 @@ describe('two classes', () => {
         .filter(([y]) => y > 0)
         .flatMap(([, s, w]) => some.filter(([y]) => y < 0).map(([, t, v]) => [w * v, (1 + Math.sign(s - t)) / 2]));
       const expected = pairs.reduce((sum, [w, won]) => sum + w * won, 0) / pairs.reduce((sum, [w]) => sum + w, 0);
-      expect(assessBinary(sampleOf(...columnsOf(some)), true).measures.auc).toBeCloseTo(expected, 12);
+      expect(assessBinary(sampleOf(...columnsOf(some)), LOG_ODDS).measures.auc).toBeCloseTo(expected, 12);
     });
     fc.assert(property, { seed: 1 });
   });
@@ -87,7 +92,7 @@ describe('two classes', () => {
   test('a weight counts as that many copies', () => {
     const property = fc.property(rows, (some) => {
       const [labels, scores] = columnsOf(some.flatMap((cells) => Array(cells[2]).fill(cells)));
-      for (const assess of [(sample) => assessBinary(sample, true), assessValues]) {
+      for (const assess of [(sample) => assessBinary(sample, LOG_ODDS), assessValues]) {
         expect(assess(sampleOf(...columnsOf(some)))).toEqual(near(assess(sampleOf(labels, scores))));
       }
     });
@@ -102,7 +107,7 @@ describe('two classes', () => {
         scores.map((s) => (random.uniform() < 1 / (1 + Math.exp(-s)) ? 1 : -1)),
         scores,
       ),
-      true,
+      LOG_ODDS,
     );
     expect(large.roc.length).toBeLessThanOrEqual(202);
     expect(large.roc.at(-1)).toMatchObject({ falsePositiveRate: 1, truePositiveRate: 1 });

@@ -1,6 +1,6 @@
 import { accuracyOf, confusionOf, meanRetrievalOf, retrievalOf } from './confusion.ts';
 import { type CalibrationRow, calibrationOf, type LiftRow, liftOf, type RocPoint, rocOf } from './curves.ts';
-import { bestClass, logPartition, sigmoid } from './links.ts';
+import { bestClass, logPartition } from './links.ts';
 import { rank } from './ranking.ts';
 import { type Sample, weightedMean } from './sample.ts';
 
@@ -13,15 +13,23 @@ interface Assessment {
   calibration?: CalibrationRow[];
 }
 
-/** Labels of ±1, where a score above 0 predicts +1. `logOdds` says that the scores also give probabilities. */
-export function assessBinary(sample: Sample, logOdds: boolean): Assessment {
+/** What a score estimates, and one row's deviance. */
+interface Estimate {
+  inverseLink(score: number): number;
+  deviance(score: number, label: number): number;
+}
+
+/** Labels of ±1, where a score above 0 predicts +1, and may also give its `probability`. */
+export function assessBinary(sample: Sample, probability?: Estimate): Assessment {
   const { labels, scores } = sample;
   const ranking = rank(sample, (label) => Number(label > 0));
   const bothClasses = ranking.totalOutcome > 0 && ranking.totalOutcome < ranking.totalWeight;
   const curve = bothClasses ? rocOf(ranking) : undefined;
   const actual = (i: number) => Number(labels[i] > 0);
   const confusion = confusionOf(sample, 2, actual, (i) => Number(scores[i] > 0));
-  const logLoss = logOdds ? weightedMean(sample, (i) => softplus(-labels[i] * scores[i])) : Number.NaN;
+  const logLoss = probability
+    ? weightedMean(sample, (i) => probability.deviance(scores[i], labels[i])) / 2
+    : Number.NaN;
   return {
     measures: defined({
       auc: curve?.auc,
@@ -33,7 +41,7 @@ export function assessBinary(sample: Sample, logOdds: boolean): Assessment {
     }),
     confusion,
     ...(curve && { roc: curve.roc, lift: liftOf(ranking) }),
-    ...(logOdds && { calibration: calibrationOf(ranking, sigmoid) }),
+    ...(probability && { calibration: calibrationOf(ranking, probability.inverseLink) }),
   };
 }
 
@@ -48,26 +56,9 @@ export function assessClasses(sample: Sample, classes: number): Assessment {
   return { measures: defined({ logLoss, accuracy, ...meanRetrievalOf(confusion), deviance: 2 * logLoss }), confusion };
 }
 
-/** Any numbers, which the scores estimate. */
-export function assessValues(sample: Sample): Assessment {
+export function assessValues(sample: Sample, { inverseLink, deviance }: Estimate): Assessment {
   const { labels, scores } = sample;
-  return assessEstimates(sample, identity, (i) => (labels[i] - scores[i]) ** 2);
-}
-
-/** Counts, whose logarithms the scores estimate. */
-export function assessCounts(sample: Sample): Assessment {
-  const { labels, scores } = sample;
-  const surprise = (i: number) => (labels[i] > 0 ? labels[i] * (Math.log(labels[i]) - scores[i]) : 0);
-  return assessEstimates(sample, Math.exp, (i) => 2 * (surprise(i) - labels[i] + Math.exp(scores[i])));
-}
-
-function assessEstimates(
-  sample: Sample,
-  estimate: (score: number) => number,
-  deviance: (row: number) => number,
-): Assessment {
-  const { labels, scores } = sample;
-  const errors = labels.map((label, i) => label - estimate(scores[i]));
+  const errors = labels.map((label, i) => label - inverseLink(scores[i]));
   const squaredError = weightedMean(sample, (i) => errors[i] ** 2);
   // Measured from the first label, so that equal labels have a variance of exactly 0.
   const mean = labels[0] + weightedMean(sample, (i) => labels[i] - labels[0]);
@@ -76,14 +67,11 @@ function assessEstimates(
       rmse: Math.sqrt(squaredError),
       mae: weightedMean(sample, (i) => Math.abs(errors[i])),
       r2: 1 - squaredError / weightedMean(sample, (i) => (labels[i] - mean) ** 2),
-      deviance: weightedMean(sample, deviance),
+      deviance: weightedMean(sample, (i) => deviance(scores[i], labels[i])),
     }),
-    calibration: calibrationOf(rank(sample, identity), estimate).filter((row) => Number.isFinite(row.predicted)),
+    calibration: calibrationOf(rank(sample, Number), inverseLink).filter((row) => Number.isFinite(row.predicted)),
   };
 }
-
-const identity = (value: number) => value;
-const softplus = (x: number) => Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x)));
 
 function defined(measures: Record<string, number | undefined>): Record<string, number> {
   return Object.fromEntries(

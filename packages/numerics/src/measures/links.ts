@@ -1,5 +1,3 @@
-export const sigmoid = (score: number): number => 1 / (1 + Math.exp(-score));
-
 /** The class with a row's highest score, of output-major scores. The first wins a tie. */
 export function bestClass(scores: Float64Array, rows: number, row: number): number {
   let best = row;

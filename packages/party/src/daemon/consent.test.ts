@@ -1,4 +1,4 @@
-// The shop's own records and decisions, with the test in the coordinator's place.
+// The shop's own records and decisions, with the test in the coordinator's start.
 import { randomUUID } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -11,7 +11,7 @@ import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { Consent } from './consent.ts';
 import { DaemonHost } from './daemon-host.ts';
 import { PartyFolder } from './folder.ts';
-import { Ledger } from './ledger.ts';
+import { JobStore } from './job-store.ts';
 import { presentJob } from './records/job-record.ts';
 
 const root = mkdtempSync(join(tmpdir(), 'colonnade-'));
@@ -24,9 +24,9 @@ const invitation = {
   expiresAt: '2999-01-01T00:00:00Z',
 };
 const folder = await PartyFolder.create(join(root, 'shop'), invitation);
-const ledger = new Ledger(folder, { info: () => {} });
-const consent = new Consent(folder, ledger);
-const host = new DaemonHost(folder, ledger, consent);
+const jobStore = new JobStore(folder, { info: () => {} });
+const consent = new Consent(folder, jobStore);
+const host = new DaemonHost(folder, jobStore, consent);
 
 const trust = (name) => folder.partners.trust(Identity.generate().card(name), 'test');
 const upload = (name, cell, options) =>
@@ -46,18 +46,18 @@ afterAll(() => {
 function offered({ shop = 'plain', ...more } = {}, labelHolders = undefined) {
   const id = randomUUID();
   const spec = JobSpec.parse({ parties: { telco: 'data', shop, bank: 'data' }, ...more });
-  const offer = { job: id, task: 'train', spec, labelHolders };
+  const offer = { job: id, spec, labelHolders };
   const result = { job: id, party: 'shop', spec, labelMode: 'private', lead: 'bank', rows: { train: 100 } };
   host.consider(offer, false);
   return {
     id,
     answer: (changes, running = false) => host.consider(Object.assign(offer, changes), running).approval,
-    terms: () => presentJob(ledger.get(id), folder).terms,
+    terms: () => presentJob(jobStore.get(id), folder).terms,
     approve: ({ terms, ...conditions } = {}) => consent.approve(id, Conditions.parse(conditions), 'token:admin', terms),
     reject: () => consent.reject(id, 'token:admin'),
     status: (state) => host.onStatus({ job: id, state, attempt: 1 }),
-    start: () => host.orders(offer).consent,
-    stage: () => host.onOutcome(id, { model: {}, result }, 1),
+    start: () => host.input(offer).consent,
+    stage: () => host.onOutcome(id, { kind: 'train', model: {}, result }, 1),
     quota: () => folder.models.get(id).quota,
   };
 }

@@ -3,39 +3,28 @@ import { ColonnadeError, checkCombination, hasEnded, type LabelMode } from '@col
 import { Conditions, type Grant } from '@colonnade/protocol/api';
 import type { Answer, Offer } from '../runtime/host.ts';
 import type { PartyFolder } from './folder.ts';
-import type { Ledger } from './ledger.ts';
-import { holderOf, type JobRecord, modesOf, termsOf } from './records/job-record.ts';
-import type { Allowance } from './records/models.ts';
+import type { JobStore } from './job-store.ts';
+import { allowanceOf, holderOf, type JobRecord, modesOf, POLICY, ruleOf, termsOf } from './records/job-record.ts';
 import { labelsUnder } from './records/standing-policy.ts';
-
-const POLICY = 'policy:';
-
-/** The policy rule that approved a job, unless a person decided it. */
-const ruleOf = ({ decision }: JobRecord): string | undefined =>
-  decision?.by.startsWith(POLICY) ? decision.by.slice(POLICY.length) : undefined;
-
-export const allowanceOf = (job: JobRecord): Allowance => ({
-  quota: job.grant?.predictionsPerDay ?? 0,
-  rule: ruleOf(job),
-});
+import { isServed, served } from './served-kinds.ts';
 
 /** Decides on jobs. A person's decision stands while what they saw does; the policy is asked afresh before every attempt. */
 export class Consent {
   constructor(
     private readonly folder: PartyFolder,
-    private readonly ledger: Ledger,
+    private readonly jobStore: JobStore,
   ) {}
 
   /** Throws where the party could not take part even if it agreed. */
   consider(offer: Offer, running: boolean): Answer {
-    if (offer.task !== 'train') throw new ColonnadeError('BAD_EVENT');
-    const received = this.ledger.receive(offer);
+    if (!isServed(offer.spec.kind)) throw new ColonnadeError('BAD_EVENT');
+    const received = this.jobStore.receive(offer);
     if (received.state === 'succeeded') throw new ColonnadeError('WRONG_JOB_STATE');
     checkCombination(offer.spec);
     this.folder.partners.keysFor(offer.spec);
     const { table } = this.folder.datasets.get(received.dataset);
     const hasLabels = table.columns.some(({ role }) => role === 'label');
-    const job = this.ledger.update(received, { hasLabels, labelHolders: offer.labelHolders });
+    const job = this.jobStore.update(received, { hasLabels, labelHolders: offer.labelHolders });
     const byHand = job.decision && ruleOf(job) === undefined;
     // A running attempt keeps the file and the keys that it started with.
     if (byHand && running) return { approval: job.approval, hasLabels };
@@ -46,7 +35,7 @@ export class Consent {
   approve(id: string, conditions: Conditions | undefined, actor: string, terms?: string): JobRecord {
     // One transaction, so that no command can replace the dataset between the check and the grant.
     return this.folder.database.transaction(() => {
-      const job = this.ledger.get(id);
+      const job = this.jobStore.get(id);
       if (terms !== undefined && terms !== termsOf(job, this.folder)) {
         const changed = "The dataset, a partner's key, the label mode or the label holder has changed";
         throw new ColonnadeError('TERMS_DIFFER', `${changed} since the job was shown.`);
@@ -59,7 +48,7 @@ export class Consent {
 
   /** A job that failed or was cancelled can be resumed, so approval can be withdrawn from it too. */
   reject(id: string, actor: string): JobRecord {
-    const job = this.ledger.get(id);
+    const job = this.jobStore.get(id);
     if (job.state === 'succeeded') throw endedError(job);
     return job.approval === 'rejected' ? job : this.#decide(job, actor);
   }
@@ -88,16 +77,16 @@ export class Consent {
     const modes = modesOf(job).filter((mode) => grant.labels.includes(mode));
     const sameLabels = modes.some((mode) => suits(mode, holder, labelHolder));
     const sameBasis = isDeepStrictEqual(grant.basis, this.#basisOf(job));
-    if (sameLabels && sameBasis) return this.ledger.update(job, { grant: { ...grant, labelHolder } });
+    if (sameLabels && sameBasis) return this.jobStore.update(job, { grant: { ...grant, labelHolder } });
     return this.folder.database.transaction(() => {
       this.folder.audit.record('coordinator', 'job.lapsed', job.id, { changed: sameBasis ? 'labels' : 'basis' });
-      return this.ledger.update(job, { approval: 'pending', grant: undefined });
+      return this.jobStore.update(job, { approval: 'pending', grant: undefined });
     });
   }
 
   #applyPolicy(job: JobRecord): JobRecord {
     const rule = this.folder.policy.ruleFor({ ...job, modes: modesOf(job), labelHolder: holderOf(job) });
-    if (!rule) return this.ledger.update(job, { approval: 'pending', decision: undefined, grant: undefined });
+    if (!rule) return this.jobStore.update(job, { approval: 'pending', decision: undefined, grant: undefined });
     const grant = {
       minRows: rule.minRows,
       predictionsPerDay: rule.predictionsPerDay,
@@ -115,9 +104,9 @@ export class Consent {
       // The dataset's reading options may spell a label or a cell, so they stay out of the log.
       const basis = grant?.basis && { sha256: grant.basis.sha256, keys: grant.basis.keys };
       this.folder.audit.record(by, `job.${approval}`, job.id, grant && { ...grant, basis });
-      const decided = this.ledger.update(job, { approval, grant, decision: { by, at: new Date().toISOString() } });
+      const decided = this.jobStore.update(job, { approval, grant, decision: { by, at: new Date().toISOString() } });
       if (grant) this.folder.models.allowStaged(job.id, allowanceOf(decided));
-      else this.folder.models.discardStaged(job.id);
+      else served(job).discardStaged(this.folder, job.id);
       return decided;
     });
   }

@@ -1,12 +1,14 @@
-import { type Activity, ColonnadeError } from '@colonnade/protocol';
-import type { JobEvent, JobOutcome } from '../job/index.ts';
+import { type Activity, ColonnadeError, type ServedKind } from '@colonnade/protocol';
+import type { JobEvent } from '../job/events.ts';
+import type { JobOutcome } from '../kinds/index.ts';
 import type { Channel, RunHandler } from '../runtime/channel.ts';
-import type { Answer, Offer, PartyHost, Place, Status } from '../runtime/host.ts';
+import type { Answer, Offer, PartyHost, SessionStart, Status } from '../runtime/host.ts';
 import { noteActivity } from '../runtime/reporter.ts';
-import { allowanceOf, type Consent } from './consent.ts';
+import type { Consent } from './consent.ts';
 import type { PartyFolder } from './folder.ts';
-import type { Ledger } from './ledger.ts';
-import type { Sessions } from './sessions.ts';
+import type { JobStore } from './job-store.ts';
+import type { ScoringSessions } from './scoring-sessions.ts';
+import { served } from './served-kinds.ts';
 
 interface Running {
   source: string;
@@ -19,9 +21,9 @@ export class DaemonHost implements PartyHost {
 
   constructor(
     private readonly folder: PartyFolder,
-    private readonly ledger: Ledger,
+    private readonly jobStore: JobStore,
     private readonly consent: Consent,
-    private readonly sessions: Sessions,
+    private readonly sessions: ScoringSessions,
   ) {}
 
   consider(offer: Offer, running: boolean): Answer {
@@ -32,32 +34,26 @@ export class DaemonHost implements PartyHost {
     return this.folder.partners.keysFor(spec);
   }
 
-  orders({ job: id, spec }: Offer) {
-    const { datasets, checkpoints } = this.folder;
-    const job = this.ledger.update(this.ledger.get(id), { warnings: [], resumedFrom: undefined });
+  input({ job: id }: Offer) {
+    const job = this.jobStore.update(this.jobStore.get(id), { warnings: [], resumedFrom: undefined });
     const { grant } = job;
     if (!grant) throw new ColonnadeError('JOB_REJECTED');
-    const dataset = datasets.forJob(job.dataset);
+    const dataset = this.folder.datasets.forJob(job.dataset);
     this.running.set(id, { source: dataset.source, activity: { updates: 0, busy: 0 } });
-    return {
-      dataset,
-      consent: { labelModes: grant.labels, minRows: grant.minRows, labelHolder: grant.labelHolder },
-      alignment: datasets.alignment(job.dataset, spec),
-      checkpoints: checkpoints.of(id),
-    };
+    return served(job).input(this.folder, job, dataset, grant);
   }
 
   onEvent(id: string, event: JobEvent): void {
     const activity = this.running.get(id)?.activity;
     if (activity && noteActivity(activity, event)) return;
     if (event.type === 'checkpoint') return;
-    const job = this.ledger.get(id);
+    const job = this.jobStore.get(id);
     if (event.type === 'alignment') this.folder.datasets.keepAlignment(job.dataset, job.spec, event.bytes);
-    else if (event.type === 'warning') this.ledger.update(job, { warnings: [...job.warnings, event.message] });
-    else if (event.type === 'resumed') this.ledger.update(job, { resumedFrom: event.epoch });
+    else if (event.type === 'warning') this.jobStore.update(job, { warnings: [...job.warnings, event.message] });
+    else if (event.type === 'resumed') this.jobStore.update(job, { resumedFrom: event.epoch });
     else if (event.type === 'aligned') {
       const alignment = { rows: event.rows, reused: event.reused };
-      this.ledger.update(job, { alignment });
+      this.jobStore.update(job, { alignment });
       this.folder.audit.record('coordinator', 'job.aligned', id, alignment);
     }
   }
@@ -67,26 +63,25 @@ export class DaemonHost implements PartyHost {
   }
 
   onOutcome(id: string, outcome: JobOutcome, attempt: number): void {
+    const job = this.jobStore.get(id);
     if (!this.running.has(id)) throw new ColonnadeError('WRONG_JOB_STATE');
-    this.folder.models.stage(outcome, attempt, allowanceOf(this.ledger.get(id)));
-    // A command may have changed the policy since this process last looked.
-    this.folder.policy.applyToModels();
+    served(job).stage(this.folder, job, outcome as JobOutcome<ServedKind>, attempt);
   }
 
   onError(id: string, error: ColonnadeError): void {
-    this.ledger.noteFailure(id, error);
+    this.jobStore.noteFailure(id, error);
   }
 
   onStatus(status: Status): void {
     if (status.state !== 'aligning' && status.state !== 'training') this.running.delete(status.job);
-    this.ledger.follow(status);
+    this.jobStore.follow(status);
   }
 
   unsettled(): string[] {
     return this.folder.jobs.open().map(({ id }) => id);
   }
 
-  joinSession(place: Place, channel: Channel): RunHandler {
-    return this.sessions.join(place, channel);
+  joinSession(start: SessionStart, channel: Channel): RunHandler {
+    return this.sessions.join(start, channel);
   }
 }

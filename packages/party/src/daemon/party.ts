@@ -4,18 +4,18 @@ import { PartyRuntime } from '../runtime/runtime.ts';
 import { Consent } from './consent.ts';
 import { DaemonHost } from './daemon-host.ts';
 import type { PartyFolder } from './folder.ts';
-import { Ledger } from './ledger.ts';
+import { JobStore } from './job-store.ts';
 import { Predictor } from './predictor.ts';
-import { Sessions } from './sessions.ts';
+import { ScoringSessions } from './scoring-sessions.ts';
 
 /** How often counted predictions reach the audit log, and files that runs have let go of are removed. */
 const TIDY_MS = 10_000;
 
 /** A running party: its records, its connection, and its scoring. */
 export class Party {
-  readonly ledger: Ledger;
+  readonly jobStore: JobStore;
   readonly consent: Consent;
-  readonly sessions: Sessions;
+  readonly sessions: ScoringSessions;
   readonly host: DaemonHost;
   readonly runtime: PartyRuntime;
   readonly predictor: Predictor;
@@ -26,17 +26,17 @@ export class Party {
     service: Service,
   ) {
     const dialling = folder.dialling();
-    this.ledger = new Ledger(folder, service.log);
-    this.ledger.interruptAll(new ColonnadeError('PARTY_LOST').at(folder.card.name));
-    this.consent = new Consent(folder, this.ledger);
-    this.sessions = new Sessions(folder);
-    this.host = new DaemonHost(folder, this.ledger, this.consent, this.sessions);
+    this.jobStore = new JobStore(folder, service.log);
+    this.jobStore.interruptAll(new ColonnadeError('PARTY_LOST').at(folder.card.name));
+    this.consent = new Consent(folder, this.jobStore);
+    this.sessions = new ScoringSessions(folder);
+    this.host = new DaemonHost(folder, this.jobStore, this.consent, this.sessions);
     this.runtime = new PartyRuntime({ ...dialling, host: this.host, redial: true });
     this.predictor = new Predictor(folder, this.sessions, this.runtime);
     this.runtime.once('connected', () => folder.forgetInvitation(dialling.invitation));
     this.runtime.on('disconnected', (cause) => {
       this.host.running.clear();
-      this.ledger.interruptAll(cause);
+      this.jobStore.interruptAll(cause);
       // A party that was never admitted has nothing to serve, and trying again cannot help it.
       if (cause.code === 'INVITATION_REFUSED') service.fail(cause);
     });

@@ -3,7 +3,7 @@ import type { ScoredId } from '@colonnade/protocol/api';
 import type { PartyRuntime } from '../runtime/runtime.ts';
 import type { ScoringSession } from '../scoring/session.ts';
 import type { PartyFolder } from './folder.ts';
-import type { Sessions } from './sessions.ts';
+import type { ScoringSessions } from './scoring-sessions.ts';
 
 /** A party may end a session at any moment, as when its dataset is replaced. A request then moves to a new one. */
 const TRIES = 3;
@@ -16,7 +16,7 @@ export class Predictor {
 
   constructor(
     private readonly folder: PartyFolder,
-    private readonly sessions: Sessions,
+    private readonly sessions: ScoringSessions,
     private readonly runtime: PartyRuntime,
   ) {
     sessions.on('joined', (model, outcome) => this.#settle(model, outcome));

@@ -7,6 +7,7 @@ import type { Party } from './party.ts';
 import { tooLarge } from './records/datasets.ts';
 import { type JobRecord, presentJob } from './records/job-record.ts';
 import type { StoredModel } from './records/models.ts';
+import { served } from './served-kinds.ts';
 
 type Some = Partial<Handlers<typeof PARTY_ROUTES>>;
 
@@ -80,13 +81,14 @@ async function* uploadOf({ request }: Call<typeof PARTY_ROUTES.putDataset>, maxB
   raw.socket.setTimeout(0);
 }
 
-function jobHandlers({ folder, ledger, consent, host, runtime }: Party) {
+function jobHandlers({ folder, jobStore, consent, host, runtime }: Party) {
   const present = (job: JobRecord): PartyJob => ({
     ...presentJob(job, folder),
+    disclosure: served(job).disclose(job),
     activity: host.running.get(job.id)?.activity,
   });
   const withJob = async (id: string, act: () => JobRecord, ready = (_: JobRecord) => true) => {
-    await ledger.briefly(() => {
+    await jobStore.briefly(() => {
       const job = folder.jobs.find(id);
       return job && ready(job);
     });
@@ -104,7 +106,7 @@ function jobHandlers({ folder, ledger, consent, host, runtime }: Party) {
       const { rows, next } = folder.jobs.page(query);
       return { jobs: rows.map(present), next };
     },
-    getJob: ({ params: { id } }) => withJob(id, () => ledger.get(id)),
+    getJob: ({ params: { id } }) => withJob(id, () => jobStore.get(id)),
     approveJob: ({ params: { id }, query, body, actor }) =>
       withJob(id, () => answered(consent.approve(id, body ?? undefined, actor, query.terms)), holdersKnown),
     rejectJob: ({ params: { id }, actor }) => withJob(id, () => answered(consent.reject(id, actor))),
@@ -117,7 +119,7 @@ function modelHandlers(party: Party) {
     ...model,
     predictions: model.labelHolder === card.name ? undefined : { perDay: model.quota, today: usage.today(model) },
   });
-  const settled = (id: string) => party.ledger.briefly(() => !models.isStaged(id));
+  const settled = (id: string) => party.jobStore.briefly(() => !models.isStaged(id));
   return {
     listModels: ({ query }) => {
       const { rows, next } = models.page(query);

@@ -1,22 +1,37 @@
-import { type Model, type ReadContext, readTable, type Table } from '@colonnade/data';
+import {
+  forScoring,
+  type InputOptions,
+  type Model,
+  type ReadContext,
+  readTable,
+  type Table,
+  type TableInput,
+} from '@colonnade/data';
 import { ColonnadeError } from '@colonnade/protocol';
-import type { Dataset, Source } from './orders.ts';
+import { rolesWith } from '@colonnade/protocol/column-roles';
+
+/** A file's path, arrays in memory, or a table that has been read. */
+export type Source = TableInput | { table: Table };
+
+/** A party's rows, and what their columns mean. */
+export interface Dataset extends InputOptions, Pick<ReadContext, 'name' | 'optional'> {
+  source: Source;
+}
 
 export async function readDataset({ source, name, optional, ...options }: Dataset, context?: ReadContext) {
   if (typeof source === 'object' && 'table' in source) return source.table;
   return readTable(source, options, { name, optional, ...context });
 }
 
-/** Only the lead needs a test file's labels, and who that is has yet to be agreed. */
+/** Only the label holder needs a test file's labels, and who that is has yet to be agreed. */
 export function readTestRows(source: Source, dataset: Dataset, like: Table): Promise<Table> {
   const name = dataset.name && `the test rows for ${dataset.name}`;
-  return readDataset({ ...dataset, source, name }, { like, optional: ['label', 'weight', 'categorical', 'drop'] });
+  return readDataset({ ...dataset, source, name }, { like, optional: rolesWith('withLabel') });
 }
 
 /** Reads what the model needs and no more, so that other columns, the label among them, may come and go. */
 export function readRowsToScore(dataset: Dataset, model: Model): Promise<Table> {
-  const { label, positive, weight, categorical, drop, id = model.id, ...reading } = dataset;
-  return readDataset({ ...reading, id }, { like: model.encoding });
+  return readDataset({ ...forScoring(dataset), id: dataset.id ?? model.id }, { like: model.encoding });
 }
 
 /** Row numbers must never stand in for IDs between parties: they would pair up strangers. */

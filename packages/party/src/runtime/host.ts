@@ -1,14 +1,16 @@
-import type { Seat } from '@colonnade/privacy';
+import type { Session } from '@colonnade/privacy';
 import type { ColonnadeError, CoordinatorEvent, PartyEvent } from '@colonnade/protocol';
-import type { JobEvent, JobOrders, JobOutcome, JobThread, PredictOrders, Scored } from '../job/index.ts';
+import type { JobEvent } from '../job/events.ts';
+import type { JobInput, JobOutcome } from '../kinds/index.ts';
 import type { Channel, RunHandler } from './channel.ts';
+import type { JobThread } from './job-thread.ts';
 
 export type Offer = CoordinatorEvent<'offer'>;
 export type Answer = Omit<PartyEvent<'answer'>, 'type' | 'job'>;
 export type Status = CoordinatorEvent<'status'>;
 
-/** What the runtime knows of a seat. The host adds the spec and the partners' keys from its own records. */
-export type Place = Pick<Seat, 'name' | 'identity' | 'job' | 'run' | 'trees'>;
+/** What the runtime knows of a session. The host adds the spec and the partners' keys from its own records. */
+export type SessionStart = Pick<Session, 'name' | 'identity' | 'job' | 'run' | 'trees'>;
 
 /** What a party decides and keeps. An error thrown for a job fails that job. */
 export interface PartyHost {
@@ -16,10 +18,9 @@ export interface PartyHost {
   consider(offer: Offer, running: boolean): Answer;
   /** The pinned public keys of the job's other parties, by name. */
   partners(offer: Offer): Record<string, string>;
-  orders(offer: Offer): Omit<JobOrders, 'seat'> | Omit<PredictOrders, 'seat'>;
-  /** Keeps this party's part. The job succeeds only after this has returned at every party. */
+  input(offer: Offer): JobInput;
+  /** Keeps this party's outcome. The job succeeds only after this has returned at every party. */
   onOutcome(job: string, outcome: JobOutcome, attempt: number): Promise<void> | void;
-  onScored?(job: string, scored: Scored): void;
   /** The thread for the next attempt, where one was warmed up in advance. */
   thread?(): JobThread;
   onEvent?(job: string, event: JobEvent): void;
@@ -30,6 +31,6 @@ export interface PartyHost {
   keepCheckpoint?(job: string, bytes: Uint8Array): void;
   /** The jobs whose end this party has not heard of. */
   unsettled?(): string[];
-  /** Takes part in a scoring session for the model `place.job`. */
-  joinSession?(place: Place, channel: Channel): RunHandler;
+  /** Takes part in a scoring session for the model `start.job`. */
+  joinSession?(start: SessionStart, channel: Channel): RunHandler;
 }

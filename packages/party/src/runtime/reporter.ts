@@ -1,5 +1,5 @@
 import { type Activity, type PartyEvent, thinned } from '@colonnade/protocol';
-import type { JobEvent } from '../job/index.ts';
+import type { JobEvent } from '../job/events.ts';
 import type { Channel } from './channel.ts';
 
 const REPORT_MS = 100;
@@ -16,7 +16,7 @@ export class Reporter {
   /** Copies named fields alone: other events may quote the party's data. */
   note(event: JobEvent): void {
     const report = this.#report;
-    if (event.type === 'agreed') report.agreed = { labels: event.labelMode, lead: event.lead };
+    if (event.type === 'agreed') report.agreed = { labels: event.labelMode, lead: event.holder };
     else if (event.type === 'checkpoint') report.checkpoint = event.epoch;
     else if (!noteActivity(report.activity, event)) return;
     if (event.type === 'progress' && event.point && Number.isFinite(event.point.objective))

@@ -7,11 +7,11 @@ test('an attempt stops when its job ends, even if the coordinator sends no stop'
   const host = {
     consider: () => ({ approval: 'approved' }),
     partners: () => ({}),
-    orders: () => ({}),
+    input: () => ({}),
     thread: () => thread,
   };
   const runs = new Runs({ send: () => {} }, { name: 'bank', identity: Identity.generate() }, host);
-  runs.follow({ type: 'offer', job: 'job', task: 'train', spec: { parties: { bank: 'data', shop: 'data' } } });
+  runs.follow({ type: 'offer', job: 'job', spec: { parties: { bank: 'data', shop: 'data' } } });
   runs.follow({ type: 'start', job: 'job', run: 1, attempt: 1 });
   expect(runs.attempts).toHaveLength(1);
   runs.follow({ type: 'status', job: 'job', state: 'cancelled', attempt: 1 });

@@ -1,8 +1,8 @@
 import { ColonnadeError, type CoordinatorEvent, errorOf, hasEnded, runOf } from '@colonnade/protocol';
-import { Attempt } from './attempt.ts';
 import { Channel, type RunHandler } from './channel.ts';
 import type { Connection, Dialling, Instruction } from './connection.ts';
-import type { Answer, Offer, PartyHost, Place } from './host.ts';
+import type { Answer, Offer, PartyHost, SessionStart } from './host.ts';
+import { RunningJob } from './running-job.ts';
 
 /** The offers and runs of one connection. None outlives it. */
 export class Runs {
@@ -15,8 +15,8 @@ export class Runs {
     private readonly host: PartyHost,
   ) {}
 
-  get attempts(): Attempt[] {
-    return [...this.#runs.values()].flatMap(({ handler }) => (handler instanceof Attempt ? handler : []));
+  get attempts(): RunningJob[] {
+    return [...this.#runs.values()].flatMap(({ handler }) => (handler instanceof RunningJob ? handler : []));
   }
 
   packet(packet: Uint8Array): void {
@@ -73,7 +73,7 @@ export class Runs {
 
   #stopJob(job: string): void {
     for (const [run, { handler }] of this.#runs) {
-      if (handler instanceof Attempt && handler.job === job) void this.#stop(run);
+      if (handler instanceof RunningJob && handler.job === job) void this.#stop(run);
     }
   }
 
@@ -101,7 +101,7 @@ export class Runs {
   }
 
   /** The coordinator's word that a job may start counts for nothing: the party checks its own consent. */
-  #attempt({ job, run, trees, attempt }: CoordinatorEvent<'start'>, channel: Channel): Attempt {
+  #attempt({ job, run, trees, attempt }: CoordinatorEvent<'start'>, channel: Channel): RunningJob {
     const offer = this.#offers.get(job);
     const { attempts } = this;
     const busy = attempts.length >= (this.party.capacity ?? 1) || attempts.some((other) => other.job === job);
@@ -109,8 +109,8 @@ export class Runs {
     const { approval, cause } = this.#consider(offer);
     if (approval !== 'approved') throw errorOf(cause ?? { code: 'JOB_REJECTED' });
     try {
-      const terms = { attempt, purpose: offer.task, spec: offer.spec, partners: this.host.partners(offer) };
-      return new Attempt(offer, { ...this.#place(job, run, trees), ...terms }, channel, this.host);
+      const own = { attempt, spec: offer.spec, partners: this.host.partners(offer) };
+      return new RunningJob(offer, { ...this.#sessionStart(job, run, trees), ...own }, channel, this.host);
     } catch (error) {
       this.host.onError?.(job, ColonnadeError.from(error));
       throw error;
@@ -119,10 +119,10 @@ export class Runs {
 
   #session({ model, run, trees }: CoordinatorEvent<'session'>, channel: Channel): RunHandler {
     if (!this.host.joinSession) throw new ColonnadeError('UNKNOWN_MODEL');
-    return this.host.joinSession(this.#place(model, run, trees), channel);
+    return this.host.joinSession(this.#sessionStart(model, run, trees), channel);
   }
 
-  #place(job: string, run: number, trees: Place['trees']): Place {
+  #sessionStart(job: string, run: number, trees: SessionStart['trees']): SessionStart {
     return { name: this.party.name, identity: this.party.identity.toJSON(), job, run, trees };
   }
 

@@ -1,6 +1,6 @@
 import { allRows, Encoder, idsOf, type Model } from '@colonnade/data';
+import type { Dataset } from '../job/dataset.ts';
 import { readRowsToScore, requireIds } from '../job/dataset.ts';
-import type { Dataset } from '../job/orders.ts';
 
 /** Every row's ID, and this party's part of its scores, output-major. */
 export async function partialScores(dataset: Dataset, model: Model): Promise<{ ids: string[]; scores: Float64Array }> {

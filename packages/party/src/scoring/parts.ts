@@ -1,7 +1,7 @@
 import type { Model } from '@colonnade/data';
 import type { SealedLink } from '@colonnade/privacy';
 import { ColonnadeError } from '@colonnade/protocol';
-import { exchange } from '../job/attempt.ts';
+import { exchange } from '../job/context.ts';
 
 /** Makes sure that the parties' parts make up one model, and returns the label holder. */
 export async function confirmParts(link: SealedLink, { job }: Model): Promise<number> {

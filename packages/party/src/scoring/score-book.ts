@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Model } from '@colonnade/data';
 import { WorkerPool } from '@colonnade/numerics';
 import { VOIDABLE_LIMIT } from '@colonnade/privacy';
-import type { Dataset } from '../job/orders.ts';
+import type { Dataset } from '../job/dataset.ts';
 import type { partialScores } from './partial-scores.ts';
 
 /** The index is built this many IDs at a time, so that the party's heartbeats go on. */

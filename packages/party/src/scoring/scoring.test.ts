@@ -1,9 +1,9 @@
 import { predictions } from '@colonnade/data';
-import { makeSeats } from '@colonnade/privacy/testing';
+import { makeSessions } from '@colonnade/privacy/testing';
 import { readPacket } from '@colonnade/protocol';
 import { afterEach, describe, expect, test } from 'vitest';
-import { dataset, lateParts, people, play } from '../job/testing/play.ts';
-import { scoreBatch } from './batch.ts';
+import { runPrediction } from '../kinds/predict/run.ts';
+import { dataset, lateParts, people, play } from '../kinds/testing/play.ts';
 import { ScoringSession } from './session.ts';
 
 const COLUMNS = { bank: ['a', 'b'], shop: ['c', 'd'], telco: ['e', 'f'] };
@@ -18,14 +18,14 @@ const held = { bank: fresh.slice(0, 28).toReversed(), shop: fresh.slice(2), telc
 const byParty = (make) => Object.fromEntries(NAMES.map((name, party) => [name, make(name, party)]));
 
 async function trained(label, job) {
-  const orders = byParty((name) => ({
+  const input = byParty((name) => ({
     dataset: dataset(graded, [...COLUMNS[name], label], { label }),
     byPosition: true,
   }));
-  return (await play(orders, { job })).outcomes.map(({ model }) => model);
+  return (await play(input, { job })).outcomes.map(({ model }) => model);
 }
 
-const ordersFor = (models, rows = held) =>
+const inputFor = (models, rows = held) =>
   byParty((name, party) => ({ dataset: dataset(rows[name], COLUMNS[name]), model: models[party] }));
 
 let sessions = [];
@@ -34,12 +34,14 @@ afterEach(() => {
 });
 
 function openSessions(models, admit = {}, rows = held) {
-  const orders = ordersFor(models, rows);
+  const input = inputFor(models, rows);
   const send = (packet) => {
     for (const { to, bytes } of readPacket(packet)) setImmediate(() => sessions[to].deliver(bytes));
   };
-  const seats = makeSeats(3, { parties: byParty(() => 'data') });
-  sessions = seats.map((seat) => new ScoringSession({ seat, ...orders[seat.name], admit: admit[seat.name] }, { send }));
+  const sides = makeSessions(3, { parties: byParty(() => 'data') });
+  sessions = sides.map(
+    (session) => new ScoringSession({ session, ...input[session.name], admit: admit[session.name] }, { send }),
+  );
   return sessions;
 }
 
@@ -52,7 +54,7 @@ function plainScore(models, row, output) {
 
 describe.each(['y', 'grade'])('a model of %s', async (label) => {
   const models = await trained(label);
-  const { outcomes } = await play(ordersFor(models), { work: scoreBatch, ...lateParts() });
+  const { outcomes } = await play(inputFor(models), { work: runPrediction, ...lateParts() });
   const { ids, scores } = outcomes[0].joint;
 
   test("scores the common IDs in the label holder's order, for the label holder alone", () => {
@@ -128,6 +130,6 @@ describe('online', async () => {
     const mixed = models.with(2, (await trained('y', 'another job'))[2]);
     const refusal = { code: 'MODEL_MISMATCH', party: 'telco' };
     await expect(openSessions(mixed)[0].closed).rejects.toMatchObject(refusal);
-    expect((await play(ordersFor(mixed), { work: scoreBatch })).error).toMatchObject(refusal);
+    expect((await play(inputFor(mixed), { work: runPrediction })).error).toMatchObject(refusal);
   });
 });

@@ -1,11 +1,14 @@
-import { cleanText, type Prediction, predictions } from '@colonnade/data';
-import { type Aggregator, createAggregator, SealedLink } from '@colonnade/privacy';
+import { cleanText, type Model, type Prediction, predictions } from '@colonnade/data';
+import { type Aggregator, createAggregator, SealedLink, type Session } from '@colonnade/privacy';
 import { ColonnadeError, MAX_SCORED_IDS } from '@colonnade/protocol';
-import type { JobHost, PredictOrders } from '../job/orders.ts';
+import type { Dataset } from '../job/dataset.ts';
 import { confirmParts } from './parts.ts';
 import { ScoreBook } from './score-book.ts';
 
-interface ScoringOrders extends PredictOrders {
+interface ScoringInput {
+  session: Session;
+  dataset: Dataset;
+  model: Model;
   /** Asked at each partner before it answers for this many IDs. */
   admit?(count: number): boolean;
 }
@@ -31,13 +34,13 @@ export class ScoringSession {
   readonly #open: Promise<Open>;
 
   constructor(
-    private readonly orders: ScoringOrders,
-    host: Pick<JobHost, 'send'>,
+    private readonly input: ScoringInput,
+    host: { send(packet: Uint8Array): void },
   ) {
-    this.#link = new SealedLink(orders.seat, (packet) => host.send(packet));
+    this.#link = new SealedLink(input.session, (packet) => host.send(packet));
     this.closed = this.#link.closed;
     this.#open = this.#start().catch((thrown) => {
-      this.#link.close(ColonnadeError.from(thrown).at(orders.seat.name));
+      this.#link.close(ColonnadeError.from(thrown).at(input.session.name));
       return this.closed;
     });
     // The cause reaches the owner through `closed`, whether or not a request waits.
@@ -58,7 +61,7 @@ export class ScoringSession {
     const ids = asked.map(cleanText);
     const held = ids.filter((id) => open.book.canScore(id));
     const scores = held.length > 0 ? await this.#ask(open, held) : new Float64Array();
-    const scored = predictions(this.orders.model, held, scores);
+    const scored = predictions(this.input.model, held, scores);
     let next = 0;
     return asked.map((id, i) => {
       if (ids[i] !== held[next]) return { id, error: this.#ownFault(open, ids[i]) };
@@ -72,7 +75,7 @@ export class ScoringSession {
   }
 
   async #start(): Promise<Open> {
-    const { dataset, model } = this.orders;
+    const { dataset, model } = this.input;
     const book = await ScoreBook.open(dataset, model, this.closed);
     const holder = await confirmParts(this.#link, model);
     const open = { book, holder, aggregator: createAggregator(this.#link) };
@@ -81,7 +84,7 @@ export class ScoringSession {
   }
 
   #ownFault({ book }: Open, id: string): Unscored['error'] {
-    const { name } = this.orders.seat;
+    const { name } = this.input.session;
     if (!book.has(id)) return { code: 'ID_NOT_SHARED', reason: `${name} does not hold this ID.` };
     return { code: 'SUM_OVERFLOW', reason: `A value in this ID's row at ${name} makes its score too large.` };
   }
@@ -109,7 +112,7 @@ export class ScoringSession {
       throw new ColonnadeError('BAD_FRAME', `${parties[from]} asked for scores, but holds no labels.`);
     const refusals = new Float64Array(parties.length);
     const wide = book.scoresOf(ids);
-    if (this.orders.admit?.(ids.length) === false) {
+    if (this.input.admit?.(ids.length) === false) {
       refusals[self] = 1;
       wide.fill(Number.NaN);
     }

@@ -1,8 +1,9 @@
-import { type Derivatives, type Design, Level, type Loss, Preconditioner, type Vector } from '@colonnade/numerics';
+import type { Derivatives, Design, Loss, Penalty, Vector } from '@colonnade/numerics';
 import type { Message } from '@colonnade/protocol';
+import { MeanCorrection } from './curvature/mean-correction.ts';
+import { Preconditioner } from './curvature/preconditioner.ts';
 import { ofLength } from './exchange.ts';
 import type { LabelAccess } from './labels/access.ts';
-import type { Penalty } from './penalty.ts';
 
 /** The preconditioner is refreshed once the rows' curvatures have moved by this share of their total. */
 const CURVATURE_DRIFT = 0.15;
@@ -15,7 +16,9 @@ export class BlockState {
   readonly gradient: Vector;
   readonly derivatives: Derivatives | undefined;
   readonly preconditioner: Preconditioner;
-  readonly level: Level;
+  /** The penalty's strengths for each weight. */
+  readonly l2: Vector;
+  readonly l1: Vector;
   /** Counts the preconditioner's refreshes. */
   metric = 0;
   /** This block's shares of `Stationarity`. */
@@ -25,32 +28,40 @@ export class BlockState {
   readonly #curvature: Vector;
   readonly #refreshedAt: Vector;
   readonly #scratch: Vector;
+  #meanCorrection: MeanCorrection | undefined;
 
   constructor(
     readonly design: Design,
     readonly penalty: Penalty,
     readonly labels: LabelAccess,
-    parties: number,
+    readonly parties: number,
   ) {
     const { heap, size, outputs, matrix } = design;
     [this.weights, this.lossGradient, this.gradient, this.#scratch] = [0, 1, 2, 3].map(() => heap.vector(size));
     this.derivatives = labels.loss?.allocate();
     this.preconditioner = Preconditioner.allocate(design);
-    this.level = new Level(this.preconditioner, parties);
+    this.l2 = penalty.spread(penalty.spec.l2, heap.vector(size));
+    this.l1 = penalty.spread(penalty.spec.l1, heap.vector(size));
     this.#scores = heap.vector(labels.loss ? matrix.rows * outputs : 0);
     this.#curvature = heap.vector(matrix.rows);
     this.#refreshedAt = heap.vector(matrix.rows * outputs);
   }
 
-  /** Takes in the lead's news of the point that `weights` are now part of. */
+  /** It costs a pass at each refresh of the preconditioner, so it is kept only if asked for before the first epoch. */
+  meanCorrection(): MeanCorrection {
+    this.#meanCorrection ??= new MeanCorrection(this.preconditioner, this.parties);
+    return this.#meanCorrection;
+  }
+
+  /** Takes in the label holder's news of the point that `weights` are now part of. */
   async moveTo({ scores, curvature }: Message<'training.start'>): Promise<void> {
-    const { design, penalty, labels, weights, gradient } = this;
+    const { design, labels, weights, gradient } = this;
     const { heap } = design;
     await labels.gradient(this.#derive(scores)?.slope, this.lossGradient);
-    heap.multiply(gradient, penalty.l2, weights);
+    heap.multiply(gradient, this.l2, weights);
     heap.addScaled(gradient, 1, this.lossGradient);
     this.#followCurvature(labels.loss, curvature ?? 1);
-    this.bound = penalty.gap(weights, gradient);
+    this.bound = this.#gap();
     this.decrement = this.#decrement();
   }
 
@@ -85,15 +96,28 @@ export class BlockState {
       const before = this.design.part(this.#refreshedAt, k);
       if (heap.distance(curvature, before) < CURVATURE_DRIFT * heap.sum(curvature)) continue;
       before.set(curvature);
-      this.level.refresh(k, curvature, this.preconditioner.refresh(k, curvature, this.penalty.l2));
+      const rows = this.preconditioner.refresh(k, curvature, this.l2);
+      this.#meanCorrection?.refresh(k, curvature, rows);
       this.metric++;
     }
+  }
+
+  /** The duality gap, with the intercept taken to be as firmly held as any weight. It is 0 where there is no l2 to give one. */
+  #gap(): number {
+    const { penalty, weights, gradient, lossGradient } = this;
+    const { l2 } = penalty.spec;
+    if (l2 === 0) return 0;
+    if (penalty.smooth) return this.design.heap.dot(gradient, gradient) / (2 * l2);
+    let gap = penalty.value(weights) + penalty.dot(weights, lossGradient) + penalty.conjugate(lossGradient);
+    for (let j = penalty.penalised; penalty.intercept && j < gradient.length; j += penalty.columns)
+      gap += gradient[j] ** 2 / (2 * l2);
+    return gap;
   }
 
   #decrement(): number {
     const { penalty, preconditioner, gradient } = this;
     const scratch = this.#scratch;
-    if (penalty.sparse) return preconditioner.proximal(this.weights, gradient, penalty.l1, 1, scratch);
+    if (!penalty.smooth) return preconditioner.proximal(this.weights, gradient, this.l1, 1, scratch);
     scratch.set(gradient);
     preconditioner.solveLower(scratch);
     return this.design.heap.dot(scratch, scratch) / 2;

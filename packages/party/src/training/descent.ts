@@ -1,11 +1,13 @@
-import { Span, type Vector } from '@colonnade/numerics';
+import type { Vector } from '@colonnade/numerics';
 import type { Message } from '@colonnade/protocol';
+import type { LocalSolver } from './algorithms/algorithm.ts';
 import type { BlockState } from './block-state.ts';
 import type { Clock } from './clock.ts';
 import { type Exchange, ofLength } from './exchange.ts';
-import type { Decision, Lead, Point } from './lead.ts';
-import type { Proposer } from './proposers/proposer.ts';
+import type { Decision, LabelHolder, Point } from './label-holder.ts';
 import { packReport, type Report, unpackReport } from './report.ts';
+import { PenaltyModeller } from './search/penalty-model.ts';
+import { Span } from './search/span.ts';
 import type { Settings } from './settings.ts';
 
 /** A penalty too large to sum is sent as this, which rules its candidate out just as well. */
@@ -13,33 +15,35 @@ const VAST_PENALTY = 2 ** 70;
 
 export interface DescentParts {
   state: BlockState;
-  proposer: Proposer;
+  solver: LocalSolver;
   exchange: Exchange;
   clock: Clock;
   settings: Settings;
-  /** Present at the lead. */
-  lead?: Lead;
+  /** Present at the label holder. */
+  holder?: LabelHolder;
 }
 
 /**
  * One party's side of the outer loop that every algorithm shares. In each epoch the parties propose a step, each
- * for its own block; at the checkpoint, the lead picks the best combination of it and the steps before.
+ * for its own block; at the checkpoint, the label holder picks the best combination of it and the steps before.
  */
 export class Descent {
-  /** At the lead: the rounds and bytes of all parties, as of the last sum. */
+  /** At the label holder: the rounds and bytes of all parties, as of the last sum. */
   traffic = { rounds: 0, bytes: 0 };
   readonly #parts: DescentParts;
   readonly #span: Span;
+  readonly #modeller: PenaltyModeller;
   readonly #scratch: Vector;
   readonly #scores: Vector;
   #stepScale = 1;
-  #zoom = 1;
+  #fixedPointScale = 1;
   #news: Message<'training.start'> = {};
 
   constructor(parts: DescentParts) {
     const { heap, size, matrix, outputs } = parts.state.design;
     this.#parts = parts;
     this.#span = new Span(heap, size, Math.max(1, parts.settings.searchMemory));
+    this.#modeller = new PenaltyModeller(parts.state);
     this.#scratch = heap.vector(size);
     this.#scores = heap.vector(matrix.rows * outputs);
   }
@@ -49,56 +53,61 @@ export class Descent {
     this.#hear(await this.#parts.exchange.announce('training.start', this.#newsToShare()));
   }
 
-  /** Gives the lead the scores and objective of the weights themselves, free of the rounding that steps gather. */
+  /** Gives the label holder the scores and objective of the weights themselves, free of the rounding that steps gather. */
   async settle(): Promise<boolean> {
-    const { state, lead } = this.#parts;
+    const { state, holder } = this.#parts;
     const total = await this.#report(state.weights, 1, state.weights, new Float64Array());
-    return total && lead ? lead.settle(total) : true;
+    return total && holder ? holder.settle(total) : true;
   }
 
   async runEpoch(epoch: number): Promise<Decision['verdict']> {
-    const { state, proposer, settings, lead, exchange } = this.#parts;
-    const { weights, penalty, design } = state;
+    const { state, solver, settings, holder, exchange } = this.#parts;
+    const { weights, design } = state;
     const span = this.#span;
     await state.moveTo(this.#news);
-    const end = await proposer.propose(epoch, this.#stepScale);
+    const end = await solver.runEpoch(epoch, this.#stepScale);
     design.heap.combine(this.#scratch, 1, end, -1, weights);
     span.propose(this.#scratch);
 
     const searches = settings.searchMemory > 0;
-    const model = searches ? penalty.model(weights, end, span.vectors) : new Float64Array();
-    const total = await this.#report(span.vectors[0], this.#zoom, end, model);
-    const choices = total && lead?.review(total);
+    const model = searches ? this.#modeller.model(weights, end, span.vectors) : new Float64Array();
+    const total = await this.#report(span.vectors[0], this.#fixedPointScale, end, model);
+    const choices = total && holder?.review(total);
     if (searches && settings.sparse) await this.#pricePenalties(choices?.candidates);
-    const decision = choices && lead?.decide(choices, epoch >= settings.maxEpochs);
+    const decision = choices && holder?.decide(choices, epoch >= settings.maxEpochs);
     const news = decision?.verdict === 'continue' ? this.#newsToShare() : {};
 
     const checkpoint = await exchange.announce('training.checkpoint', decision && { ...decision, ...news });
     span.accept(ofLength(checkpoint.coefficients, span.vectors.length), weights);
     this.#stepScale = checkpoint.stepScale;
-    this.#zoom = checkpoint.zoom;
+    this.#fixedPointScale = checkpoint.fixedPointScale;
     this.#hear(checkpoint);
     return checkpoint.verdict;
   }
 
-  /** Sums the scores of `vector`, magnified by `zoom` on the way, with the penalty at `point`. */
-  async #report(vector: Vector, zoom: number, point: Vector, model: Float64Array): Promise<Report | undefined> {
+  /** Sums the scores of `vector`, times `fixedPointScale` on the way, with the penalty at `point`. */
+  async #report(
+    vector: Vector,
+    fixedPointScale: number,
+    point: Vector,
+    model: Float64Array,
+  ): Promise<Report | undefined> {
     const { state, exchange, clock } = this.#parts;
     const { bound, decrement, design } = state;
     const scores = this.#scores;
     design.times(vector, scores);
-    design.heap.scale(scores, zoom);
+    design.heap.scale(scores, fixedPointScale);
     const traffic = { rounds: clock.rounds + 1, bytes: exchange.bytesSent };
     const own = { ...traffic, scores, penalty: state.penalty.value(point), bound, decrement, model };
     const sum = await exchange.sum(packReport(design.heap, own));
     if (!sum) return undefined;
     const total = unpackReport(sum, scores);
-    this.traffic = { rounds: total.rounds / exchange.parties, bytes: total.bytes };
-    design.heap.scale(scores, 1 / zoom);
+    this.traffic = { rounds: total.rounds / state.parties, bytes: total.bytes };
+    design.heap.scale(scores, 1 / fixedPointScale);
     return total;
   }
 
-  /** Fills in the exact penalty of each of the lead's candidates. */
+  /** Fills in the exact penalty of each of the label holder's candidates. */
   async #pricePenalties(candidates: Point[] | undefined): Promise<void> {
     const { state, exchange } = this.#parts;
     const asked = candidates && { coefficients: Float64Array.from(candidates.flatMap((p) => [...p.coefficients])) };
@@ -114,15 +123,15 @@ export class Descent {
     for (const [i, candidate] of candidates?.entries() ?? []) candidate.penalty = total?.wide[i] ?? Number.NaN;
   }
 
-  /** At the lead: what the others may know of the new point. */
+  /** At the label holder: what the others may know of the new point. */
   #newsToShare(): Message<'training.start'> | undefined {
-    const { lead, state } = this.#parts;
-    if (!lead) return undefined;
-    return state.labels.sharesScores ? { scores: lead.scores } : { curvature: state.coarseCurvature(lead.scores) };
+    const { holder, state } = this.#parts;
+    if (!holder) return undefined;
+    return state.labels.sharesScores ? { scores: holder.scores } : { curvature: state.coarseCurvature(holder.scores) };
   }
 
   #hear(news: Message<'training.start'>): void {
-    const { lead } = this.#parts;
-    this.#news = lead ? { scores: lead.scores } : news;
+    const { holder } = this.#parts;
+    this.#news = holder ? { scores: holder.scores } : news;
   }
 }

@@ -4,7 +4,7 @@ import type { Training } from './training.ts';
 
 type Listeners = Pick<Training, 'resume' | 'onCheckpoint' | 'onProgress'>;
 
-/** What the lead knows at an epoch's end, counted from the start of this attempt. */
+/** What the label holder knows at an epoch's end, counted from the start of this attempt. */
 type Standing = Pick<HistoryPoint, 'objective' | 'rounds' | 'bytes'>;
 
 /** Keeps the history across attempts, and tells the job of progress and checkpoints. */

@@ -1,4 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { LocalSolver } from './algorithms/algorithm.ts';
+import type { Clock } from './clock.ts';
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
@@ -33,4 +35,19 @@ export class Pace {
   close(): void {
     this.#closed.abort();
   }
+}
+
+/** Times a full-batch solver, whose epoch is one update. A straggler rests in proportion to all its computing since the last. */
+export function paced(solver: LocalSolver, clock: Clock, pace: Pace): LocalSolver {
+  let worked = 0;
+  return {
+    async runEpoch(epoch, stepScale) {
+      const before = worked;
+      worked = 1000 * clock.seconds * clock.busy;
+      pace.worked(worked - before);
+      if (pace.rest) await clock.wait(pace.rest);
+      clock.updates++;
+      return solver.runEpoch(epoch, stepScale);
+    },
+  };
 }

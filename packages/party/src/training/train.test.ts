@@ -1,8 +1,8 @@
 import { JobSpec } from '@colonnade/protocol';
 import { describe, expect, test } from 'vitest';
+import { trainAlone } from '../kinds/train/evaluate.ts';
 import { blockOf, federate } from './testing/federate.ts';
 import { evaluate, makeProblem, optimum } from './testing/pooled.ts';
-import { trainAlone } from './train.ts';
 
 const RIDGE = { l1: 0, l2: 1e-3 };
 const logistic = makeProblem('logistic');
@@ -66,7 +66,7 @@ test('softmax under private labels reaches the optimum', () =>
   ));
 
 test.each([{}, { synchronous: true, aggregation: 'pairwise' }])(
-  'a party with no columns, and a lead with only the intercept, take part with %o',
+  'a party with no columns, and a label holder with only the intercept, take part with %o',
   (spec) => expectOptimum(logistic, { batch: 50, ...spec }, { cut: [[0], [], [1, 2, 3, 4, 5, 6]] }),
 );
 

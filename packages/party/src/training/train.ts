@@ -1,65 +1,69 @@
-import { baseline, Design, Loss } from '@colonnade/numerics';
-import type { JobSpec } from '@colonnade/protocol';
+import { Design, elasticNet, Loss, Penalty } from '@colonnade/numerics';
+import { algorithmOf } from '@colonnade/protocol';
+import { lossOf } from '@colonnade/protocol/losses';
+import { ALGORITHMS } from './algorithms/index.ts';
+import { BatchSolver } from './batches/batch-solver.ts';
 import { BlockState } from './block-state.ts';
-import { type Company, nobody, partners } from './company.ts';
+import { Clock } from './clock.ts';
 import { Descent, type DescentParts } from './descent.ts';
+import { Exchange } from './exchange.ts';
 import { Journal } from './journal.ts';
+import { LabelHolder } from './label-holder.ts';
+import { LABEL_ACCESS } from './labels/modes.ts';
 import { type LabelScale, scaleLabels } from './labels/scale.ts';
-import { Lead } from './lead.ts';
-import { Penalty } from './penalty.ts';
+import { Pace, paced } from './pace.ts';
 import { type Settings, settingsFor } from './settings.ts';
-import type { Block, Trained, Training } from './training.ts';
-
-type Run = Pick<Training, 'block' | 'spec' | 'resume' | 'onCheckpoint' | 'onProgress'>;
+import type { Trained, Training } from './training.ts';
 
 /** Trains this party's block. Every party of the job calls it at the same point. */
-export function train(training: Training): Promise<Trained> {
-  return trainWith(partners(training), training);
-}
-
-/** The weights that the label holder would reach with its own columns and no partner. */
-export async function trainAlone(block: Block, spec: JobSpec): Promise<Float64Array> {
-  const alone: JobSpec = { ...spec, algorithm: 'lbfgs', search: true, maxEpochs: undefined };
-  return (await trainWith(nobody(), { block, spec: alone })).weights;
-}
-
-async function trainWith(company: Company, run: Run): Promise<Trained> {
-  const { block, spec, resume } = run;
-  const { exchange, clock, isLead } = company;
-  const { matrix, outputs, labels, rowWeights } = block;
+export async function train(training: Training): Promise<Trained> {
+  const { link, block, spec, resume } = training;
+  const { matrix, outputs, labels, weights } = block;
+  const isHolder = link.self === training.holder;
+  const clock = new Clock();
+  const exchange = new Exchange(training, clock);
   const design = new Design(matrix, outputs);
-  const settings = settingsFor(spec, matrix.rows, outputs);
+  const algorithm = ALGORITHMS[algorithmOf(spec)];
+  const settings = settingsFor(spec, algorithm.plan(spec), matrix.rows * outputs);
 
-  const own =
-    labels && scaleLabels(design.heap, { loss: block.loss, outputs, labels, weights: rowWeights }, spec.intercept);
-  const { unit } = await exchange.announce('training.unit', isLead ? { unit: own?.unit ?? 1 } : undefined);
-  const loss = own && new Loss(design.heap, own.targets);
-  const access = company.labelAccess(design, loss);
-  const penalty = new Penalty(design, block.intercept, spec.l2, spec.l1 / unit);
-  const state = new BlockState(design, penalty, access, exchange.parties);
-  const lead = isLead && loss ? takeLead(loss, block, state, settings) : undefined;
+  const own = labels && scaleLabels(design.heap, block.loss, { outputs, labels, weights }, spec.intercept);
+  const { unit } = await exchange.announce('training.unit', isHolder ? { unit: own?.unit ?? 1 } : undefined);
+  const loss = own && new Loss(design.heap, lossOf(block.loss), own.targets);
+  const access = LABEL_ACCESS[training.labelMode](training, design, loss, clock);
+  const penalty = new Penalty(design.heap, elasticNet(spec.l2, spec.l1 / unit), matrix.columns, block.intercept);
+  const state = new BlockState(design, penalty, access, link.parties.length);
+  const holder = isHolder && loss ? startFromBaseline(loss, state, settings) : undefined;
   if (resume) state.weights.set(resume.weights);
 
-  const proposer = company.proposer(state, settings);
+  const solver =
+    algorithm.kind === 'mini-batch'
+      ? new BatchSolver(algorithm, training, state, clock)
+      : paced(algorithm.open(state, exchange), clock, new Pace(training.slowness?.speed));
   try {
-    return await runEpochs({ state, proposer, exchange, clock, settings, lead }, run, { unit, shift: own?.shift ?? 0 });
+    return await runEpochs({ state, solver, exchange, clock, settings, holder }, training, {
+      unit,
+      shift: own?.shift ?? 0,
+    });
   } finally {
-    await Promise.all([proposer.close?.(), access.close?.()]);
+    await Promise.all([solver.close?.(), access.close?.()]);
   }
 }
 
-/** Starts from the best model with no features, against which `tol` is also measured. */
-function takeLead(loss: Loss, { intercept, matrix }: Block, state: BlockState, settings: Settings): Lead {
-  const { intercepts, objective } = baseline(loss, intercept);
-  if (intercept) for (const [k, value] of intercepts.entries()) state.weights[(k + 1) * matrix.columns - 1] = value;
-  return new Lead(loss, settings, objective);
+/** That is the best model with no features, against which `tol` is also measured. */
+function startFromBaseline(loss: Loss, { design, penalty, weights }: BlockState, settings: Settings): LabelHolder {
+  const scores = design.heap.vector(loss.rows * loss.outputs);
+  for (const [k, intercept] of penalty.intercept ? loss.baseline().entries() : []) {
+    weights[(k + 1) * penalty.columns - 1] = intercept;
+    design.part(scores, k).fill(intercept);
+  }
+  return new LabelHolder(loss, settings, loss.evaluate(scores, loss.allocate()));
 }
 
-async function runEpochs(parts: DescentParts, run: Run, { shift, unit }: LabelScale): Promise<Trained> {
-  const { state, lead, clock } = parts;
+async function runEpochs(parts: DescentParts, run: Training, { shift, unit }: LabelScale): Promise<Trained> {
+  const { state, holder, clock } = parts;
   const descent = new Descent(parts);
   const journal = new Journal(run, clock);
-  const standing = () => lead && { objective: lead.objective * unit ** 2, ...descent.traffic };
+  const standing = () => holder && { objective: holder.objective * unit ** 2, ...descent.traffic };
 
   let epoch = run.resume?.epoch ?? 0;
   await descent.start();
@@ -76,8 +80,8 @@ async function runEpochs(parts: DescentParts, run: Run, { shift, unit }: LabelSc
   const weights = state.weights.map((weight) => unit * weight);
   // Only regression shifts its labels, and it has one output.
   if (run.block.intercept) weights[weights.length - 1] += shift;
-  const joint = lead &&
-    last && { ...last, history: journal.history, scores: lead.scores.map((score) => shift + unit * score) };
+  const joint = holder &&
+    last && { ...last, history: journal.history, scores: holder.scores.map((score) => shift + unit * score) };
   return {
     weights,
     converged: verdict === 'converged' && confirmed,

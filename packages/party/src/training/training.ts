@@ -1,21 +1,7 @@
-import type { LossName, Matrix, Vector } from '@colonnade/numerics';
+import type { Block } from '@colonnade/data';
 import type { Aggregator, Link } from '@colonnade/privacy';
 import type { HistoryPoint, JobSpec, LabelMode } from '@colonnade/protocol';
-import type { StepperThread } from './proposers/stepper-thread.ts';
-
-/** One party's columns, and the labels where it has them. All parties hold the rows in the same shuffled order. */
-export interface Block {
-  matrix: Matrix;
-  /** Whether the last column is all ones and unpenalised. Only the lead's may be. */
-  intercept: boolean;
-  loss: LossName;
-  /** Scores for each row: the number of classes for softmax, else 1. */
-  outputs: number;
-  /** Coded as `Targets.labels` is. */
-  labels?: Vector;
-  /** Row weights with a mean of 1, at each party that has the labels. */
-  rowWeights?: Vector;
-}
+import type { StepperThread } from './batches/stepper-thread.ts';
 
 /** Enough to go on from, if every party resumes from the same epoch. */
 export interface Checkpoint {
@@ -23,7 +9,7 @@ export interface Checkpoint {
   weights: Float64Array;
   /** This party's updates so far. */
   updates: number;
-  /** Empty except at the lead. */
+  /** Empty except at the label holder. */
   history: HistoryPoint[];
 }
 
@@ -31,7 +17,7 @@ export interface Progress {
   epoch: number;
   updates: number;
   busy: number;
-  /** At the lead only. */
+  /** At the label holder only. */
   point?: HistoryPoint;
 }
 
@@ -49,9 +35,10 @@ export interface Training {
   spec: JobSpec;
   labelMode: LabelMode;
   /** The label holder; under shared labels, the party that searches and reports. */
-  lead: number;
+  holder: number;
+  /** All parties hold the rows in the same shuffled order. Only the label holder's has an intercept. */
   block: Block;
-  /** A thread for stochastic steps that was started early. Training closes it. */
+  /** A thread for steps on batches that was started early. Training closes it. */
   stepper?: StepperThread;
   slowness?: Slowness;
   resume?: Checkpoint;
@@ -67,7 +54,7 @@ export interface Trained {
   epochs: number;
   updates: number;
   busy: number;
-  /** At the lead only. */
+  /** At the label holder only. */
   joint?: {
     objective: number;
     /** Every training row's score for output 0, then for output 1, and so on. */

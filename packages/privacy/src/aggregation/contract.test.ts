@@ -11,10 +11,10 @@ const below = (limit) => fc.double({ min: -limit, max: limit, minExcluded: true,
 const exactSum = (numbers, bits) =>
   Number(numbers.reduce((sum, x) => sum + BigInt(Math.round(x * 2 ** bits)), 0n)) / 2 ** bits;
 
-function sum({ aggregators }, requester, terms, series = 'job') {
-  for (const [party, term] of terms.entries())
-    if (party !== requester) aggregators[party].give(series, requester, term);
-  return aggregators[requester].ask(series, terms[requester]);
+function sum({ aggregators }, requester, summands, series = 'job') {
+  for (const [party, summand] of summands.entries())
+    if (party !== requester) aggregators[party].give(series, requester, summand);
+  return aggregators[requester].ask(series, summands[requester]);
 }
 
 describe.each(['trees', 'pairwise'])('%s', (aggregation) => {
@@ -29,11 +29,11 @@ describe.each(['trees', 'pairwise'])('%s', (aggregation) => {
       rows(VALUE_LIMIT),
       rows(WIDE_LIMIT),
       async (requester, values, wide) => {
-        const terms = network.links.map((_, party) => ({
+        const summands = network.links.map((_, party) => ({
           values: floats(...values.map((row) => row[party])),
           wide: floats(...wide.map((row) => row[party])),
         }));
-        const total = await sum(network, requester, terms);
+        const total = await sum(network, requester, summands);
         expect([total.values.length, total.wide.length]).toEqual([values.length, wide.length]);
         for (const [i, row] of values.entries()) expect(total.values[i]).toBe(exactSum(row, 36));
         for (const [i, row] of wide.entries()) {
@@ -45,14 +45,14 @@ describe.each(['trees', 'pairwise'])('%s', (aggregation) => {
     await fc.assert(property, { seed: parties, numRuns: 60 });
   });
 
-  test('32 parties at the limits do not wrap, and a tiny term survives huge ones that cancel', async () => {
+  test('32 parties at the limits do not wrap, and a tiny summand survives huge ones that cancel', async () => {
     const network = await open(32);
     const [value, wide] = [VALUE_LIMIT - 2 ** -20, WIDE_LIMIT - 2 ** 30];
-    const terms = network.links.map((_, party) => ({
+    const summands = network.links.map((_, party) => ({
       values: floats(value, -value),
       wide: floats(wide, -wide, [1e23, 3e-15, -1e23][party] ?? 0),
     }));
-    expect(await sum(network, 31, terms)).toEqual({
+    expect(await sum(network, 31, summands)).toEqual({
       values: floats(32 * value, -32 * value),
       wide: floats(32 * wide, -32 * wide, 3e-15),
     });
@@ -61,10 +61,10 @@ describe.each(['trees', 'pairwise'])('%s', (aggregation) => {
   test('a total is the same to the last bit whatever the masks, the requester and the order of arrival', async () => {
     const random = new Random(1);
     const draw = () => Float64Array.from({ length: 300 }, () => random.normal() * 10 ** (5 - random.below(20)));
-    const terms = Array.from({ length: 5 }, () => ({ values: draw(), wide: draw() }));
+    const summands = Array.from({ length: 5 }, () => ({ values: draw(), wide: draw() }));
     const totals = [];
-    for (const requester of terms.keys()) {
-      totals.push(await sum(await open(5, { delay: () => random.below(4) }), requester, terms));
+    for (const requester of summands.keys()) {
+      totals.push(await sum(await open(5, { delay: () => random.below(4) }), requester, summands));
     }
     for (const total of totals.slice(1)) expect(total).toEqual(totals[0]);
   });
@@ -72,7 +72,7 @@ describe.each(['trees', 'pairwise'])('%s', (aggregation) => {
   test('sums pair up by their order, for all requesters and both series at once', async () => {
     const random = new Random(2);
     const network = await open(4, { delay: () => random.below(3) });
-    const term = (party, requester, series, k) => ({
+    const summand = (party, requester, series, k) => ({
       values: new Float64Array(k + 1).fill((party + 1) * (100 * requester + 10 * series.length + k)),
     });
     await network.each(async (link, aggregator) => {
@@ -80,9 +80,10 @@ describe.each(['trees', 'pairwise'])('%s', (aggregation) => {
       for (let k = 0; k < 8; k++) {
         for (const series of link.self % 2 ? ['job', 'steps'] : ['steps', 'job']) {
           for (const requester of link.parties.keys()) {
-            const own = term(link.self, requester, series, k);
+            const own = summand(link.self, requester, series, k);
             if (requester !== link.self) aggregator.give(series, requester, own);
-            else checks.push(expect(aggregator.ask(series, own)).resolves.toMatchObject(term(9, requester, series, k)));
+            else
+              checks.push(expect(aggregator.ask(series, own)).resolves.toMatchObject(summand(9, requester, series, k)));
             own.values.fill(Number.NaN);
           }
         }
@@ -95,8 +96,8 @@ describe.each(['trees', 'pairwise'])('%s', (aggregation) => {
   test.each([32768, 200_001])('a sum of %i values travels in chunks', async (length) => {
     const network = await open(3);
     const ramp = (slope) => Float64Array.from({ length }, (_, i) => i * slope);
-    const terms = [1, 2, 4].map((slope) => ({ values: ramp(slope), wide: ramp(-slope) }));
-    const { values, wide } = await sum(network, 1, terms);
+    const summands = [1, 2, 4].map((slope) => ({ values: ramp(slope), wide: ramp(-slope) }));
+    const { values, wide } = await sum(network, 1, summands);
     expect(values.length + wide.length).toBe(2 * length);
     expect(values.every((x, i) => x === 7 * i && wide[i] === -x)).toBe(true);
   });
@@ -108,11 +109,11 @@ describe.each(['trees', 'pairwise'])('%s', (aggregation) => {
     { wide: floats(-WIDE_LIMIT) },
     { wide: floats(Number.NaN) },
     { wide: floats(VOIDABLE_LIMIT), mayVoid: true },
-  ])('refuses %o, and stays usable', async (term) => {
+  ])('refuses %o, and stays usable', async (summand) => {
     const network = await open(3);
     const overflow = expect.objectContaining({ code: 'SUM_OVERFLOW' });
-    expect(() => network.aggregators[1].give('job', 0, term)).toThrow(overflow);
-    expect(() => network.aggregators[0].ask('job', term)).toThrow(overflow);
+    expect(() => network.aggregators[1].give('job', 0, summand)).toThrow(overflow);
+    expect(() => network.aggregators[0].ask('job', summand)).toThrow(overflow);
     expect(
       (
         await sum(
@@ -134,10 +135,12 @@ describe.each(['trees', 'pairwise'])('%s', (aggregation) => {
     expect(total.wide).toEqual(floats(111, Number.NaN, Number.NaN, Number.NaN));
   });
 
-  test.each([0, 1, 2])('fails when the term of party %i has another shape', async (odd) => {
+  test.each([0, 1, 2])('fails when the summand of party %i has another shape', async (odd) => {
     const network = await open(3);
-    const terms = [0, 1, 2].map((party) => (party === odd ? { wide: floats(1) } : { values: floats(1, 2, 3, 4, 5) }));
-    sum(network, 0, terms).catch(() => {});
+    const summands = [0, 1, 2].map((party) =>
+      party === odd ? { wide: floats(1) } : { values: floats(1, 2, 3, 4, 5) },
+    );
+    sum(network, 0, summands).catch(() => {});
     await expect(Promise.race(network.links.map((link) => link.closed))).rejects.toMatchObject({ code: 'BAD_FRAME' });
   });
 
@@ -149,7 +152,7 @@ describe.each(['trees', 'pairwise'])('%s', (aggregation) => {
     await expect(aggregators[0].ask('job', {})).rejects.toMatchObject({ code: 'LINK_CLOSED' });
   });
 
-  test('each party sends its term once, so traffic grows in proportion to the parties', async () => {
+  test('each party sends its summand once, so traffic grows in proportion to the parties', async () => {
     for (const parties of [3, 16]) {
       const network = await open(parties);
       const sent = () => network.links.reduce((bytes, link) => bytes + link.bytesSent, 0);

@@ -1,8 +1,8 @@
 import { randomFillSync } from 'node:crypto';
 import { ColonnadeError, type Words } from '@colonnade/protocol';
-import { type OwnTerm, type Term, VALUE_LIMIT, VOIDABLE_LIMIT, WIDE_LIMIT } from './aggregator.ts';
+import { type OwnSummand, type Summand, VALUE_LIMIT, VOIDABLE_LIMIT, WIDE_LIMIT } from './aggregator.ts';
 
-/** A term or a sum of terms, masked or not: one word for each of `values` values, then five for each of `wide`. */
+/** A summand or a sum of summands, masked or not: one word for each of `values` values, then five for each of `wide`. */
 export interface Encoded {
   values: number;
   wide: number;
@@ -17,7 +17,7 @@ const BASE = 2 ** 40;
 const DIGIT_WEIGHTS = Float64Array.from({ length: DIGITS }, (_, k) => 2 ** (40 * k - 112));
 /** Carries are below 2^17 in size, so that those of 32 parties, at 2^40 each, still fit in a word. */
 const CARRY_BITS = 18;
-/** The most that 32 voidable terms can add up to. Five random words fall below it once in 2^42. */
+/** The most that 32 voidable summands can add up to. Five random words fall below it once in 2^42. */
 const VOID_THRESHOLD = 32 * VOIDABLE_LIMIT;
 
 const NONE = new Float64Array(0);
@@ -27,14 +27,14 @@ const halvesOf = (words: Words) => new Int32Array(words.buffer, words.byteOffset
 
 export const encodedBytes = ({ values, wide }: Omit<Encoded, 'words'>): number => 8 * (values + DIGITS * wide);
 
-export function encodeTerm({ values = NONE, wide = NONE, mayVoid = false }: OwnTerm): Encoded {
+export function encodeSummand({ values = NONE, wide = NONE, mayVoid = false }: OwnSummand): Encoded {
   const words = new BigUint64Array(values.length + DIGITS * wide.length);
   encodeValues(values, halvesOf(words));
   if (wide.length > 0) encodeWide(wide, halvesOf(words).subarray(2 * values.length), mayVoid);
   return { values: values.length, wide: wide.length, words };
 }
 
-export function decodeTotal({ values, wide, words }: Encoded, mayVoid = false): Required<Term> {
+export function decodeTotal({ values, wide, words }: Encoded, mayVoid = false): Required<Summand> {
   const halves = halvesOf(words);
   const total = { values: new Float64Array(values), wide: new Float64Array(wide) };
   for (let i = 0; i < values; i++) total.values[i] = (halves[2 * i + 1] * HALF + (halves[2 * i] >>> 0)) / VALUE_SCALE;
@@ -54,7 +54,7 @@ function encodeValues(values: Float64Array, halves: Int32Array): void {
   }
 }
 
-/** Plain digit sums would show where the terms carried. So each digit borrows a random amount from the next. */
+/** Plain digit sums would show where the summands carried. So each digit borrows a random amount from the next. */
 function encodeWide(wide: Float64Array, halves: Int32Array, mayVoid: boolean): void {
   const limit = mayVoid ? VOIDABLE_LIMIT : WIDE_LIMIT;
   // The words start out random: a void value keeps them, and any other draws its carries from them.

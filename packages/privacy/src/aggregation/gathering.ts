@@ -25,6 +25,6 @@ export class Gathering {
 }
 
 function addPart(sum: Encoded, part: Encoded): void {
-  if (part.values !== sum.values || part.wide !== sum.wide) throw badFrame('The terms of one sum differ in length.');
+  if (part.values !== sum.values || part.wide !== sum.wide) throw badFrame('The summands of one sum differ in length.');
   addWords(sum.words, part.words);
 }

@@ -1,6 +1,6 @@
 import type { SealedLink } from '../channel/sealed-link.ts';
-import type { Aggregator, OwnTerm, Series, Term } from './aggregator.ts';
-import { decodeTotal, type Encoded, encodeTerm } from './fixed-point.ts';
+import type { Aggregator, OwnSummand, Series, Summand } from './aggregator.ts';
+import { decodeTotal, type Encoded, encodeSummand } from './fixed-point.ts';
 import { Gathering } from './gathering.ts';
 import { Mask } from './mask.ts';
 import { pairwiseRoute } from './pairwise-route.ts';
@@ -15,16 +15,16 @@ interface Lane {
 
 interface Asker {
   mayVoid: boolean | undefined;
-  resolve(total: Required<Term>): void;
+  resolve(total: Required<Summand>): void;
   reject(cause: unknown): void;
 }
 
 /** The aggregation that the link's job spec names. A link takes only one: a second would repeat its masks. */
 export function createAggregator(link: SealedLink): Aggregator {
-  return new MaskedAggregator(link, link.seat.spec.aggregation === 'trees' ? treeRoute(link) : pairwiseRoute(link));
+  return new MaskedAggregator(link, link.session.spec.aggregation === 'trees' ? treeRoute(link) : pairwiseRoute(link));
 }
 
-/** Every party masks its term so that the masks cancel in the sum of all terms, and in no smaller sum. */
+/** Every party masks its summand so that the masks cancel in the sum of all summands, and in no smaller sum. */
 export class MaskedAggregator implements Aggregator {
   readonly #link: SealedLink;
   readonly #route: Route;
@@ -42,12 +42,12 @@ export class MaskedAggregator implements Aggregator {
     route.listen((series, requester, from, part) => this.#add(series, requester, from, part));
   }
 
-  give(series: Series, requester: number, term: OwnTerm): void {
-    this.#addOwn(series, requester, encodeTerm(term));
+  give(series: Series, requester: number, summand: OwnSummand): void {
+    this.#addOwn(series, requester, encodeSummand(summand));
   }
 
-  ask(series: Series, own: OwnTerm): Promise<Required<Term>> {
-    const part = encodeTerm(own);
+  ask(series: Series, own: OwnSummand): Promise<Required<Summand>> {
+    const part = encodeSummand(own);
     return new Promise((resolve, reject) => {
       if (this.#cause) throw this.#cause;
       this.#askers[series].push({ mayVoid: own.mayVoid, resolve, reject });

@@ -3,7 +3,7 @@ import { Random } from '@colonnade/numerics';
 import { checkTrees, layTrees, SHARE_HEADER_BYTES } from '@colonnade/protocol';
 import { describe, expect, test } from 'vitest';
 import { openNetwork } from '../testing/index.ts';
-import { encodeTerm } from './fixed-point.ts';
+import { encodeSummand } from './fixed-point.ts';
 import { MaskedAggregator } from './masked-aggregator.ts';
 import { pairwiseRoute } from './pairwise-route.ts';
 import { treeRoute } from './tree-route.ts';
@@ -32,7 +32,7 @@ function rank(rows) {
   return basis.length;
 }
 
-/** Runs one real sum over bare links, keeping each party's term, all keystreams that it can make, and all it is sent. */
+/** Runs one real sum over bare links, keeping each party's summand, all keystreams that it can make, and all it is sent. */
 function observe(parties, requester, route) {
   const pairKey = (a, b, label) =>
     createHash('sha256')
@@ -61,24 +61,24 @@ function observe(parties, requester, route) {
     };
     return new MaskedAggregator(link, route(link));
   });
-  const terms = aggregators.map((aggregator, party) => {
-    const term = { values: Float64Array.from({ length: LENGTH }, () => randomInt(2 ** 40) / 2 ** 36) };
-    if (party === requester) aggregator.ask('job', term);
-    else aggregator.give('job', requester, term);
-    return lowBits(encodeTerm(term).words);
+  const summands = aggregators.map((aggregator, party) => {
+    const summand = { values: Float64Array.from({ length: LENGTH }, () => randomInt(2 ** 40) / 2 ** 36) };
+    if (party === requester) aggregator.ask('job', summand);
+    else aggregator.give('job', requester, summand);
+    return lowBits(encodeSummand(summand).words);
   });
 
-  /** How many independent combinations of the others' terms lie in the span of all that `curious` have seen. */
+  /** How many independent combinations of the others' summands lie in the span of all that `curious` have seen. */
   function learned(curious, overheard = []) {
-    const view = [...curious.flatMap((party) => [terms[party], ...views[party]]), ...overheard];
-    const secrets = terms.filter((_, party) => !curious.includes(party));
+    const view = [...curious.flatMap((party) => [summands[party], ...views[party]]), ...overheard];
+    const secrets = summands.filter((_, party) => !curious.includes(party));
     return rank(view) + rank(secrets) - rank([...view, ...secrets]);
   }
   return { learned, shares };
 }
 
 function learnedInTrees(parties, requester, trees) {
-  const { learned } = observe(parties, requester, (link) => treeRoute({ ...link, seat: { trees } }));
+  const { learned } = observe(parties, requester, (link) => treeRoute({ ...link, session: { trees } }));
   return upTo(parties).map((party) => learned([party]));
 }
 
@@ -91,7 +91,7 @@ describe('the rank of what one party receives in both trees', () => {
     }
   });
 
-  test.each([3, 8, 32])("holds every child's term when the two trees of %i parties are equal", (parties) => {
+  test.each([3, 8, 32])("holds every child's summand when the two trees of %i parties are equal", (parties) => {
     const equal = layTrees(parties).map(({ values }) => ({ values, masks: values }));
     expect(learnedInTrees(parties, 0, equal)[1]).toBe(parties - 2);
     expect(() => checkTrees(equal, parties)).toThrow(expect.objectContaining({ code: 'UNSAFE_TREES' }));
@@ -116,8 +116,8 @@ describe('the rank of what one party receives in both trees', () => {
   });
 });
 
-test('two colluding parents learn the terms of their common children, as the docs warn', () => {
-  expect(observe(8, 0, (link) => treeRoute({ ...link, seat: { trees: layTrees(8) } })).learned([1, 7])).toBe(5);
+test('two colluding parents learn the summands of their common children, as the docs warn', () => {
+  expect(observe(8, 0, (link) => treeRoute({ ...link, session: { trees: layTrees(8) } })).learned([1, 7])).toBe(5);
 });
 
 test('pairwise shares tell the coordinator and all but two parties only the sum of those two', () => {
@@ -129,17 +129,21 @@ test('pairwise shares tell the coordinator and all but two parties only the sum 
 });
 
 describe.each(['trees', 'pairwise'])('a recording of all that the coordinator relays for %s', (aggregation) => {
-  test.each([2, 4])('holds no term, mask or total of %i parties, and nothing twice', async (parties) => {
+  test.each([2, 4])('holds no summand, mask or total of %i parties, and nothing twice', async (parties) => {
     const network = await openNetwork(parties, { spec: { aggregation }, record: true });
     const random = new Random(parties);
-    const terms = upTo(parties).map(() => ({ values: Float64Array.from({ length: LENGTH }, () => random.normal()) }));
-    const secrets = terms.flatMap((term) => [term.values, encodeTerm(term).words]);
+    const summands = upTo(parties).map(() => ({
+      values: Float64Array.from({ length: LENGTH }, () => random.normal()),
+    }));
+    const secrets = summands.flatMap((summand) => [summand.values, encodeSummand(summand).words]);
     for (const series of ['job', 'steps', 'job']) {
       for (const requester of upTo(parties)) {
         const totals = await network.each(({ self }, aggregator) =>
-          self === requester ? aggregator.ask(series, terms[self]) : aggregator.give(series, requester, terms[self]),
+          self === requester
+            ? aggregator.ask(series, summands[self])
+            : aggregator.give(series, requester, summands[self]),
         );
-        secrets.push(totals[requester].values, encodeTerm(totals[requester]).words);
+        secrets.push(totals[requester].values, encodeSummand(totals[requester]).words);
         for (const link of network.links) {
           for (const peer of upTo(link.self))
             secrets.push(keystream(link.pairKey(peer, `mask ${series} ${requester}`), 16 * LENGTH));
@@ -155,7 +159,7 @@ describe.each(['trees', 'pairwise'])('a recording of all that the coordinator re
     expect(relayed.size).toBeGreaterThanOrEqual(3 * parties * (parties - 1) * LENGTH);
     expect(secrets.flatMap(wordsIn).filter((word) => relayed.has(word))).toEqual([]);
 
-    // Each term was given many times. Even with the seals off, a mask that came twice would show as a repeated word.
+    // Each summand was given many times. Even with the seals off, a mask that came twice would show as a repeated word.
     const opened = upTo(parties).flatMap((party) =>
       network.received(party).flatMap(({ message }) => wordsIn(message.words)),
     );
@@ -165,7 +169,7 @@ describe.each(['trees', 'pairwise'])('a recording of all that the coordinator re
 });
 
 test('the digits of a wide value are blurred by carries of 18 bits', () => {
-  const { words } = encodeTerm({ wide: new Float64Array(2000).fill(Math.PI) });
+  const { words } = encodeSummand({ wide: new Float64Array(2000).fill(Math.PI) });
   for (const digit of upTo(4)) {
     const carries = upTo(2000).map((i) => Number(BigInt.asIntN(64, words[5 * i + digit]) >> 40n));
     expect(new Set(carries).size).toBeGreaterThan(1950);

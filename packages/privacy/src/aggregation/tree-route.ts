@@ -9,7 +9,7 @@ import type { Route } from './route.ts';
  */
 export function treeRoute(link: SealedLink): Route {
   const { self } = link;
-  const { trees } = link.seat;
+  const { trees } = link.session;
   return {
     neighbours(requester) {
       const { masks } = trees[requester];

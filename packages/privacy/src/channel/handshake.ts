@@ -3,9 +3,9 @@ import { badFrame, ColonnadeError } from '@colonnade/protocol';
 import { verifySignature } from '@colonnade/protocol/identity';
 import { Identity } from './identity.ts';
 import { KEY_BYTES, publicBytesOf, publicKeyOf, secretKeyOf } from './raw-keys.ts';
-import { type Seat, termsDigest } from './seat.ts';
+import { type Session, sessionDigest } from './session.ts';
 
-/** A hello holds the digest of the terms, an exchange key, and a signature of both and of the sender's number. */
+/** A hello holds the digest of the session, an exchange key, and a signature of both and of the sender's number. */
 const SIGNED_BYTES = 2 * KEY_BYTES;
 const HELLO_BYTES = SIGNED_BYTES + 64;
 
@@ -21,13 +21,15 @@ export class Handshake {
   readonly #digest: Buffer;
   readonly #exchangeKey: KeyObject;
 
-  constructor(seat: Seat, exchangeSecret: Uint8Array) {
-    const identity = Identity.fromJSON(seat.identity);
-    this.parties = Object.keys(seat.spec.parties);
-    this.self = this.parties.indexOf(seat.name);
-    if (this.self < 0) throw new ColonnadeError('SPEC_MISMATCH', `The job does not name ${seat.name}.`);
-    this.#publicKeys = this.parties.map((name) => (name === seat.name ? identity.publicKey : pinnedKey(seat, name)));
-    this.#digest = termsDigest(seat, this.#publicKeys);
+  constructor(session: Session, exchangeSecret: Uint8Array) {
+    const identity = Identity.fromJSON(session.identity);
+    this.parties = Object.keys(session.spec.parties);
+    this.self = this.parties.indexOf(session.name);
+    if (this.self < 0) throw new ColonnadeError('SPEC_MISMATCH', `The job does not name ${session.name}.`);
+    this.#publicKeys = this.parties.map((name) =>
+      name === session.name ? identity.publicKey : pinnedKey(session, name),
+    );
+    this.#digest = sessionDigest(session, this.#publicKeys);
     this.#exchangeKey = secretKeyOf('X25519', exchangeSecret);
     const signed = Buffer.concat([this.#digest, publicBytesOf(this.#exchangeKey)]);
     this.hello = Buffer.concat([signed, identity.sign('hello', statement(signed, this.self))]);
@@ -68,7 +70,7 @@ const exchangeKeyIn = (hello: Uint8Array) => hello.subarray(KEY_BYTES, SIGNED_BY
 const statement = (hello: Uint8Array, from: number) =>
   Buffer.concat([hello.subarray(0, SIGNED_BYTES), Buffer.of(from)]);
 
-function pinnedKey({ partners }: Seat, name: string): string {
+function pinnedKey({ partners }: Session, name: string): string {
   if (Object.hasOwn(partners, name)) return partners[name];
   throw new ColonnadeError('KEY_MISMATCH', `No card is trusted for ${name}.`, {
     remedy: 'Add its card with `colonnade party trust`.',

@@ -1,6 +1,6 @@
 import { CHUNK_BYTES, COORDINATOR, frameParts, layTrees, MAX_PACKET_BYTES, readPacket } from '@colonnade/protocol';
 import { describe, expect, test } from 'vitest';
-import { makeSeats, Network, openNetwork } from '../testing/index.ts';
+import { makeSessions, Network, openNetwork } from '../testing/index.ts';
 import { Identity } from './identity.ts';
 import { SealedLink } from './sealed-link.ts';
 
@@ -138,14 +138,14 @@ describe('a frame is refused when it is', () => {
 });
 
 describe('the handshake catches', () => {
-  function helloOf(seat) {
+  function helloOf(session) {
     const frames = [];
-    new SealedLink(seat, (packet) => frames.push(...readPacket(packet))).flush();
+    new SealedLink(session, (packet) => frames.push(...readPacket(packet))).flush();
     return frames[0].body;
   }
 
-  const withHello = (seats, swap) =>
-    new Network(seats, {
+  const withHello = (sessions, swap) =>
+    new Network(sessions, {
       tamper: (frame) => [
         frame.kind === 'hello' && frame.from === 1 ? rewritten(frame, {}, swap(frame.body)) : frame.bytes,
       ],
@@ -155,13 +155,13 @@ describe('the handshake catches', () => {
     ['a swapped exchange key', (hello) => flipped(hello, 40)],
     [
       "a hello under the coordinator's own identity",
-      (_, seats) => helloOf({ ...seats[1], identity: Identity.generate().toJSON() }),
+      (_, sessions) => helloOf({ ...sessions[1], identity: Identity.generate().toJSON() }),
     ],
-    ['a member who poses as another', (_, seats) => helloOf({ ...seats[1], identity: seats[2].identity })],
-    ["another member's own hello", (_, seats) => helloOf(seats[2])],
+    ['a member who poses as another', (_, sessions) => helloOf({ ...sessions[1], identity: sessions[2].identity })],
+    ["another member's own hello", (_, sessions) => helloOf(sessions[2])],
   ])('%s', async (_, swap) => {
-    const seats = makeSeats(3);
-    const { opened } = withHello(seats, (hello) => swap(hello, seats)).links[0];
+    const sessions = makeSessions(3);
+    const { opened } = withHello(sessions, (hello) => swap(hello, sessions)).links[0];
     await failsWith(opened, 'KEY_MISMATCH');
     await expect(opened).rejects.toThrow('party2');
   });
@@ -175,16 +175,16 @@ describe('the handshake catches', () => {
     ['purpose', () => ({ purpose: 'score' })],
     ['pair of trees', ({ trees }) => ({ trees: trees.map(({ values, masks }) => ({ values: masks, masks: values })) })],
   ])('a party that was shown another %s', async (_, change) => {
-    const seats = makeSeats(3, { labels: 'sealed' });
-    const { links } = new Network(seats.with(1, { ...seats[1], ...change(seats[1]) }));
+    const sessions = makeSessions(3, { labels: 'sealed' });
+    const { links } = new Network(sessions.with(1, { ...sessions[1], ...change(sessions[1]) }));
     await Promise.all([0, 2].map((party) => failsWith(links[party].opened, 'SPEC_MISMATCH')));
   });
 
   test('a whole earlier run, replayed under the same job and attempt', async () => {
-    const seats = makeSeats(2);
-    const earlier = new Network(seats, { record: true });
+    const sessions = makeSessions(2);
+    const earlier = new Network(sessions, { record: true });
     await earlier.each((link) => link.opened);
-    const link = new SealedLink(seats[0], () => {});
+    const link = new SealedLink(sessions[0], () => {});
     for (const frame of earlier.frames) if (frame.to === 0) link.deliver(frame.bytes);
     await failsWith(link.opened, 'FRAME_FORGED');
     expect(link.pairKey(1, 'mask job 0')).not.toEqual(earlier.links[0].pairKey(1, 'mask job 0'));
@@ -195,12 +195,12 @@ describe('the handshake catches', () => {
     ['a job that leaves this party out', 'SPEC_MISMATCH', { name: 'stranger' }],
     ['trees for fewer parties', 'UNSAFE_TREES', { trees: layTrees(2) }],
   ])('%s, before it sends anything', (_, code, change) => {
-    const open = () => new SealedLink({ ...makeSeats(3)[0], ...change }, () => expect.unreachable());
+    const open = () => new SealedLink({ ...makeSessions(3)[0], ...change }, () => expect.unreachable());
     expect(open).toThrow(expect.objectContaining({ code }));
   });
 
   test('no difference in the order of fields', async () => {
-    const [first, second] = makeSeats(2);
+    const [first, second] = makeSessions(2);
     const spec = Object.fromEntries(Object.entries({ ...second.spec, step: undefined }).reverse());
     expect(await new Network([first, { ...second, spec }]).each((link) => link.opened)).toHaveLength(2);
   });

@@ -20,7 +20,7 @@ import { type Link, othersOf } from './link.ts';
 import { Mailbox } from './mailbox.ts';
 import { KEY_BYTES } from './raw-keys.ts';
 import { Opener, Sealer } from './seals.ts';
-import type { Seat } from './seat.ts';
+import type { Session } from './session.ts';
 
 interface Channel {
   keys: PairKeys;
@@ -33,7 +33,7 @@ interface Channel {
 export class SealedLink implements Link {
   readonly self: number;
   readonly parties: readonly string[];
-  /** Nothing may be sent before this resolves, when every partner has proved its identity and the same terms. */
+  /** Nothing may be sent before this resolves, when every partner has proved its identity and the same session. */
   readonly opened: Promise<void>;
   readonly closed: Promise<never>;
 
@@ -52,14 +52,14 @@ export class SealedLink implements Link {
    * using one twice would repeat nonces and masks.
    */
   constructor(
-    readonly seat: Seat,
+    readonly session: Session,
     send: (packet: Buffer<ArrayBuffer>) => void,
     exchangeSecret: Uint8Array = randomBytes(KEY_BYTES),
   ) {
-    this.#handshake = new Handshake(seat, exchangeSecret);
+    this.#handshake = new Handshake(session, exchangeSecret);
     this.self = this.#handshake.self;
     this.parties = this.#handshake.parties;
-    checkTrees(seat.trees, this.parties.length);
+    checkTrees(session.trees, this.parties.length);
     this.#packer = new Packer((packet) => this.#guard(() => send(packet)));
     this.closed = new Promise((_, reject) => {
       this.#reject = reject;
@@ -126,7 +126,7 @@ export class SealedLink implements Link {
   /** Sends a body as it is, with no seal. It must not change afterwards. */
   sendFrame(to: number, kind: FrameKind, body: Uint8Array[]): void {
     if (this.#cause) return;
-    const parts = frameParts({ run: this.seat.run, from: this.self, to, kind }, body);
+    const parts = frameParts({ run: this.session.run, from: this.self, to, kind }, body);
     this.#bytesSent += lengthOf(parts);
     this.#packer.add(...parts);
   }
@@ -141,8 +141,8 @@ export class SealedLink implements Link {
   }
 
   #take({ run, from, to, kind, body }: Frame): void {
-    if (run !== this.seat.run || to !== this.self) throw badFrame('A frame was meant for another run or party.');
-    const pairwise = this.seat.spec.aggregation === 'pairwise';
+    if (run !== this.session.run || to !== this.self) throw badFrame('A frame was meant for another run or party.');
+    const pairwise = this.session.spec.aggregation === 'pairwise';
     if (kind === 'total' && from === COORDINATOR && pairwise) this.#totals.put(from, body);
     else if (from === this.self || from >= this.parties.length) throw badFrame('A frame comes from no partner.');
     else if (kind === 'hello' && !this.#channels.has(from)) this.#greet(from, body);

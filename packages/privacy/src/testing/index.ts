@@ -1,2 +1,2 @@
-export { makeSeats, Network, openNetwork } from './network.ts';
+export { makeSessions, Network, openNetwork } from './network.ts';
 export { openProducts } from './products.ts';

@@ -4,7 +4,7 @@ import type { Aggregator } from '../aggregation/aggregator.ts';
 import { createAggregator } from '../aggregation/masked-aggregator.ts';
 import { Identity } from '../channel/identity.ts';
 import { SealedLink } from '../channel/sealed-link.ts';
-import type { Seat } from '../channel/seat.ts';
+import type { Session } from '../channel/session.ts';
 
 export interface NetworkOptions {
   /** Keeps every frame that the relay takes or makes, in `frames`. */
@@ -17,8 +17,8 @@ export interface NetworkOptions {
   exchangeSecrets?: Uint8Array[];
 }
 
-/** Seats for party1 … partyN, or for the parties of `spec`, who all trust each other. */
-export function makeSeats(count: number, spec: Partial<JobSpec> = {}): Seat[] {
+/** Sessions for party1 … partyN, or for the parties of `spec`, who all trust each other. */
+export function makeSessions(count: number, spec: Partial<JobSpec> = {}): Session[] {
   const parties =
     spec.parties ?? Object.fromEntries(Array.from({ length: count }, (_, i) => [`party${i + 1}`, 'data']));
   const names = Object.keys(parties);
@@ -29,7 +29,7 @@ export function makeSeats(count: number, spec: Partial<JobSpec> = {}): Seat[] {
 }
 
 export async function openNetwork(count: number, options: NetworkOptions & { spec?: Partial<JobSpec> } = {}) {
-  const network = new Network(makeSeats(count, options.spec), options);
+  const network = new Network(makeSessions(count, options.spec), options);
   await Promise.all(network.links.map((link) => link.opened));
   return network;
 }
@@ -45,12 +45,14 @@ export class Network {
 
   /** `options` may be changed while the network runs. */
   constructor(
-    readonly seats: Seat[],
+    readonly sessions: Session[],
     readonly options: NetworkOptions = {},
   ) {
-    this.#adder = new ShareAdder(seats.length);
-    this.#secrets = options.exchangeSecrets ?? seats.map(() => randomBytes(32));
-    this.links = seats.map((seat, i) => new SealedLink(seat, (packet) => this.#take(packet), this.#secrets[i]));
+    this.#adder = new ShareAdder(sessions.length);
+    this.#secrets = options.exchangeSecrets ?? sessions.map(() => randomBytes(32));
+    this.links = sessions.map(
+      (session, i) => new SealedLink(session, (packet) => this.#take(packet), this.#secrets[i]),
+    );
   }
 
   get aggregators(): Aggregator[] {
@@ -67,7 +69,7 @@ export class Network {
 
   /** All that `party` was sent, from the recorded frames, opened afresh with its own keys. */
   received(party: number): { from: number; kind: MessageKind; message: unknown }[] {
-    const link = new SealedLink(this.seats[party], () => {}, this.#secrets[party]);
+    const link = new SealedLink(this.sessions[party], () => {}, this.#secrets[party]);
     const messages: ReturnType<Network['received']> = [];
     for (const kind of Object.keys(MESSAGES) as MessageKind[]) {
       link.listen(kind, (message, from) => messages.push({ from, kind, message }));

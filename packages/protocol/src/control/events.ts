@@ -38,7 +38,7 @@ export const PARTY_EVENTS = {
     run,
     activity: Activity,
     agreed: z.object({ labels: LabelMode, lead: Name }).optional(),
-    points: z.array(HistoryPoint).describe('New points of the history, from the lead'),
+    points: z.array(HistoryPoint).describe('New points of the history, from the label holder'),
     checkpoint: epoch.optional().describe('The latest checkpoint that the party could store'),
   }),
   kept: z.object({ run, stored: z.boolean() }),
@@ -54,7 +54,6 @@ export const COORDINATOR_EVENTS = {
   beat,
   offer: z.object({
     job: JobId,
-    task: z.enum(['train', 'predict']),
     spec: JobSpec,
     submittedBy: Name.optional(),
     labelHolders: z.array(Name).max(MAX_PARTIES).optional().describe('Given once every party has answered'),

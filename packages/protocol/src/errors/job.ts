@@ -4,7 +4,7 @@ export const jobErrors = {
   BAD_COMBINATION: {
     exit: 2,
     summary: 'The job combines settings that would leak labels or cannot work together.',
-    remedy: 'Sealed labels take lbfgs only. Private labels take neither weights nor smoothed-hinge loss.',
+    remedy: 'Sealed labels take lbfgs only. Private labels take no weights, and not every loss.',
   },
   MODE_NOT_APPROVED: {
     exit: 2,

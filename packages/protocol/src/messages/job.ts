@@ -31,10 +31,10 @@ export const jobMessages = {
     .describe('Every party to every other, before training: its width, and the checkpoints that fit its data'),
   'job.activity': z
     .strictObject({ updates: Count, busy: z.number().min(0) })
-    .describe('Every other party to the lead, after training'),
+    .describe('Every other party to the label holder, after training'),
   'job.history': z
     .strictObject({ history: z.array(HistoryPoint), converged: z.boolean() })
-    .describe('The lead to every other party, once it has the test scores. No party finishes before this'),
+    .describe('The label holder to every other party, once it has the test scores. No party finishes before this'),
   'scoring.part': z
     .strictObject({ job: z.string().max(200) })
     .describe('Every party to every other, before scoring: the job that made its part of the model'),

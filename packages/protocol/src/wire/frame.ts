@@ -1,7 +1,7 @@
 import { ColonnadeError } from '../errors/index.ts';
 
 /** Both ends of a connection, and all parties of a job, must speak the same one. */
-export const PROTOCOL_VERSION = 1;
+export const PROTOCOL_VERSION = 2;
 
 export const FRAME_HEADER_BYTES = 12;
 /** Longer messages and sums are cut into pieces of this size. */

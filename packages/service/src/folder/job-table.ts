@@ -1,4 +1,4 @@
-import type { JobState } from '@colonnade/protocol';
+import { type JobSpec, type JobState, withDefaults } from '@colonnade/protocol';
 import type { Database, Page, PageRequest } from './database.ts';
 
 /** Part of each service's first migration. */
@@ -7,7 +7,7 @@ export const JOBS_TABLE = `
   CREATE INDEX jobsByState ON jobs (state);`;
 
 /** A service's jobs, each as one document. */
-export class JobTable<Job extends { id: string; state: JobState }> {
+export class JobTable<Job extends { id: string; state: JobState; spec: JobSpec }> {
   constructor(private readonly database: Database) {}
 
   save(job: Job): void {
@@ -17,21 +17,19 @@ export class JobTable<Job extends { id: string; state: JobState }> {
   }
 
   find(id: string): Job | undefined {
-    return this.database.documents<Job>('SELECT document FROM jobs WHERE id = ?', id)[0];
+    return this.database.documents<Job>('SELECT document FROM jobs WHERE id = ?', id).map(withDefaults)[0];
   }
 
   /** Those that have not ended, oldest first. */
   open(): Job[] {
     const sql = "SELECT document FROM jobs WHERE state NOT IN ('succeeded', 'failed', 'cancelled') ORDER BY number";
-    return this.database.documents(sql);
+    return this.database.documents<Job>(sql).map(withDefaults);
   }
 
   page({ state, ...request }: PageRequest & { state?: JobState }): Page<Job> {
-    return this.database.page(
-      'SELECT number, document FROM jobs WHERE state = coalesce(?, state)',
-      request,
-      state ?? null,
-    );
+    const sql = 'SELECT number, document FROM jobs WHERE state = coalesce(?, state)';
+    const { rows, next } = this.database.page<Job>(sql, request, state ?? null);
+    return { rows: rows.map(withDefaults), next };
   }
 
   countByState(): Record<string, number> {

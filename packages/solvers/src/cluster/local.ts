@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import type { Team } from '../objective/team.ts';
+import type { WorkerGroup } from '../objective/worker-group.ts';
 import type { Rows } from '../problem.ts';
 import { gatherWorkers } from './server.ts';
 import { challenge } from './wire.ts';
@@ -12,7 +12,7 @@ export async function startWorkers(
   workers: number,
   joinSeconds: number,
   signal?: AbortSignal,
-): Promise<Team> {
+): Promise<WorkerGroup> {
   const membership = { rank: 0, workers, secret: challenge(), host: '127.0.0.1', port: 0, joinSeconds };
   const children: ChildProcess[] = [];
   const endings: Promise<unknown>[] = [];
@@ -42,9 +42,9 @@ export async function startWorkers(
   }
 
   try {
-    const team = await gatherWorkers(rows, membership, { signal, onListening });
-    const { close } = team;
-    return Object.assign(team, { close: () => close().finally(stop) });
+    const group = await gatherWorkers(rows, membership, { signal, onListening });
+    const { close } = group;
+    return Object.assign(group, { close: () => close().finally(stop) });
   } catch (error) {
     await stop();
     throw error;

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import type { Socket } from 'socket.io';
 import type { EpochStart } from '../memorization/stepper.ts';
-import type { MemberTasks } from '../objective/member.ts';
-import { type Answer, dealRows, type TaskName, type Team } from '../objective/team.ts';
+import { type Answer, dealRows, type TaskName, type WorkerGroup } from '../objective/worker-group.ts';
+import type { WorkerTasks } from '../objective/worker-tasks.ts';
 import type { Rows } from '../problem.ts';
 import { listen } from './admission.ts';
 import type { Membership } from './launcher.ts';
@@ -17,7 +17,7 @@ export async function gatherWorkers(
   rows: Rows,
   membership: Membership,
   { signal, onListening }: { signal?: AbortSignal; onListening?(port: number): Promise<never> },
-): Promise<Team> {
+): Promise<WorkerGroup> {
   if (membership.workers > rows.storage.rows)
     throw new ColonnadeError('BAD_OPTION', 'There are more workers than rows.');
   const listener = await listen(membership);
@@ -36,7 +36,7 @@ export async function gatherWorkers(
       get bytes() {
         return traffic() - dealt;
       },
-      all: <Name extends TaskName>(name: Name, ...args: Parameters<MemberTasks[Name]>) =>
+      all: <Name extends TaskName>(name: Name, ...args: Parameters<WorkerTasks[Name]>) =>
         guard(Promise.all(workers.map((worker) => worker.ask({ kind: 'task', name, args }) as Promise<Answer<Name>>))),
       async close() {
         await Promise.all(workers.map((worker) => worker.dismiss()));

@@ -1,8 +1,8 @@
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import { deserialize, serialize } from 'node:v8';
 import type { Failure } from '@colonnade/protocol/errors';
-import type { Share } from '../objective/member.ts';
-import type { TaskName } from '../objective/team.ts';
+import type { TaskName } from '../objective/worker-group.ts';
+import type { Share } from '../objective/worker-tasks.ts';
 
 /** Part of every proof, so that processes that speak differently refuse each other. */
 const VERSION = 1;

@@ -3,8 +3,8 @@ import { isIPv6 } from 'node:net';
 import { Heap } from '@colonnade/numerics';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { io, type Socket } from 'socket.io-client';
-import { memberTasks, type Share } from '../objective/member.ts';
-import { perform } from '../objective/team.ts';
+import { perform } from '../objective/worker-group.ts';
+import { type Share, workerTasks } from '../objective/worker-tasks.ts';
 import { copyIndices } from '../rows.ts';
 import type { Membership } from './launcher.ts';
 import { Channel, challenge, type Dealt, matches, proof, type ToServer, type ToWorker } from './wire.ts';
@@ -60,7 +60,7 @@ function join(
 
 function serve(socket: Socket, finish: () => void, fail: (error: unknown) => void): void {
   let takeWeights: (weights: Float64Array) => void;
-  const tasks = memberTasks(
+  const tasks = workerTasks(
     (change) =>
       new Promise((resolve) => {
         takeWeights = resolve;

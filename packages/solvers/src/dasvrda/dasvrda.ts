@@ -8,7 +8,7 @@ import type { StageSetup } from './stage.ts';
 
 export const dasvrda: Solver = {
   losses: BOUNDED_LOSSES,
-  terms: ['l1'],
+  extras: ['l1'],
   options: ['step', 'batch', 'restart'],
   patience: () => PATIENCE.linear,
 
@@ -22,7 +22,7 @@ export const dasvrda: Solver = {
     const [previous, mapping, sparse] = [objective.vector(), objective.vector(), objective.vector()];
     const curves = heap.vector(problem.storage.rows);
     const theta = (s: number) => ((1 - 1 / gamma) * (s + 1)) / 2;
-    await objective.team.all('openStage', stage);
+    await objective.workers.all('openStage', stage);
 
     /** x is an average, so it keeps a trace of each weight that z has let go. */
     function sparsened(): Vector {
@@ -34,10 +34,10 @@ export const dasvrda: Solver = {
     start.set(x);
     for (let s = 1; ; s++) {
       stage.gradient.set(point.gradient);
-      await objective.team.all('derivatives', 0, stage.slopes, curves);
+      await objective.workers.all('derivatives', 0, stage.slopes, curves);
       drawRows(importance, random, stage.draws);
       previous.set(x);
-      await objective.team.all('runStage');
+      await objective.workers.all('runStage');
       const before = point.objective;
       point = await objective.evaluate(x);
       yield { ...point, passes: 1 + stage.draws.length / curves.length, sparsened };
@@ -79,7 +79,7 @@ function planStages(task: Task, importance: Vector): { stage: StageSetup; gamma:
     gradient: objective.vector(),
     x: task.start.w,
     z: objective.vector(),
-    scores: heap.vector(2 * size * objective.team.size),
+    scores: heap.vector(2 * size * objective.workers.size),
     barrier: heap.indices(3),
   };
   return { stage, gamma };
@@ -87,7 +87,7 @@ function planStages(task: Task, importance: Vector): { stage: StageSetup; gamma:
 
 /** Runs of columns with near-equal numbers of entries. */
 function cutColumns({ heap, problem, objective }: Task): number[] {
-  const threads = objective.team.size;
+  const threads = objective.workers.size;
   const { columns } = problem.storage;
   const lengths = threads > 1 ? columnLengths(heap, problem) : [];
   const cuts = [0];

@@ -36,20 +36,20 @@ export interface StageSetup {
  */
 export class Stage {
   readonly #setup: StageSetup;
-  readonly #member: number;
-  readonly #members: number;
+  readonly #worker: number;
+  readonly #workers: number;
   readonly #kernels: Kernels;
   readonly #anchors: Vector;
   readonly #workspace: (Vector | Indices)[];
 
-  constructor(heap: Heap, { member, members }: { member: number; members: number }, setup: StageSetup) {
-    const first = setup.cuts[member];
-    const width = setup.cuts[member + 1] - first;
-    const own = Int32Array.from({ length: members > 1 ? width : 0 }, (_, j) => first + j);
+  constructor(heap: Heap, { worker, workers }: { worker: number; workers: number }, setup: StageSetup) {
+    const first = setup.cuts[worker];
+    const width = setup.cuts[worker + 1] - first;
+    const own = Int32Array.from({ length: workers > 1 ? width : 0 }, (_, j) => first + j);
     this.#setup = setup;
-    this.#member = member;
-    this.#members = members;
-    this.#kernels = kernelsFor(heap, members > 1 ? keepColumns(heap, setup.rows, own) : setup.rows);
+    this.#worker = worker;
+    this.#workers = workers;
+    this.#kernels = kernelsFor(heap, workers > 1 ? keepColumns(heap, setup.rows, own) : setup.rows);
     this.#anchors = heap.vector(width);
     this.#workspace = [heap.vector(width), heap.vector(width), heap.indices(width), heap.vector(2 * setup.steps + 2)];
   }
@@ -57,18 +57,18 @@ export class Stage {
   run(): void {
     const { steps, size, step, l1, l2, draws, factors, slopes, barrier, ...shared } = this.#setup;
     const kernels = this.#kernels;
-    const members = this.#members;
-    const own = (vector: Vector) => slice(vector, shared.cuts[this.#member], this.#anchors.length);
+    const workers = this.#workers;
+    const own = (vector: Vector) => slice(vector, shared.cuts[this.#worker], this.#anchors.length);
     this.#anchors.set(own(shared.start));
     const arrays = [this.#anchors, own(shared.gradient), ...this.#workspace].map((array) => array.byteOffset);
     kernels.beginStage(...arrays, steps, step, l1, l2);
     for (let k = 1; k <= steps; k++) {
       const batch = draws.byteOffset + 4 * size * (k - 1);
       // Steps use the two halves in turn, so a thread that runs ahead spoils nothing.
-      const scores = shared.scores.byteOffset + 8 * size * members * (k % 2);
-      kernels.scoreBatch(batch, size, k, scores + 8 * size * this.#member);
-      awaitAll(barrier, members);
-      kernels.absorbBatch(batch, size, k, scores, members, slopes.byteOffset, factors.byteOffset);
+      const scores = shared.scores.byteOffset + 8 * size * workers * (k % 2);
+      kernels.scoreBatch(batch, size, k, scores + 8 * size * this.#worker);
+      awaitAll(barrier, workers);
+      kernels.absorbBatch(batch, size, k, scores, workers, slopes.byteOffset, factors.byteOffset);
     }
     kernels.endStage(steps, own(shared.x).byteOffset, own(shared.z).byteOffset);
   }

@@ -16,7 +16,7 @@ const ROUNDING = 1e-12;
 
 export const dsal: Solver = {
   losses: BOUNDED_LOSSES,
-  terms: ['l1', 'groups'],
+  extras: ['l1', 'groups'],
   options: [...MEMORY_OPTIONS, 'workers'],
   objection({ penalty }, { workers, memory = 'svrg' }) {
     if (penalty.l1 === 0 && penalty.groups.length === 0) return 'needs --l1 or --groups';
@@ -27,7 +27,7 @@ export const dsal: Solver = {
   async *run(task) {
     const { objective, problem, start } = task;
     const memorization = await Memorization.open(task);
-    let squares = objective.total(await objective.team.all('columnSquares'), objective.vector());
+    let squares = objective.total(await objective.workers.all('columnSquares'), objective.vector());
 
     /** Lines 4 and 5, at the last point evaluated. The point that it returns keeps that one's gradient. */
     async function eliminate(point: Point): Promise<Point> {

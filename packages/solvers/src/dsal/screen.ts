@@ -7,7 +7,7 @@ import type { DualPoint } from '../stopping/dual-bound.ts';
  * `radius` is √(2L · gap). A weight is zero if the penalty outweighs every such gradient.
  */
 export function screen(penalty: Penalty, dual: DualPoint, squares: Float64Array, radius: number): Int32Array {
-  const { l1, groups, groupL1 } = penalty.terms;
+  const { l1, groups, groupL1 } = penalty.spec;
   const pullOn = (j: number) => dual.scale * Math.abs(dual.gradient[j]);
   const groupSurvives = groups.map((members) => {
     let [excess, size] = [0, 0];

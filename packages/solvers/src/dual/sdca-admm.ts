@@ -17,7 +17,7 @@ const RHO = 0.4;
 
 export const sdcaAdmm: Solver = {
   losses: BOUNDED_LOSSES,
-  terms: ['l1', 'groups', 'overlapping groups', 'graph'],
+  extras: ['l1', 'groups', 'overlapping groups', 'graph'],
   options: ['step', 'batch'],
   patience: () => PATIENCE.linear,
 

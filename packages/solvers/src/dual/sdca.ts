@@ -11,7 +11,7 @@ const TOLERANCES = 20;
 
 export const sdca: Solver = {
   losses: BOUNDED_LOSSES,
-  terms: [],
+  extras: [],
   options: [],
   objection: ({ penalty }) => (penalty.l2 > 0 ? undefined : 'needs --l2 above 0'),
   patience: () => PATIENCE.linear,

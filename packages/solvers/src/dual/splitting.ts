@@ -1,4 +1,4 @@
-import { type Heap, Penalty, SparseMatrix, type Vector } from '@colonnade/numerics';
+import { elasticNet, type Heap, Penalty, SparseMatrix, type Vector } from '@colonnade/numerics';
 
 /**
  * Writes a penalty as ψ(Bᵀw) with a separable ψ. Bᵀw holds w itself, for the elastic net; then a copy of each group;
@@ -15,7 +15,7 @@ export class Splitting {
   readonly #copied: number[];
 
   constructor(heap: Heap, penalty: Penalty) {
-    const { groups, groupL1, edges, graphL1 } = penalty.terms;
+    const { groups, groupL1, edges, graphL1 } = penalty.spec;
     this.#copied = groups.flat();
     const copies = this.#copied.length;
     this.structure = SparseMatrix.allocate(heap, copies + edges.length, penalty.columns, copies + 2 * edges.length);
@@ -31,11 +31,10 @@ export class Splitting {
     this.norm = 1 + sums.reduce((a, b) => Math.max(a, b), 0);
 
     let next = 0;
-    const none = { l2: 0, l1: 0, groups: [], groupL1: 0, edges: [], graphL1: 0 };
     const disjoint = groups.map((members) => members.map(() => next++));
     this.#elasticNet = penalty.elasticNet();
-    this.#groups = new Penalty(heap, { ...none, groups: disjoint, groupL1 }, copies, false);
-    this.#edges = new Penalty(heap, { ...none, l1: graphL1 }, edges.length, false);
+    this.#groups = new Penalty(heap, { ...elasticNet(0, 0), groups: disjoint, groupL1 }, copies, false);
+    this.#edges = new Penalty(heap, elasticNet(0, graphL1), edges.length, false);
   }
 
   /** u ← the proximal map of step · ψ, at u. */

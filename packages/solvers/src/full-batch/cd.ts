@@ -15,7 +15,7 @@ const LIKELY = 0.7;
 
 export const cd: Solver = {
   losses: CONVEX_LOSSES,
-  terms: ['l1'],
+  extras: ['l1'],
   options: [],
   // With every column in the working set, and some of them collinear, it would crawl.
   objection: ({ penalty }) => (penalty.l1 > 0 ? undefined : 'needs --l1'),
@@ -64,16 +64,16 @@ class Sweeper {
   async minimise(point: Point): Promise<void> {
     const { objective, start } = this.#task;
     const working = this.#workingSets(point);
-    // Under softmax, a sweep over one class moves the slopes of all.
+    // Among many classes, a sweep over one class moves the slopes of all.
     const coupled = working.length > 1;
     this.#target.set(point.w);
     this.#diagonal.fill(-1);
     this.change.fill(0);
-    if (!coupled) await objective.team.all('derivatives', 0, this.#slope, this.#curve);
+    if (!coupled) await objective.workers.all('derivatives', 0, this.#slope, this.#curve);
     for (let sweeps = 0, enough = 0; sweeps < MAX_SWEEPS; sweeps++) {
       let gain = 0;
       for (const [output, order] of working.entries()) {
-        if (coupled) await objective.team.all('derivatives', output, this.#slope, this.#curve, this.change);
+        if (coupled) await objective.workers.all('derivatives', output, this.#slope, this.#curve, this.change);
         gain += this.#sweep(output, order);
         if (coupled) this.#takeStep(output, point.w);
       }
@@ -110,7 +110,7 @@ class Sweeper {
       order[i] = order[other];
       order[other] = held;
     }
-    const { penalised, terms } = this.#task.objective.penalty;
+    const { penalised, spec } = this.#task.objective.penalty;
     const { starts, ends, rowNumbers, values } = this.#cache;
     const model = [this.#slope, this.#curve, this.#part(this.#diagonal, output), this.#part(this.#target, output)];
     return this.#kernels.sweepColumns(
@@ -120,8 +120,8 @@ class Sweeper {
       this.#slope.length,
       ...model.map((vector) => vector.byteOffset),
       penalised,
-      terms.l1,
-      terms.l2,
+      spec.l1,
+      spec.l2,
     );
   }
 

@@ -1,5 +1,4 @@
 import type { Vector } from '@colonnade/numerics';
-import { type Kernels, kernelsFor } from '../kernels.ts';
 import type { Objective, Point } from '../objective/objective.ts';
 
 /** Armijo's condition: a step must gain this share of what its direction promised. */
@@ -25,14 +24,12 @@ export class Descent {
   /** The last step, over its direction. */
   length = 0;
   readonly #objective: Objective;
-  readonly #kernels: Kernels;
   #idleSteps = 0;
 
   constructor(objective: Objective, start: Point) {
     const { penalty } = objective;
     this.#objective = objective;
-    this.#kernels = kernelsFor(objective.heap, objective.problem);
-    this.ridge = penalty.spread(penalty.terms.l2, objective.vector());
+    this.ridge = penalty.spread(penalty.spec.l2, objective.vector());
     [this.gradient, this.s, this.y] = Array.from({ length: 3 }, () => objective.vector());
     this.point = start;
     this.#takeGradient();
@@ -41,17 +38,17 @@ export class Descent {
   /** Moves along the direction, whose `change` to the scores may be known. False if nothing is gained that way. */
   async move(direction: Vector, change?: Vector): Promise<boolean> {
     const objective = this.#objective;
-    const { heap, team } = objective;
+    const { heap, workers } = objective;
     const { w, objective: before } = this.point;
     const promised = this.#promise(direction);
     if (!(promised > 0) || this.#idleSteps >= MAX_IDLE_STEPS) return false;
-    await (change ? team.all('aimAt', change) : team.all('aim', direction));
+    await (change ? workers.all('aimAt', change) : workers.all('aim', direction));
     this.length = await this.#search(direction, promised);
     if (this.length > 0) {
       heap.combine(this.s, this.length, direction, 0, direction);
       heap.addScaled(w, 1, this.s);
     }
-    this.point = objective.pointOf(w, await team.all('advance', this.length));
+    this.point = objective.pointOf(w, await workers.all('advance', this.length));
     this.#idleSteps = before - this.point.objective > ROUNDING * before ? 0 : this.#idleSteps + 1;
     this.y.set(this.gradient);
     this.#takeGradient();
@@ -80,21 +77,16 @@ export class Descent {
   }
 
   async #gainAt(direction: Vector, length: number): Promise<number> {
-    const { heap, team, penalty } = this.#objective;
+    const { heap, workers, penalty } = this.#objective;
     heap.combine(this.s, 1, this.point.w, length, direction);
-    const shares = await team.all('lossAlong', length);
+    const shares = await workers.all('lossAlong', length);
     return shares.reduce((gain, loss) => gain - loss, this.point.objective - penalty.value(this.s));
   }
 
   /** The decrease in the objective's linear model, with the l1 term taken exactly. */
   #promise(direction: Vector): number {
     const { heap, penalty } = this.#objective;
-    const { w } = this.point;
-    let growth = 0;
-    for (let start = 0; start < w.length && penalty.terms.l1 > 0; start += penalty.columns) {
-      growth += this.#kernels.sizeGrowth(w.byteOffset + 8 * start, direction.byteOffset + 8 * start, penalty.penalised);
-    }
-    return -heap.dot(this.gradient, direction) - penalty.terms.l1 * growth;
+    return -heap.dot(this.gradient, direction) - penalty.l1Growth(this.point.w, direction);
   }
 
   #takeGradient(): void {

@@ -7,7 +7,7 @@ const MEMORY = 10;
 
 export const lbfgs: Solver = {
   losses: CONVEX_LOSSES,
-  terms: [],
+  extras: [],
   options: [],
   patience: () => PATIENCE.linear,
 

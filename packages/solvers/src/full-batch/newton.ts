@@ -16,7 +16,7 @@ const SLOW = 0.1;
 
 export const newton: Solver = {
   losses: CONVEX_LOSSES,
-  terms: ['l1'],
+  extras: ['l1'],
   options: [],
   objection: ({ storage, outputs }) =>
     storage.columns * outputs > MAX_WEIGHTS ? `takes at most ${MAX_WEIGHTS} weights` : undefined,

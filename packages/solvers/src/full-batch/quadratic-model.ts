@@ -27,7 +27,7 @@ export class QuadraticModel {
     this.#hessian = heap.vector(size * size);
     this.#cholesky = new Cholesky(heap, heap.vector(size * size));
     this.#chosen = heap.indices(size);
-    this.#l1 = penalty.spread(penalty.terms.l1, objective.vector());
+    this.#l1 = penalty.spread(penalty.spec.l1, objective.vector());
     this.#slope = objective.vector();
     this.#scratch = objective.vector();
   }
@@ -35,16 +35,10 @@ export class QuadraticModel {
   /** Takes the Hessian at the last point evaluated, from this share of the rows. */
   async refresh(share: number, ridge: Vector): Promise<void> {
     const objective = this.#objective;
-    const { size, team } = objective;
-    const hessian = objective.total(await team.all('hessian', share), this.#hessian);
-    const exact = Number.isFinite(share) ? objective.total(await team.all('diagonal'), this.#scratch) : undefined;
-    for (let i = 0; i < size; i++) {
-      const own = i * size + i;
-      // A sample may miss the few rows that hold a column.
-      if (exact && hessian[own] < exact[i] / 2) hessian[own] = exact[i];
-      hessian[own] += ridge[i];
-    }
-    this.#kernels.mirror(hessian.byteOffset, size);
+    const { heap, size, workers } = objective;
+    const hessian = objective.total(await workers.all('hessian', share), this.#hessian);
+    const exact = Number.isFinite(share) ? objective.total(await workers.all('diagonal'), this.#scratch) : undefined;
+    heap.kernels.completeHessian(hessian.byteOffset, size, ridge.byteOffset, exact?.byteOffset ?? 0);
   }
 
   /** The BFGS update, which makes Hs = y. */
@@ -64,7 +58,7 @@ export class QuadraticModel {
   /** out = the step from w that minimises the model with the l1 term. */
   minimise(w: Vector, gradient: Vector, out: Vector): void {
     const { heap, penalty, size } = this.#objective;
-    if (penalty.terms.l1 === 0) {
+    if (penalty.spec.l1 === 0) {
       heap.combine(out, -1, gradient, 0, gradient);
       this.#solve([...out.keys()], out);
       return;

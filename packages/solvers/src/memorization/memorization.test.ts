@@ -1,8 +1,8 @@
 import { Random } from '@colonnade/numerics';
+import { lossOf } from '@colonnade/protocol/losses';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { kernelsFor } from '../kernels.ts';
-import { defaultBandwidth } from '../objective/correntropy.ts';
 import { smoothness } from '../rows.ts';
 import {
   check,
@@ -164,7 +164,7 @@ describe('AsySGD-qM', () => {
   const planted = [2, -1, 0.5, 0, 1.5, -2, 0, 1];
   const plain = madeUp({ n: 1000, density: 1, loss: 'correntropy', l2: 1e-4, planted });
   plain.labels = plain.labels.map((y, i) => (i % 5 === 0 ? 40 - 10 * plain.x[i][0] : y));
-  plain.bandwidth = defaultBandwidth(Float64Array.from(plain.labels), true);
+  plain.bandwidth = lossOf('correntropy').bandwidth(Float64Array.from(plain.labels), true);
   const error = ({ weights }) => Math.hypot(...[...planted, 0.5].map((value, j) => weights[j] - value));
 
   test.each([...REDUCING, 'none'])(

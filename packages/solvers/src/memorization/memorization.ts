@@ -1,14 +1,15 @@
 // Gu et al., "A Unified q-Memorization Framework for Asynchronous Stochastic Optimization", JMLR 2020.
 // Every step follows v = ∇f_i(x) − α_i + ᾱ, and the memories differ only in when they update α.
-//   x: weights      ᾱ: means      α: each member's slopes      γ: step      1/d_j: shares      ν: l2
+//   x: weights      ᾱ: means      α: each worker's slopes      γ: step      1/d_j: shares      ν: l2
 import { Random, slice, type Vector } from '@colonnade/numerics';
 import type { Point } from '../objective/objective.ts';
-import type { Memory, Settings } from '../settings.ts';
+import type { Settings } from '../settings.ts';
 import { PATIENCE, type Task } from '../solver.ts';
+import type { Memory } from './stepper.ts';
 import { type EpochStart, learnsInSteps } from './stepper.ts';
 
 const Q_SAGA = 4;
-/** Members that each keep SAGA's α for rows of their own settle around different points, unless it is renewed so often. */
+/** Workers that each keep SAGA's α for rows of their own settle around different points, unless it is renewed so often. */
 const SHARED_SAGA_EPOCHS = 3;
 /** A default step is halved after so many epochs without a new lowest objective. */
 const IDLE_EPOCHS = 8;
@@ -26,7 +27,7 @@ export interface Batches {
   limit: number;
 }
 
-/** Runs the epochs of a team of `Stepper`s, and keeps their memory. */
+/** Runs the epochs of a group of `Stepper`s, and keeps their memory. */
 export class Memorization {
   readonly #task: Task;
   readonly #memory: Memory;
@@ -56,14 +57,14 @@ export class Memorization {
   static async open(task: Task): Promise<Memorization> {
     // SVRG's full pass is also the check on progress, which the other memories must pay for besides.
     const { q, seed, memory = 'svrg' } = task.settings;
-    await task.objective.team.all('openStepper', { memory, seed, q: memory === 'q-saga' ? (q ?? Q_SAGA) : 1 });
+    await task.objective.workers.all('openStepper', { memory, seed, q: memory === 'q-saga' ? (q ?? Q_SAGA) : 1 });
     return new Memorization(task, memory);
   }
 
   /** Plans for the columns now in play. */
   async plan(): Promise<void> {
     const { heap, objective } = this.#task;
-    const plans = await objective.team.all('plan', objective.penalty.terms);
+    const plans = await objective.workers.all('plan', objective.penalty.spec);
     this.#visits = plans.reduce((sum, plan) => sum + plan.visits, 0);
     this.#shares = objective.total(
       plans.map((plan) => plan.counts),
@@ -73,8 +74,8 @@ export class Memorization {
     this.#stale = true;
     this.#tuned = 0;
     const smoothness = Math.max(...plans.map((plan) => plan.smoothness));
-    // A member's step on a contended coordinate stands for every member's, and must stay below 2 / 3L.
-    this.useStep(1 / (Math.max(3, 1.5 * objective.team.size) * smoothness));
+    // A worker's step on a contended coordinate stands for every worker's, and must stay below 2 / 3L.
+    this.useStep(1 / (Math.max(3, 1.5 * objective.workers.size) * smoothness));
   }
 
   /** Sets the default step, which `--step` overrides. */
@@ -89,24 +90,24 @@ export class Memorization {
   /** Steps `point.w` in place. `point` was the last evaluated, though columns may have been dropped from it since. */
   async epoch(point: Point, batches?: Batches): Promise<number> {
     const { objective, problem } = this.#task;
-    const { team } = objective;
+    const { workers } = objective;
     const means = slice(this.#means, 0, point.w.length);
-    const due = !learnsInSteps(this.#memory) || (team.size > 1 && this.#age >= SHARED_SAGA_EPOCHS);
+    const due = !learnsInSteps(this.#memory) || (workers.size > 1 && this.#age >= SHARED_SAGA_EPOCHS);
     const refresh = this.#memory !== 'none' && (this.#stale || due);
     this.#age = refresh ? 1 : this.#age + 1;
     if (refresh) {
       means.set(point.gradient);
-      await team.all('remember');
+      await workers.all('remember');
     }
     this.#stale = false;
     const step = this.#nextStep(point.objective);
-    if (step !== this.#tuned) await team.all('tune', step, this.#shares);
+    if (step !== this.#tuned) await workers.all('tune', step, this.#shares);
     this.#tuned = step;
 
     const epoch: EpochStart = { weights: point.w, means, passes: this.#length(step) };
     const gradients = await (batches
-      ? team.all('stepBatches', epoch, batches.size, batches.limit)
-      : team.all('stepRows', epoch));
+      ? workers.all('stepBatches', epoch, batches.size, batches.limit)
+      : workers.all('stepRows', epoch));
     return Number(refresh) + gradients.reduce((a, b) => a + b) / problem.storage.rows;
   }
 

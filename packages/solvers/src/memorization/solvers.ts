@@ -1,7 +1,7 @@
 import { openMatrix, Random } from '@colonnade/numerics';
 import { kernelsFor } from '../kernels.ts';
 import { curvatureBound, rowsHolding } from '../problem.ts';
-import { BOUNDED_LOSSES, type Iterate, type Solver, type Task } from '../solver.ts';
+import { BOUNDED_LOSSES, type Iterate, SMOOTH_LOSSES, type Solver, type Task } from '../solver.ts';
 import { largestEigenvalue } from '../spectral.ts';
 import { type Batches, MEMORY_OPTIONS, Memorization, patienceOf } from './memorization.ts';
 
@@ -14,16 +14,16 @@ const MIN_STEPS = 8;
 const common = { options: [...MEMORY_OPTIONS, 'batch'], patience: patienceOf } satisfies Partial<Solver>;
 
 /** AsySPG-qM: Algorithm 3. */
-export const asyspg: Solver = { ...common, losses: BOUNDED_LOSSES, terms: ['l1', 'groups'], run: descend };
+export const asyspg: Solver = { ...common, losses: BOUNDED_LOSSES, extras: ['l1', 'groups'], run: descend };
 
 /** AsySGD-qM: Algorithm 4, which is the same step with nothing to threshold. */
-export const asysgd: Solver = { ...common, losses: [...BOUNDED_LOSSES, 'correntropy'], terms: [], run: descend };
+export const asysgd: Solver = { ...common, losses: SMOOTH_LOSSES, extras: [], run: descend };
 
 /** AsySGHT-qM: Algorithm 2. */
 export const asysght: Solver = {
   ...common,
   losses: BOUNDED_LOSSES,
-  terms: ['l1', 'max-features'],
+  extras: ['l1', 'max-features'],
   objection: ({ maxFeatures }) => (maxFeatures === undefined ? 'needs --max-features' : undefined),
 
   async *run(task) {
@@ -75,22 +75,22 @@ async function* descend(task: Task): AsyncGenerator<Iterate, void> {
 async function planBatches(task: Task, memorization: Memorization, limit: number): Promise<Batches> {
   const { heap, objective, problem, settings } = task;
   const { storage, weights } = problem;
-  const { team, penalty } = objective;
+  const { workers, penalty } = objective;
   const kernels = kernelsFor(heap, problem);
   const [v, scratch] = [objective.vector(), objective.vector()];
   const restrict = ({ byteOffset }: Float64Array) =>
     kernels.hardThreshold(byteOffset, penalty.penalised, 2 * limit, scratch.byteOffset);
   const bound = curvatureBound(problem.loss);
 
-  restrict(objective.total(await team.all('columnSquares'), v));
+  restrict(objective.total(await workers.all('columnSquares'), v));
   const ofRow = bound * heap.sum(v) || 1;
   const space = { scores: heap.vector(storage.rows), v, weights };
   const eigenvalue = largestEigenvalue(openMatrix(heap, storage), space, new Random(settings.seed), restrict);
   const ofMean = (bound * eigenvalue) / storage.rows;
 
   const wanted = Math.max((12 * ofRow) / ofMean, rowsHolding(storage.columns, storage));
-  const most = Math.ceil(storage.rows / team.size);
+  const most = Math.ceil(storage.rows / workers.size);
   const size = Math.min(most, settings.batch ?? Math.ceil(Math.min(wanted, most / MIN_STEPS)));
-  memorization.useStep(1 / (team.size * ofMean + (3 * ofRow) / size));
+  memorization.useStep(1 / (workers.size * ofMean + (3 * ofRow) / size));
   return { size, limit };
 }

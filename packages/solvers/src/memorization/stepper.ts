@@ -1,12 +1,14 @@
-import { Penalty, type PenaltyTerms, Random, slice, type Vector } from '@colonnade/numerics';
+import { Penalty, type PenaltySpec, Random, slice, type Vector } from '@colonnade/numerics';
 import { type Kernels, kernelsFor } from '../kernels.ts';
 import type { Shard } from '../objective/shard.ts';
 import { rowsHolding } from '../problem.ts';
 import { copyIndices, smoothness } from '../rows.ts';
-import type { Memory } from '../settings.ts';
 import { Visits } from '../visits.ts';
 
-/** Between write-backs, a member steps through this many entries for each column, and at least through so many. */
+export const MEMORIES = ['svrg', 's2gd', 'saga', 'q-saga', 'none'] as const;
+export type Memory = (typeof MEMORIES)[number];
+
+/** Between write-backs, a worker steps through this many entries for each column, and at least through so many. */
 const ENTRIES_PER_COLUMN = 6;
 const MIN_ENTRIES = { thread: 20_000, process: 200_000 };
 /** With only two or three write-backs in an epoch, the last ones undo much of what one alone would achieve. */
@@ -22,19 +24,19 @@ export interface StepperSetup {
   seed: number;
 }
 
-/** What the members of a team share, as of the start of an epoch. */
+/** What the workers share, as of the start of an epoch. */
 export interface EpochStart {
   /** x and ᾱ. Threads are given the shared vectors themselves. */
   weights: Vector;
   means: Vector;
-  /** How much of its rows each member steps through. */
+  /** How much of its rows each worker steps through. */
   passes: number;
 }
 
 /** The steps of one thread or process, on its own rows, with the memory α of those rows. */
 export class Stepper {
   readonly #shard: Shard;
-  readonly #members: number;
+  readonly #workers: number;
   readonly #setup: StepperSetup;
   readonly #exchange: Exchange | undefined;
   readonly #random: Random;
@@ -49,14 +51,14 @@ export class Stepper {
   #step = 0;
   #period = 0;
 
-  constructor(shard: Shard, place: { member: number; members: number }, setup: StepperSetup, exchange?: Exchange) {
+  constructor(shard: Shard, place: { worker: number; workers: number }, setup: StepperSetup, exchange?: Exchange) {
     const { heap } = shard;
     const { rows, columns } = shard.rows.storage;
     this.#shard = shard;
-    this.#members = place.members;
+    this.#workers = place.workers;
     this.#setup = setup;
     this.#exchange = exchange;
-    this.#random = new Random(setup.seed, place.member);
+    this.#random = new Random(setup.seed, place.worker);
     this.#visits = new Visits(heap, rows, this.#random);
     this.#slopes = heap.vector(rows);
     this.#smoothness = heap.vector(rows);
@@ -67,20 +69,20 @@ export class Stepper {
   }
 
   /** Plans the visits to the shard's rows as they now are, and counts how many of them move each column. */
-  plan(terms: PenaltyTerms): { visits: number; smoothness: number; counts: Vector } {
+  plan(spec: PenaltySpec): { visits: number; smoothness: number; counts: Vector } {
     const { heap, rows, total } = this.#shard;
     const visits = this.#visits.plan(smoothness(heap, rows, this.#smoothness));
-    this.#penalty = new Penalty(heap, terms, rows.storage.columns, rows.intercept);
+    this.#penalty = new Penalty(heap, spec, rows.storage.columns, rows.intercept);
     this.#kernels = kernelsFor(heap, rows);
     const state = [this.#records, this.#lastRead, this.#slopes, visits.factors].map((vector) => vector.byteOffset);
-    this.#kernels.bindMemory(...state, learnsInSteps(this.#setup.memory) ? 1 / total : 0, terms.l1, terms.l2);
-    if (terms.groups.length > 0) this.#bindGroups(this.#penalty);
+    this.#kernels.bindMemory(...state, learnsInSteps(this.#setup.memory) ? 1 / total : 0, spec.l1, spec.l2);
+    if (spec.groups.length > 0) this.#bindGroups(this.#penalty);
     const [counts] = this.#vectors();
     this.#kernels.countSupports(visits.pass.byteOffset, visits.pass.length, counts.fill(0).byteOffset);
     return { visits: visits.pass.length, smoothness: visits.smoothness, counts };
   }
 
-  /** `shares` is the share of the whole team's visits that moves each column: 1 / d_j. */
+  /** `shares` is the share of the whole group's visits that moves each column: 1 / d_j. */
   tune(step: number, shares: Float64Array): void {
     const { storage } = this.#shard.rows;
     const entries = Math.max(ENTRIES_PER_COLUMN * storage.columns, MIN_ENTRIES[this.#exchange ? 'process' : 'thread']);
@@ -90,7 +92,7 @@ export class Stepper {
     this.#step = step;
     const [own] = this.#vectors();
     own.set(shares);
-    this.#kernels.tuneRecords(own.byteOffset, step, this.#period, this.#members);
+    this.#kernels.tuneRecords(own.byteOffset, step, this.#period, this.#workers);
   }
 
   /** α ← every row's slope at the last point evaluated. */
@@ -105,7 +107,7 @@ export class Stepper {
     const { weights, means } = this.#exchange ? this.#copyOf(epoch) : epoch;
     const extra = this.#setup.q - 1;
     const steps = Math.ceil(epoch.passes * this.#visits.pass.length);
-    const alone = this.#members === 1 && !this.#exchange;
+    const alone = this.#workers === 1 && !this.#exchange;
     const period = alone ? steps : Math.ceil(steps / Math.ceil(steps / this.#period));
     for (let left = steps; left > 0; ) {
       const visits = this.#visits.take(Math.min(left, period));
@@ -153,7 +155,7 @@ export class Stepper {
     return this.#scratch.map((vector) => slice(vector, 0, this.#shard.rows.storage.columns));
   }
 
-  #bindGroups({ terms: { groups, groupL1 }, groupOf }: Penalty): void {
+  #bindGroups({ spec: { groups, groupL1 }, groupOf }: Penalty): void {
     const { heap } = this.#shard;
     const offsets = [0];
     for (const [group, members] of groups.entries()) offsets.push(offsets[group] + members.length);

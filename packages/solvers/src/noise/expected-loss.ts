@@ -1,6 +1,6 @@
 import { type Derivatives, type Heap, type Loss, slice, type Vector } from '@colonnade/numerics';
 import { type Kernels, kernelsFor } from '../kernels.ts';
-import { openLoss } from '../objective/losses.ts';
+import { openLoss } from '../objective/loss.ts';
 import type { Noise, Problem } from '../problem.ts';
 
 /** The paper's number. The draws are the same at every call, so that objectives can be compared. */

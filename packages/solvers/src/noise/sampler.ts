@@ -82,7 +82,7 @@ export function pairs(heap: Heap, problem: Problem, random: Random): Sampler {
   const heaviest = weights?.reduce((a, b) => Math.max(a, b)) ?? 1;
   const [positives, negatives] = classes;
   return {
-    // Two rows are seldom opposed, so their difference has about twice the squared length of one.
+    // Two rows are seldom opposed, so ‖difference‖² is about twice ‖row‖².
     smoothness: 2 * heaviest * uniformRows(heap, { ...problem, weights }, random).smoothness,
     weights,
     draw(rows, others) {

@@ -2,8 +2,9 @@
 // Algorithm 1 (SSAG), Algorithm 2 (S-SAGA) and their baseline, whose steps are in assembly/noisy-steps.ts.
 //   θ: w      x̃ or m: drift      a_i: slopes      η_t = c / (γ + t) = step · delay / (delay + t)      θ̄: average
 import { Random } from '@colonnade/numerics';
+import { LOSS_NAMES } from '@colonnade/protocol/losses';
 import { kernelsFor } from '../kernels.ts';
-import { curvatureBound, type Problem } from '../problem.ts';
+import { curvatureBound, isPairwise, type Problem } from '../problem.ts';
 import { BOUNDED_LOSSES, type Iterate, PATIENCE, type Solver, type Task } from '../solver.ts';
 import { ExpectedLoss, noiseLevels } from './expected-loss.ts';
 import { importantRows, pairs, type Sampler, uniformRows } from './sampler.ts';
@@ -20,8 +21,8 @@ const MAX_DELAY = { last: 2, averaged: 10 };
 function solver(method: Method): Solver {
   return {
     // S-SAGA would need a number for every pair.
-    losses: method === 's-saga' ? BOUNDED_LOSSES : [...BOUNDED_LOSSES, 'auc'],
-    terms: ['l1', 'noise'],
+    losses: method === 's-saga' ? BOUNDED_LOSSES : [...BOUNDED_LOSSES, ...LOSS_NAMES.filter(isPairwise)],
+    extras: ['l1', 'noise'],
     options: ['step', 'average'],
     patience: (problem) => (isSaga(method, problem) ? PATIENCE.linear : PATIENCE.sublinear),
     run: (task) => run(method, task),
@@ -37,7 +38,7 @@ async function* run(method: Method, task: Task): AsyncGenerator<Iterate, void> {
   const { heap, problem, settings, objective, start } = task;
   const { rows: n, columns } = problem.storage;
   const { l1, l2 } = problem.penalty;
-  const paired = problem.loss === 'auc';
+  const paired = isPairwise(problem.loss);
   const random = new Random(settings.seed);
   const sampler = (paired ? pairs : method === 's-saga' ? importantRows : uniformRows)(heap, problem, random);
   const { step, delay } = schedule(method, task, sampler);
@@ -49,7 +50,7 @@ async function* run(method: Method, task: Task): AsyncGenerator<Iterate, void> {
   if (method === 'ssag') drift.set(sampler.mean(1, -1));
   if (method === 's-saga') {
     drift.set(start.gradient);
-    await objective.team.all('derivatives', 0, slopes, heap.vector(n));
+    await objective.workers.all('derivatives', 0, slopes, heap.vector(n));
   }
 
   const length = Math.min(n, Math.max(RUN, columns));
@@ -71,7 +72,7 @@ async function* run(method: Method, task: Task): AsyncGenerator<Iterate, void> {
       done += kernels.noisySteps(rows.byteOffset, paired ? others.byteOffset : 0, count, n, done, step, delay, offset);
     }
     heap.combine(average, 1 / (done * (offset + (done + 1) / 2)), totals, 0, totals); // Equation 16
-    // The AUC loss ignores the intercept, which is set so that a score of zero lies halfway between the classes.
+    // A loss over pairs ignores the intercept, which is set so that a score of zero lies halfway between the classes.
     if (midpoint) output[columns - 1] -= heap.dot(midpoint, output);
     const passes = method !== 'sgd' && end === n ? 2 : 1;
     yield expected
@@ -85,7 +86,7 @@ function schedule(method: Method, { problem, settings }: Task, sampler: Sampler)
   const { storage, penalty, noise, loss, weights } = problem;
   const [dropout, deviation] = noiseLevels(noise);
   const heaviest = deviation > 0 ? (weights?.reduce((a, b) => Math.max(a, b)) ?? 1) : 0;
-  const added = (loss === 'auc' ? 2 : 1) * curvatureBound(loss) * heaviest * deviation ** 2 * storage.columns;
+  const added = (isPairwise(loss) ? 2 : 1) * curvatureBound(loss) * heaviest * deviation ** 2 * storage.columns;
   const smoothness = sampler.smoothness / (1 - dropout) + added + penalty.l2;
   const step = settings.step ?? 1 / (3 * smoothness);
   if (isSaga(method, problem)) return { step, delay: Number.POSITIVE_INFINITY };

@@ -65,7 +65,7 @@ export class Curvature {
     return this.#assemble(this.#grams);
   }
 
-  /** One over the chance of each row that is drawn, else 0. Under softmax all rows have the same chance. */
+  /** One over the chance of each row that is drawn, else 0. Among many classes all rows have the same chance. */
   #sample(block: Block, share: number, mean: number): Vector {
     const { heap, design, blocks, kernels } = this.#shard;
     this.#factors ??= heap.vector(blocks[0].count);

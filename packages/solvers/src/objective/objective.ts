@@ -1,7 +1,7 @@
 import { type Heap, Penalty, slice, type Vector } from '@colonnade/numerics';
 import type { Problem } from '../problem.ts';
 import type { LossShare } from './shard.ts';
-import type { Team } from './team.ts';
+import type { WorkerGroup } from './worker-group.ts';
 
 export interface Point {
   w: Vector;
@@ -10,7 +10,7 @@ export interface Point {
   gradient: Vector;
 }
 
-/** mean loss + penalty, over a team's rows. The members keep each row's derivatives at the last point. */
+/** mean loss + penalty, over the workers' rows. The workers keep each row's derivatives at the last point. */
 export class Objective {
   penalty: Penalty;
   /** The problem's columns that are still in play, once some have been dropped. */
@@ -21,7 +21,7 @@ export class Objective {
   constructor(
     readonly heap: Heap,
     readonly problem: Problem,
-    readonly team: Team,
+    readonly workers: WorkerGroup,
   ) {
     this.penalty = new Penalty(heap, problem.penalty, problem.storage.columns, problem.intercept);
     this.#gradient = heap.vector(this.size);
@@ -38,7 +38,7 @@ export class Objective {
   }
 
   async evaluate(w: Vector): Promise<Point> {
-    return this.pointOf(w, await this.team.all('evaluate', w));
+    return this.pointOf(w, await this.workers.all('evaluate', w));
   }
 
   pointOf(w: Vector, shares: LossShare[]): Point {
@@ -49,11 +49,11 @@ export class Objective {
 
   /** out = one over the diagonal of the Hessian at the last point, or 0 where a column is empty and unpenalised. */
   async invertDiagonal(ridge: Vector, out: Vector): Promise<void> {
-    this.total(await this.team.all('diagonal'), out);
+    this.total(await this.workers.all('diagonal'), out);
     for (let j = 0; j < out.length; j++) out[j] = out[j] + ridge[j] > 1e-200 ? 1 / (out[j] + ridge[j]) : 0;
   }
 
-  /** Adds the members' vectors up in the first places of `out`, and returns those places. */
+  /** Adds the workers' vectors up in the first places of `out`, and returns those places. */
   total([first, ...others]: Float64Array[], out: Vector): Vector {
     const sum = slice(out, 0, first.length);
     sum.set(first);
@@ -70,7 +70,7 @@ export class Objective {
 
   /** Holds all but these of the columns in play at zero from now on, and numbers them afresh. */
   async keepColumns(kept: Int32Array): Promise<void> {
-    await this.team.all('keepColumns', kept);
+    await this.workers.all('keepColumns', kept);
     this.penalty = this.penalty.restrictedTo(kept);
     const before = this.#kept;
     this.#kept = before ? kept.map((j) => before[j]) : kept;

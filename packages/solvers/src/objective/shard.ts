@@ -1,8 +1,8 @@
 import { type Derivatives, Design, type Heap, type Loss, openMatrix, slice, type Vector } from '@colonnade/numerics';
 import { type Kernels, kernelsFor } from '../kernels.ts';
-import { type Rows, rowsHolding } from '../problem.ts';
+import { isPairwise, type Rows, rowsHolding } from '../problem.ts';
 import { keepColumns } from '../rows.ts';
-import { openLoss } from './losses.ts';
+import { openLoss } from './loss.ts';
 
 /** A block's entries stay in the cache between Xw and Xᵀv, so that a gradient reads memory once. */
 const BLOCK_ENTRIES = 32_768;
@@ -52,7 +52,7 @@ export class Shard {
     this.#input = heap.vector(this.design.size);
     this.#output = heap.vector(this.design.size);
 
-    const length = rows.loss === 'auc' ? storage.rows : 4 * rowsHolding(BLOCK_ENTRIES / 4, storage);
+    const length = isPairwise(rows.loss) ? storage.rows : 4 * rowsHolding(BLOCK_ENTRIES / 4, storage);
     const [scores, change] = [heap.vector(storage.rows * outputs), heap.vector(storage.rows * outputs)];
     const plain = this.loss.allocate();
     const shifted = intercept ? this.loss.allocate() : plain;

@@ -1,4 +1,4 @@
 import { serve } from '@colonnade/numerics';
-import { memberTasks } from './member.ts';
+import { workerTasks } from './worker-tasks.ts';
 
-serve(memberTasks());
+serve(workerTasks());

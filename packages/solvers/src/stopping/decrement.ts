@@ -35,9 +35,9 @@ export class Decrement {
   /** Leaves the Newton step's end in `target`. Conjugate gradients approach from below, so a no comes quickly. */
   async #solve(point: Point, norms: RoundedNorms, limit: number, target: Vector, space: Vector[]): Promise<boolean> {
     const objective = this.#objective;
-    const { heap, team, penalty } = objective;
+    const { heap, workers, penalty } = objective;
     const [ridge, inverse, residual, scaled, direction, product] = space;
-    scaled.set(penalty.spread(penalty.terms.l2, ridge));
+    scaled.set(penalty.spread(penalty.spec.l2, ridge));
     norms.addDiagonal(scaled);
     await objective.invertDiagonal(scaled, inverse);
     this.#holdUnselected(point.w, inverse);
@@ -55,7 +55,7 @@ export class Decrement {
       if (size <= SOLVED * limit) return true;
       heap.combine(direction, size / previous, direction, 1, scaled);
       previous = size;
-      objective.total(await team.all('hessianTimes', direction), product);
+      objective.total(await workers.all('hessianTimes', direction), product);
       heap.multiply(scaled, ridge, direction);
       heap.addScaled(product, 1, scaled);
       norms.addTimes(direction, product);

@@ -2,6 +2,7 @@
 //   −mean f*(α) − penalty*(−g).
 // The slopes at the current point give such a bound, which tightens as the point nears the optimum.
 import { Cholesky, type Penalty, slice, type Vector } from '@colonnade/numerics';
+import { lossOf } from '@colonnade/protocol/losses';
 import type { Objective, Point } from '../objective/objective.ts';
 
 const MAX_INTERCEPT_STEPS = 30;
@@ -36,8 +37,8 @@ export class DualBound {
 
   /** Whether the penalty holds every weight, so that the bound can reach the optimum. */
   get closes(): boolean {
-    const { terms, separable, groupOf, penalised } = this.#objective.penalty;
-    return terms.l2 > 0 || terms.l1 > 0 || (separable && !groupOf.subarray(0, penalised).includes(-1));
+    const { spec, separable, groupOf, penalised } = this.#objective.penalty;
+    return spec.l2 > 0 || spec.l1 > 0 || (separable && !groupOf.subarray(0, penalised).includes(-1));
   }
 
   /** Whether the last point evaluated is proved to be within `target` of the optimum. */
@@ -54,12 +55,12 @@ export class DualBound {
   /** Finds the dual point of the last point evaluated, unless its intercepts cannot be fitted. */
   async tighten(point: Point, structureSlope?: Vector): Promise<DualPoint | undefined> {
     const objective = this.#objective;
-    const { penalty, team } = objective;
+    const { penalty, workers } = objective;
     const penaltyValue = penalty.value(point.w);
     const loss = penalty.intercept ? await this.#fitIntercepts() : point.objective - penaltyValue;
     if (loss === undefined) return undefined;
     const gradient = penalty.intercept
-      ? objective.total(await team.all('shiftedGradient'), this.#gradient)
+      ? objective.total(await workers.all('shiftedGradient'), this.#gradient)
       : point.gradient;
 
     let found: DualPoint | undefined;
@@ -67,7 +68,7 @@ export class DualBound {
       // Unscaled slopes make the Fenchel–Young inequality an equality, so their conjugates need no pass.
       let bound = loss + penaltyValue - gap;
       if (found && bound <= found.bound) break;
-      if (scale < 1) bound = (await team.all('conjugate', scale)).reduce((sum, share) => sum - share, 0);
+      if (scale < 1) bound = (await workers.all('conjugate', scale)).reduce((sum, share) => sum - share, 0);
       if (!found || bound > found.bound) found = { gradient, scale, bound };
     }
     if (found && found.bound > this.best) this.best = found.bound;
@@ -82,36 +83,33 @@ export class DualBound {
     if (!separable.separable) return [];
     const pull = structureSlope ? slice(this.#combined, 0, w.length) : gradient;
     if (structureSlope) heap.combine(pull, 1, gradient, 1, structureSlope);
-    let product = 0;
-    for (let start = 0; start < w.length; start += penalty.columns) {
-      product += heap.dot(slice(gradient, start, penalty.penalised), slice(w, start, penalty.penalised));
-    }
+    const product = penalty.dot(gradient, w);
     const value = penalty.value(w);
     const scale = separable.smooth ? 0 : separable.feasibleScale(pull);
     return [
-      ...(penalty.terms.l2 > 0 ? [{ scale: 1, gap: value + product + separable.conjugate(pull) }] : []),
+      ...(penalty.spec.l2 > 0 ? [{ scale: 1, gap: value + product + separable.conjugate(pull) }] : []),
       ...(scale > 0 ? [{ scale, gap: value + scale * product }] : []),
     ];
   }
 
   /** Moves the intercepts by Newton's method until the slopes sum to zero, and returns the loss there. */
   async #fitIntercepts(): Promise<number | undefined> {
-    const { team, problem } = this.#objective;
+    const { workers, problem } = this.#objective;
     const { outputs } = problem;
     const shifts = new Float64Array(outputs);
     const step = this.#interceptStep;
     const { lower } = this.#intercepts;
     for (let steps = 0; steps < MAX_INTERCEPT_STEPS; steps++) {
-      const shares = await team.all('shiftIntercepts', shifts);
+      const shares = await workers.all('shiftIntercepts', shifts);
       const sums = shares.reduce((sum, share) => sum.map((value, i) => value + share[i]));
       step.set(sums.subarray(0, outputs));
       lower.set(sums.subarray(outputs, -1));
-      // Softmax does not change when all its intercepts move together.
+      // Among many classes, nothing changes when all intercepts move together.
       for (let k = 0; k < lower.length; k += outputs + 1) lower[k] = lower[k] * (1 + 1e-9) + 1e-300;
       if (!this.#intercepts.factor(outputs)) break;
       this.#intercepts.solve(step);
       if (step.reduce((sum, value, k) => sum + value * sums[k], 0) <= this.#negligible) return sums.at(-1);
-      const damping = problem.loss === 'squared' ? 1 : Math.max(1, ...step.map(Math.abs));
+      const damping = lossOf(problem.loss).quadratic ? 1 : Math.max(1, ...step.map(Math.abs));
       for (let k = 0; k < outputs; k++) shifts[k] -= step[k] / damping;
     }
     return undefined;

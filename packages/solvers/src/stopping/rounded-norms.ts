@@ -20,8 +20,8 @@ export class RoundedNorms {
   readonly #norms: Norm[];
 
   /** The parabolas touch at `w`, except near corners, where together they add at most `slack` to the decrement. */
-  constructor({ terms, penalised }: Penalty, w: Vector, slack: number) {
-    const { l1, groups, groupL1, edges, graphL1 } = terms;
+  constructor({ spec, penalised }: Penalty, w: Vector, slack: number) {
+    const { l1, groups, groupL1, edges, graphL1 } = spec;
     const normOf = (strength: number, parts: Norm['parts']): Norm => ({ strength, parts, radius: 0 });
     this.#norms = [
       ...Array.from({ length: l1 > 0 ? penalised : 0 }, (_, j) => normOf(l1, [[j]])),

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Objective } from '../objective/objective.ts';
-import { gatherThreads } from '../objective/team.ts';
+import { gatherThreads } from '../objective/worker-group.ts';
 import { PATIENCE } from '../solver.ts';
 import { expectClose, inHeap, madeUp, objectiveAt, optimumOf, run } from '../testing/plain.ts';
 import { Decrement } from './decrement.ts';

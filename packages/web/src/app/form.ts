@@ -54,11 +54,11 @@ export const input = (name: string, attributes: Attributes = {}): View =>
   h('input', { name, autocomplete: 'off', ...attributes });
 
 /** `choices` gives each value's title. */
-export function select(attributes: Attributes, choices: Record<string, string>): View {
+export function select(attributes: Attributes, choices: Record<string, string>, chosen?: unknown): View {
   return h(
     'select',
     attributes,
-    Object.entries(choices).map(([value, title]) => h('option', { value }, title)),
+    Object.entries(choices).map(([value, title]) => h('option', { value, selected: value === chosen }, title)),
   );
 }
 

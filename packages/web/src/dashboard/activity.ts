@@ -1,9 +1,9 @@
 import type { Job, JobParty } from '@colonnade/protocol';
-import { count, percent, size } from '@colonnade/protocol/figures';
+import { capitalised, count, percent, size } from '@colonnade/protocol/figures';
 import { hasEnded } from '@colonnade/protocol/job-rules';
 import { bar } from '../charts/bar.ts';
 import { h, type View } from '../markup/view.ts';
-import { capitalised, card, note, pill } from '../parts/layout.ts';
+import { card, note, pill } from '../parts/layout.ts';
 import { table } from '../parts/table.ts';
 
 type Work = Pick<JobParty, 'updates' | 'busy'>;

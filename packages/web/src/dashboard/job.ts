@@ -1,5 +1,5 @@
 import type { Job } from '@colonnade/protocol';
-import { count, counted, duration, size } from '@colonnade/protocol/figures';
+import { count, counted, duration, listed, size } from '@colonnade/protocol/figures';
 import { hasEnded } from '@colonnade/protocol/job-rules';
 import type { CoordinatorAnswers } from '../app/api.ts';
 import { ask } from '../app/dialog.ts';
@@ -10,7 +10,7 @@ import { time } from '../app/lists.ts';
 import { Live } from '../app/live.ts';
 import type { Page, VisitTo } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
-import { card, heading, listed, note, notice, stats } from '../parts/layout.ts';
+import { card, heading, note, notice, stats } from '../parts/layout.ts';
 import { table } from '../parts/table.ts';
 import { headlineStat, measuresTable } from '../review/measures.ts';
 import { jobSettings, settingsFacts } from '../review/settings.ts';

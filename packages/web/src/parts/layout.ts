@@ -66,8 +66,3 @@ export function stats(all: (Stat | undefined | false)[]): View {
     all.map((stat) => stat && tile(stat)),
   );
 }
-
-export const listed = (names: string[]): string =>
-  names.length < 2 ? names.join('') : `${names.slice(0, -1).join(', ')} and ${names.at(-1)}`;
-
-export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);

@@ -1,10 +1,11 @@
 import type { AuditEntry } from '@colonnade/protocol/api';
+import { capitalised } from '@colonnade/protocol/figures';
 import type { PartyAnswers } from '../app/api.ts';
 import { empty, pageQuery, pager, time } from '../app/lists.ts';
 import { Live } from '../app/live.ts';
 import { addressOf, type Page } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
-import { capitalised, code, facts, folded, heading } from '../parts/layout.ts';
+import { code, facts, folded, heading } from '../parts/layout.ts';
 import { table } from '../parts/table.ts';
 import { settingTitle } from '../review/settings.ts';
 

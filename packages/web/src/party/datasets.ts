@@ -1,12 +1,13 @@
 import type { TableDescription } from '@colonnade/protocol';
 import type { Dataset } from '@colonnade/protocol/api';
-import { count, size } from '@colonnade/protocol/figures';
+import { COLUMN_ROLES } from '@colonnade/protocol/column-roles';
+import { capitalised, count, size } from '@colonnade/protocol/figures';
 import type { PartyAnswers } from '../app/api.ts';
 import { empty, time } from '../app/lists.ts';
 import { Live } from '../app/live.ts';
 import { addressOf, type Page } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
-import { capitalised, card, code, facts, heading, note, pill, stats, warningsNotice } from '../parts/layout.ts';
+import { card, code, facts, heading, note, pill, stats, warningsNotice } from '../parts/layout.ts';
 import { table } from '../parts/table.ts';
 
 type ColumnDescription = TableDescription['columns'][number];
@@ -16,13 +17,11 @@ const MOST_COLUMNS = 1000;
 const FORMATS = { csv: 'CSV', libsvm: 'LIBSVM', parquet: 'Parquet', xlsx: 'Excel', memory: 'Arrays' };
 const SEPARATORS: Record<string, string> = { ',': 'Comma', ';': 'Semicolon', '\t': 'Tab', ' ': 'Space' };
 const DATE_ORDERS = { dmy: 'Day, month, year', mdy: 'Month, day, year', ymd: 'Year, month, day' };
-const ROLES = {
-  id: pill('ID', 'main'),
-  label: pill('Label', 'main'),
-  weight: pill('Row weight', 'main'),
-  feature: 'Feature',
-  ignored: pill('Not used', 'plain'),
-};
+
+function roleView(role: ColumnDescription['role']): View {
+  if (role === 'feature') return 'Feature';
+  return role === 'ignored' ? pill('Not used', 'plain') : pill(COLUMN_ROLES[role].title, 'main');
+}
 
 export const datasetsPage: Page<PartyAnswers> = (visit) => {
   const live = Live.polled(visit, () => visit.api.call('GET /v1/datasets'));
@@ -95,7 +94,7 @@ function columnsTable(columns: ColumnDescription[]): View {
   return [
     table('records', 'Columns', columns.slice(0, MOST_COLUMNS), [
       { title: 'Column', cell: ({ name }) => name },
-      { title: 'Used as', cell: ({ role }) => ROLES[role] },
+      { title: 'Used as', cell: ({ role }) => roleView(role) },
       { title: 'Read as', cell: ({ kind }) => kind && capitalised(kind) },
       { title: 'Values', cell: valuesText },
       { title: 'Gaps', kind: 'number', cell: ({ missing }) => figure(missing) },

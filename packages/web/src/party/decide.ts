@@ -1,4 +1,5 @@
 import type { PartyJob } from '@colonnade/protocol/api';
+import { listed } from '@colonnade/protocol/figures';
 import { hasEnded } from '@colonnade/protocol/job-rules';
 import type { PartyAnswers } from '../app/api.ts';
 import { ask } from '../app/dialog.ts';
@@ -6,7 +7,7 @@ import { button, field, input, numberIn } from '../app/form.ts';
 import { titleOf } from '../app/job-state.ts';
 import { addressOf, type VisitTo } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
-import { listed, note } from '../parts/layout.ts';
+import { note } from '../parts/layout.ts';
 
 type PartyVisit = VisitTo<PartyAnswers>;
 

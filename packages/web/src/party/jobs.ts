@@ -1,5 +1,5 @@
 import type { PartyJob, PartyStatus } from '@colonnade/protocol/api';
-import { count, counted } from '@colonnade/protocol/figures';
+import { count, counted, listed } from '@colonnade/protocol/figures';
 import type { PartyAnswers } from '../app/api.ts';
 import { causeNotice } from '../app/cause.ts';
 import { jobCauseNotice, linkTo, statePill, titleWithState } from '../app/job-state.ts';
@@ -7,7 +7,7 @@ import { empty, pageQuery, pager, time } from '../app/lists.ts';
 import { Live } from '../app/live.ts';
 import { addressOf, type Page } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
-import { card, facts, heading, listed, note, pill, warningsNotice } from '../parts/layout.ts';
+import { card, facts, heading, note, pill, warningsNotice } from '../parts/layout.ts';
 import { table } from '../parts/table.ts';
 import { actorText } from './audit.ts';
 import { decisionButtons } from './decide.ts';

@@ -1,9 +1,9 @@
 import type { Dataset, PartyJob } from '@colonnade/protocol/api';
-import { count, counted } from '@colonnade/protocol/figures';
+import { count, counted, listed } from '@colonnade/protocol/figures';
 import { time } from '../app/lists.ts';
 import { addressOf } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
-import { code, columns, facts, folded, listed, note, pill } from '../parts/layout.ts';
+import { code, columns, facts, folded, note, pill } from '../parts/layout.ts';
 import { disclosureView } from '../review/disclosure.ts';
 import { jobSettings, settingsFacts } from '../review/settings.ts';
 

@@ -1,6 +1,7 @@
 import type { Disclosure, LabelMode } from '@colonnade/protocol';
+import { capitalised } from '@colonnade/protocol/figures';
 import { h, type View } from '../markup/view.ts';
-import { capitalised, facts, folded, list } from '../parts/layout.ts';
+import { facts, folded, list } from '../parts/layout.ts';
 
 const LABEL_MODES: Record<LabelMode, string> = {
   shared: 'Every party already has the outcome to predict, and all see the joint scores during training.',

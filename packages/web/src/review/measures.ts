@@ -1,7 +1,7 @@
 import type { Measures, Summary } from '@colonnade/protocol';
-import { figure, headlineOf, measureTitle, signed } from '@colonnade/protocol/figures';
+import { capitalised, figure, headlineOf, measureTitle, signed } from '@colonnade/protocol/figures';
 import { h, type View } from '../markup/view.ts';
-import { capitalised, note, type Stat } from '../parts/layout.ts';
+import { note, type Stat } from '../parts/layout.ts';
 import { type Column, table } from '../parts/table.ts';
 
 type Measured = Pick<Summary, 'metrics' | 'alone'>;

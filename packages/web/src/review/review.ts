@@ -1,5 +1,6 @@
 import type { Disclosure, Evaluations, HistoryPoint, Summary } from '@colonnade/protocol';
 import type { Coefficient } from '@colonnade/protocol/api';
+import type { LossName } from '@colonnade/protocol/losses';
 
 export type Step = Pick<HistoryPoint, 'epoch' | 'seconds' | 'objective'>;
 
@@ -8,7 +9,7 @@ export interface Review {
   title: string;
   /** An ISO time. */
   createdAt: string;
-  loss: string;
+  loss: LossName;
   /** Options by their names in the library. */
   settings: Record<string, unknown>;
   rows: { train: number; test?: number; own?: number; common?: number };

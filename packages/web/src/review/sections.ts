@@ -1,6 +1,7 @@
-import { count, counted, duration } from '@colonnade/protocol/figures';
+import { count, counted, duration, listed } from '@colonnade/protocol/figures';
+import { hasManyClasses } from '@colonnade/protocol/losses';
 import type { View } from '../markup/view.ts';
-import { card, columns, listed, note, notice, stats, warningsNotice } from '../parts/layout.ts';
+import { card, columns, note, notice, stats, warningsNotice } from '../parts/layout.ts';
 import { coefficientsTable, isWeight } from './coefficients.ts';
 import { objectivePlot } from './convergence.ts';
 import { calibrationPlot, confusionTable, liftPlot, rocPlot } from './curves.ts';
@@ -68,7 +69,7 @@ function qualityCard(quality: NonNullable<Review['quality']>, lead?: string): Vi
 function settingsOf({ loss, label, settings, rows, federation }: Review): Record<string, unknown> {
   return {
     label: label?.name,
-    positiveClass: loss === 'softmax' ? undefined : label?.classes?.[1],
+    positiveClass: hasManyClasses(loss) ? undefined : label?.classes?.[1],
     ...settings,
     loss,
     rowsInCommon: rows.own && rows.common && `${count(rows.common)} of ${federation?.party}'s ${count(rows.own)}`,

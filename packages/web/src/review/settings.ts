@@ -1,21 +1,16 @@
 import type { JobSpec } from '@colonnade/protocol';
+import { capitalised } from '@colonnade/protocol/figures';
+import { jobOptions } from '@colonnade/protocol/job-options';
 import { algorithmOf } from '@colonnade/protocol/job-rules';
 import type { View } from '../markup/view.ts';
-import { capitalised, code, facts } from '../parts/layout.ts';
+import { code, facts } from '../parts/layout.ts';
 
 /** The settings whose names do not explain themselves. */
-const TITLES: Record<string, string> = {
-  labels: 'Label mode',
-  l2: 'Ridge penalty (l2)',
-  l1: 'Lasso penalty (l1)',
+const TITLES: Record<string, string | undefined> = {
+  ...Object.fromEntries(jobOptions.map(([name, { title }]) => [name, title])),
   groupL1: 'Group penalty',
   graphL1: 'Graph penalty',
-  minSupport: 'Minimum support',
-  maxEpochs: 'Most epochs',
   maxFeatures: 'Most features',
-  holdout: 'Share held out',
-  tol: 'Tolerance',
-  search: 'Checkpoint search',
 };
 
 export const settingTitle = (name: string): string =>
@@ -31,6 +26,6 @@ export function settingsFacts(settings: Record<string, unknown>, job?: string): 
   return facts({ ...Object.fromEntries(pairs), Job: job && code(job) });
 }
 
-export function jobSettings({ name, parties, labels, algorithm, ...rest }: JobSpec): Record<string, unknown> {
+export function jobSettings({ kind, name, parties, labels, algorithm, ...rest }: JobSpec): Record<string, unknown> {
   return { labels, algorithm: algorithmOf({ labels, algorithm }), ...rest };
 }

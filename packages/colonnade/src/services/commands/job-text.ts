@@ -58,7 +58,7 @@ function facts(job: Job | PartyJob, more: Record<string, string | undefined>): s
   );
 }
 
-function settingsText({ name, parties, ...settings }: JobSpec): string {
+function settingsText({ kind, name, parties, ...settings }: JobSpec): string {
   return Object.entries(settings)
     .map(([key, value]) => `${key}=${value}`)
     .join(' ');

@@ -1,4 +1,4 @@
-import { errorOf, type Job, JobSpec, Name } from '@colonnade/protocol';
+import { errorOf, type Job, Name, ServedSpec } from '@colonnade/protocol';
 import { Conditions, type JobListing, JobQuery, type PartyJob } from '@colonnade/protocol/api';
 import { readJson } from '@colonnade/service/folder';
 import * as z from 'zod';
@@ -24,13 +24,13 @@ const PartyFlags = z.object({ party: byParty(Name).optional() });
 /** A flag wins over the same setting in the file. */
 export async function submit(file: string | undefined, flags: SubmitFlags): Promise<void> {
   const { party } = parseOptions(PartyFlags, flags);
-  const settings = Object.entries(flags).filter(([key]) => key in JobSpec.shape);
+  const settings = Object.entries(flags).filter(([key]) => key in ServedSpec.shape);
   const given = {
     ...Object(file && readJson(file)),
     ...Object.fromEntries(settings),
     ...(party && { parties: party }),
   };
-  const spec = parseOptions(JobSpec, { parties: {}, ...given });
+  const spec = parseOptions(ServedSpec, { parties: {}, ...given });
   const coordinator = await toCoordinator(flags);
   const job = await coordinator.submitJob(spec, flags);
   if (!flags.watch) return print(flags.json ? JSON.stringify(job) : job.id);

@@ -62,7 +62,7 @@ export async function buildTable(grid: Grid, request: Request): Promise<Table> {
     if (!(sink instanceof ColumnSink)) continue;
     const column = finishColumn(again[place] ?? sink, readings.get(sink)?.kind ?? 'number', rows);
     const { role } = slots[place];
-    if (role === 'label' || role === 'weight') table[role] = column;
+    if (role !== 'feature' && role !== 'id' && role !== 'ignored') table[role] = column;
     else if (request.like) features.push(column);
     // A trailing separator makes a column with no name and nothing in it.
     else if (grid.names[place] !== '' || !isBlank(column)) {

@@ -1,3 +1,4 @@
+import { COLUMN_ROLES, type ColumnRole } from '@colonnade/protocol/column-roles';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { nameFinder } from '../../table/names.ts';
 import { quote, quoteSome } from '../../wording.ts';
@@ -5,7 +6,7 @@ import { type Precedent, type Request, ROLES, type Role } from '../request.ts';
 
 export interface Slot extends Precedent {
   name: string;
-  role: 'id' | 'label' | 'weight' | 'feature' | 'ignored';
+  role: ColumnRole | 'feature' | 'ignored';
 }
 
 /** What pandas calls an index with no name: in a Parquet file, or in a CSV file that it has read and saved again. */
@@ -50,7 +51,7 @@ function assign(slot: Slot, option: Role): void {
       `Column ${quote(slot.name)} is named by both --${slot.role} and --${option}.`,
     );
   }
-  if (option === 'weight') slot.kind = 'number';
+  if (option !== 'categorical' && option !== 'drop' && COLUMN_ROLES[option].numeric) slot.kind = 'number';
 }
 
 /** Columns that the model does not use are not read, so nothing in them can stop a prediction. */

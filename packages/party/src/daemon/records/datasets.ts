@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { ColonnadeError, type InputOptions, type JobSpec } from '@colonnade/protocol';
 import type { Dataset } from '@colonnade/protocol/api';
 import { type Database, moveDurably, SECRET, storeFailure } from '@colonnade/service/folder';
-import type { Dataset as JobDataset } from '../../job/index.ts';
+import type { Dataset as JobDataset } from '../../job/dataset.ts';
 import { describeFile } from '../describe.ts';
 import type { Audit } from './audit.ts';
 

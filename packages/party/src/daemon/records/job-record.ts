@@ -1,7 +1,8 @@
-import { disclose, hasEnded, type LabelMode, possibleLabelModes } from '@colonnade/protocol';
+import { hasEnded, type LabelMode, possibleLabelModes } from '@colonnade/protocol';
 import type { PartyJob } from '@colonnade/protocol/api';
 import { hashOf } from '@colonnade/service/folder';
 import type { Datasets } from './datasets.ts';
+import type { Allowance } from './models.ts';
 import type { Partners } from './partners.ts';
 
 /** What a party stores of a job. The spec is that of the first offer, and a later one must match it. */
@@ -18,9 +19,20 @@ export function modesOf({ spec, hasLabels = false, labelHolders }: JobRecord): L
   return [labelHolders.length === Object.keys(spec.parties).length ? 'shared' : 'private'];
 }
 
-/** The first party with labels leads, where it is known yet which have them. */
+/** The first party with labels holds them, where it is known yet which have them. */
 export const holderOf = ({ spec, labelHolders }: JobRecord): string | undefined =>
   Object.keys(spec.parties).find((name) => labelHolders?.includes(name));
+
+export const POLICY = 'policy:';
+
+/** The policy rule that approved a job, unless a person decided it. */
+export const ruleOf = ({ decision }: JobRecord): string | undefined =>
+  decision?.by.startsWith(POLICY) ? decision.by.slice(POLICY.length) : undefined;
+
+export const allowanceOf = (job: JobRecord): Allowance => ({
+  quota: job.grant?.predictionsPerDay ?? 0,
+  rule: ruleOf(job),
+});
 
 interface Holdings {
   datasets: Datasets;
@@ -34,15 +46,13 @@ export function termsOf(job: JobRecord, { datasets, partners }: Holdings): strin
   return hashOf(JSON.stringify([job.id, dataset?.sha256, dataset?.options, keys, modesOf(job), holderOf(job)]));
 }
 
-export function presentJob(job: JobRecord, holdings: Holdings): PartyJob {
+export function presentJob(job: JobRecord, holdings: Holdings): Omit<PartyJob, 'disclosure'> {
   const { partners } = holdings;
-  const modes = modesOf(job);
   return {
     ...job,
     // It is kept while a person is asked again, so that the policy stays out.
     decision: job.approval === 'pending' ? undefined : job.decision,
     partners: partners.namesIn(job.spec).map((name) => ({ name, fingerprint: partners.find(name)?.fingerprint })),
-    disclosure: disclose(job.spec, modes[modes.length - 1], holderOf(job)),
     terms: hasEnded(job.state) ? undefined : termsOf(job, holdings),
   };
 }

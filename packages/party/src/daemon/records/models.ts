@@ -1,8 +1,8 @@
 import { coefficients, type Model, parseModel } from '@colonnade/data';
-import { ColonnadeError } from '@colonnade/protocol';
+import { ColonnadeError, withDefaults } from '@colonnade/protocol';
 import type { Coefficient, ModelListing } from '@colonnade/protocol/api';
 import type { Database, Page, PageRequest } from '@colonnade/service/folder';
-import type { JobOutcome, PartyResult } from '../../job/index.ts';
+import type { PartyResult, TrainOutcome } from '../../kinds/train/types.ts';
 import type { Audit } from './audit.ts';
 
 export interface StoredModel extends Omit<ModelListing, 'predictions'> {
@@ -28,7 +28,7 @@ export class Models {
     private readonly audit: Audit,
   ) {}
 
-  stage({ model, result }: JobOutcome, attempt: number, { quota, rule }: Allowance): void {
+  stage({ model, result }: TrainOutcome, attempt: number, { quota, rule }: Allowance): void {
     const { job: id, spec, labelMode: labels, lead: labelHolder, converged } = result;
     const dataset = spec.parties[result.party];
     const createdAt = new Date().toISOString();
@@ -61,11 +61,12 @@ export class Models {
   get(id: string): StoredModel {
     const [model] = this.database.documents<StoredModel>(`${LISTING} AND id = ?`, id);
     if (!model) throw new ColonnadeError('UNKNOWN_MODEL');
-    return model;
+    return withDefaults(model);
   }
 
   page(request: PageRequest): Page<StoredModel> {
-    return this.database.page(LISTING, request);
+    const { rows, next } = this.database.page<StoredModel>(LISTING, request);
+    return { rows: rows.map(withDefaults), next };
   }
 
   part(id: string): Model {
@@ -87,7 +88,7 @@ export class Models {
   }
 
   result(id: string): PartyResult {
-    return JSON.parse(this.#column('result', id));
+    return withDefaults(JSON.parse(this.#column('result', id)));
   }
 
   /** From now on the model follows no rule. */
@@ -103,7 +104,7 @@ export class Models {
   followRules(quotaOf: (rule: string, model: ModelListing) => number): void {
     const sql = 'SELECT id, rule, quota, document FROM models WHERE rule IS NOT NULL';
     for (const row of this.database.all<Required<Allowance> & { id: string; document: string }>(sql)) {
-      const quota = quotaOf(row.rule, JSON.parse(row.document));
+      const quota = quotaOf(row.rule, withDefaults(JSON.parse(row.document)));
       if (quota !== row.quota) this.database.run('UPDATE models SET quota = ? WHERE id = ?', quota, row.id);
     }
   }

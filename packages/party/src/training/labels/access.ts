@@ -2,7 +2,7 @@ import type { Design, Loss, Vector } from '@colonnade/numerics';
 
 /** "My block's gradient for these scores", however the labels are held. The engines hold no cryptography. */
 export interface LabelAccess {
-  /** Whether parties other than the lead are told the joint scores. */
+  /** Whether parties other than the label holder are told the joint scores. */
   readonly sharesScores: boolean;
   /** What turns scores into slopes at this party, with or without labels. Absent where it sees no scores. */
   readonly loss: Loss | undefined;

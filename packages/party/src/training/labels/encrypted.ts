@@ -1,14 +1,9 @@
-import { type Design, Loss, type LossName, type Vector } from '@colonnade/numerics';
+import { type Design, Loss, type Vector } from '@colonnade/numerics';
 import { ProductColumns, ProductHolder } from '@colonnade/privacy';
+import { lossOf } from '@colonnade/protocol/losses';
 import type { Clock } from '../clock.ts';
 import type { Training } from '../training.ts';
 import { type LabelAccess, ownLabels } from './access.ts';
-
-/**
- * The label under which a row's slope is mean(θ) alone. For these losses the true slope is mean(θ) − y, so the true
- * gradient differs by −Xᵀy / n whatever the scores.
- */
-const NO_LABEL: Partial<Record<LossName, number>> = { logistic: -1, squared: 0, poisson: 0, softmax: -1 };
 
 /**
  * Private labels, at any party: one true gradient gives the missing term, and no labels are needed after it.
@@ -16,10 +11,11 @@ const NO_LABEL: Partial<Record<LossName, number>> = { logistic: -1, squared: 0, 
  */
 export function privateLabels(training: Training, design: Design, loss: Loss | undefined, clock: Clock): LabelAccess {
   const { heap, matrix, outputs } = design;
-  const label = NO_LABEL[training.block.loss];
-  if (label === undefined) throw new Error(`Private labels cannot train ${training.block.loss} loss.`);
-  const blind = new Loss(heap, { loss: training.block.loss, outputs, labels: heap.vector(matrix.rows).fill(label) });
-  const own = ownLabels(design, blind);
+  const definition = lossOf(training.block.loss);
+  // Under this label a row's slope is mean(θ) alone, so the true gradient differs by −Xᵀy / n whatever the scores.
+  const noLabel = definition.labels === 'numbers' ? 0 : -1;
+  const unlabelled = new Loss(heap, definition, { outputs, labels: heap.vector(matrix.rows).fill(noLabel) });
+  const own = ownLabels(design, unlabelled);
   // With one output there is one product, so nothing is worth caching.
   let once: LabelAccess | undefined = sealedLabels(training, design, loss, clock, outputs === 1 ? 0 : undefined);
   return {
@@ -27,7 +23,7 @@ export function privateLabels(training: Training, design: Design, loss: Loss | u
     async gradient(slopes, out) {
       await own.gradient(slopes, out);
       if (once) {
-        await once.gradient(loss && slopes && withLabels(slopes, blind, loss), own.offset);
+        await once.gradient(loss && slopes && withLabels(slopes, unlabelled, loss), own.offset);
         heap.addScaled(own.offset, -1, out);
         await once.close?.();
         once = undefined;
@@ -39,11 +35,11 @@ export function privateLabels(training: Training, design: Design, loss: Loss | u
 }
 
 /** The two losses' slopes differ by the same amount at any scores, so also at zero. */
-function withLabels(slopes: Vector, blind: Loss, loss: Loss): Vector {
+function withLabels(slopes: Vector, unlabelled: Loss, loss: Loss): Vector {
   const { heap } = loss;
   const sum = heap.vector(slopes.length);
-  const [without, within] = [blind.allocate(), loss.allocate()];
-  blind.evaluate(sum, without);
+  const [without, within] = [unlabelled.allocate(), loss.allocate()];
+  unlabelled.evaluate(sum, without);
   loss.evaluate(sum, within);
   heap.combine(sum, 1, within.slope, -1, without.slope);
   heap.addScaled(sum, 1, slopes);
@@ -58,22 +54,22 @@ export function sealedLabels(
   clock: Clock,
   cacheBytes?: number,
 ): LabelAccess {
-  const { link, lead } = training;
+  const { link, holder } = training;
   const { heap, matrix } = design;
   if (loss) {
     const own = ownLabels(design, loss);
-    const holder = opening(ProductHolder.open(link, matrix.rows));
+    const side = opening(ProductHolder.open(link, matrix.rows));
     return {
       ...own,
       sharesScores: false,
       async gradient(slopes, out) {
         clock.rounds++;
-        if (slopes) await Promise.all([(await holder).offer(slopes), own.gradient(slopes, out)]);
+        if (slopes) await Promise.all([(await side).offer(slopes), own.gradient(slopes, out)]);
       },
-      close: () => close(holder),
+      close: () => close(side),
     };
   }
-  const columns = opening(ProductColumns.open(link, lead, matrix, { cacheBytes }));
+  const columns = opening(ProductColumns.open(link, holder, matrix, { cacheBytes }));
   return {
     sharesScores: false,
     loss,

@@ -7,11 +7,11 @@ export function blockOf({ loss, outputs, x, y, rowWeights }, owned, hasLabels) {
   const heap = new Heap();
   const matrix = DenseMatrix.allocate(heap, x.length, owned.length);
   matrix.storage.values.set(x.flatMap((row) => owned.map((j) => row[j])));
-  const held = hasLabels ? { labels: heap.copy(y), rowWeights: rowWeights && heap.copy(rowWeights) } : {};
+  const held = hasLabels ? { labels: heap.copy(y), weights: rowWeights && heap.copy(rowWeights) } : {};
   return { matrix, intercept: owned.at(-1) === 0, loss, outputs, ...held };
 }
 
-/** Trains over real sealed links, with party 0 as the lead, and puts the weights back in the problem's order. */
+/** Trains over real sealed links, with party 0 as the label holder, and puts the weights back in the problem's order. */
 export async function federate(
   problem,
   spec,
@@ -30,7 +30,15 @@ export async function federate(
   try {
     const results = await net.each((link, aggregator) => {
       const block = blockOf(problem, cut[link.self], labelMode === 'shared' || link.self === 0);
-      return train({ link, aggregator, spec: net.seats[0].spec, labelMode, lead: 0, block, ...each(link.self, net) });
+      return train({
+        link,
+        aggregator,
+        spec: net.sessions[0].spec,
+        labelMode,
+        holder: 0,
+        block,
+        ...each(link.self, net),
+      });
     });
     const weights = Array.from({ length: problem.outputs }, () => problem.x[0].map(() => 0));
     for (const [party, owned] of cut.entries()) {

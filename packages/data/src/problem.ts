@@ -1,0 +1,126 @@
+// From a table to a problem, and from its solution to measures. `fit` and each party of a federation go this way.
+import { Design, Heap, type Matrix, type Targets } from '@colonnade/numerics';
+import type { Evaluations, JobOptions } from '@colonnade/protocol';
+import type { LossName } from '@colonnade/protocol/losses';
+import { Encoder } from './encoding/encoder.ts';
+import type { Encoding } from './encoding/encoding.ts';
+import { fitEncoding } from './encoding/fit.ts';
+import { codeLabels, measurableRows, rowWeights } from './labels/code.ts';
+import type { LabelCoding } from './labels/coding.ts';
+import { evaluateScores } from './labels/evaluate.ts';
+import { fitLabels } from './labels/fit.ts';
+import { allRows, type Table } from './table/table.ts';
+
+export type Warn = (...messages: string[]) => void;
+
+/** Some rows' coded labels, with the weights that their table gives them. */
+export interface Truth {
+  labels: Float64Array;
+  weights?: Float64Array;
+}
+
+/** What is to be predicted. */
+export interface Task {
+  loss: LossName;
+  outputs: number;
+  /** Where the table has the labels. `weights` include class weights, which shape the model and not its measures. */
+  own?: { coding: LabelCoding; truth: Truth; weights?: Float64Array };
+}
+
+/** A table's training rows, encoded. A party without the labels has neither them nor the weights. */
+export interface Block extends Partial<Targets> {
+  matrix: Matrix;
+  /** Whether the last column is all ones and unpenalised. */
+  intercept: boolean;
+  loss: LossName;
+  outputs: number;
+}
+
+/** Rows to evaluate on. */
+export interface TestRows {
+  encoder: Encoder;
+  rows: Int32Array;
+  /** Where the model is measured: the places among `rows` that can be, and their labels. */
+  truth?: Truth & { places: Int32Array };
+}
+
+const truthOf = (coding: LabelCoding, table: Table, rows: Int32Array): Truth => ({
+  labels: codeLabels(coding, table, rows),
+  weights: rowWeights(coding, table, rows),
+});
+
+interface TaskOptions extends Pick<JobOptions, 'classWeight'> {
+  loss?: LossName;
+  positive?: string;
+  /** May refuse the loss that the labels come to, before they are coded for it. */
+  check?(loss: LossName): void;
+}
+
+export function taskOf(table: Table, rows: Int32Array, options: TaskOptions, warn: Warn): Required<Task> {
+  const { coding, outputs, warnings } = fitLabels(table, rows, options);
+  warn(...warnings);
+  options.check?.(coding.loss);
+  const truth = truthOf(coding, table, rows);
+  const weights = options.classWeight ? rowWeights(coding, table, rows, options.classWeight) : truth.weights;
+  return { loss: coding.loss, outputs, own: { coding, truth, weights } };
+}
+
+type BlockOptions = Pick<JobOptions, 'intercept' | 'standardize' | 'minSupport'>;
+
+export function encodeBlock(
+  table: Table,
+  rows: Int32Array,
+  { loss, outputs, own }: Task,
+  options: BlockOptions,
+  warn: Warn,
+) {
+  const { intercept } = options;
+  const { encoding, warnings } = fitEncoding(table, rows, options);
+  warn(...warnings);
+  const heap = new Heap();
+  const matrix = new Encoder(encoding, table).matrix(heap, rows, { intercept });
+  const targets = own && { labels: heap.copy(own.truth.labels), weights: own.weights && heap.copy(own.weights) };
+  const block: Block = { matrix, intercept, loss, outputs, ...targets };
+  return { encoding, block };
+}
+
+/** Do it before training, so that a fault in the test rows costs no training. With no `coding`, they are only scored. */
+export function bindTest(
+  table: Table,
+  encoding: Encoding,
+  coding: LabelCoding | undefined,
+  warn: Warn,
+  rows = allRows(table),
+): TestRows {
+  const test = { encoder: new Encoder(encoding, table), rows };
+  if (!coding) return test;
+  const { rows: measured, places, warnings } = measurableRows(coding, table, rows);
+  warn(...warnings);
+  return { ...test, truth: { ...truthOf(coding, table, measured), places } };
+}
+
+/** Measures a model by its output-major scores of the training rows, and of the test rows if there are any. */
+export function evaluate(
+  { coding, truth }: Required<Task>['own'],
+  scores: Float64Array,
+  test?: TestRows,
+  testScores?: Float64Array,
+): Evaluations {
+  const train = evaluateScores(coding, truth.labels, scores, truth.weights);
+  if (!test?.truth || !testScores) return { train, test: undefined };
+  const { labels, weights, places } = test.truth;
+  const rows = test.rows.length;
+  const measured = new Float64Array((testScores.length / rows) * places.length).map(
+    (_, k) => testScores[Math.floor(k / places.length) * rows + places[k % places.length]],
+  );
+  return { train, test: evaluateScores(coding, labels, measured, weights) };
+}
+
+export const metricsOf = ({ train, test }: Evaluations) => ({ train: train.measures, test: test?.measures });
+
+/** The training rows' scores, under weights for all of the block's columns. */
+export function scoresOf({ matrix, outputs }: Block, weights: Float64Array): Float64Array {
+  const scores = matrix.heap.vector(matrix.rows * outputs);
+  new Design(matrix, outputs).times(matrix.heap.copy(weights), scores);
+  return scores;
+}

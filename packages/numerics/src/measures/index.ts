@@ -1,2 +1,0 @@
-export { assessBinary, assessClasses, assessCounts, assessValues } from './assess.ts';
-export { bestClass, logPartition, sigmoid } from './links.ts';

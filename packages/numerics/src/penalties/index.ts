@@ -1,1 +1,0 @@
-export { Penalty, type PenaltyTerms } from './penalty.ts';

@@ -1,0 +1,47 @@
+import type { Disclosure, ServedKind, Summary } from '@colonnade/protocol';
+import type { Grant } from '@colonnade/protocol/api';
+import type { Dataset } from '../job/dataset.ts';
+import type { JobInput, JobOutcome } from '../kinds/index.ts';
+import { disclose } from '../kinds/train/disclosure.ts';
+import type { PartyFolder } from './folder.ts';
+import { allowanceOf, holderOf, type JobRecord, modesOf } from './records/job-record.ts';
+
+/** What a party's service does around the run of one kind of job. */
+interface Served<Kind extends ServedKind> {
+  /** For whoever is asked to approve it. */
+  disclose(job: JobRecord): Disclosure;
+  input(folder: PartyFolder, job: JobRecord, dataset: Dataset, grant: Grant): JobInput<Kind>;
+  /** Stores an attempt's outcome aside, until the coordinator says how the job ended. */
+  stage(folder: PartyFolder, job: JobRecord, outcome: JobOutcome<Kind>, attempt: number): void;
+  /** Keeps the outcome of that attempt, if it is here. */
+  confirm(folder: PartyFolder, id: string, attempt: number): { summary?: Summary } | undefined;
+  discardStaged(folder: PartyFolder, id: string): void;
+}
+
+const SERVED: { [Kind in ServedKind]: Served<Kind> } = {
+  train: {
+    disclose(job) {
+      const modes = modesOf(job);
+      return disclose(job.spec, modes[modes.length - 1], holderOf(job));
+    },
+    input: ({ datasets, checkpoints }, job, dataset, grant) => ({
+      kind: 'train',
+      dataset,
+      consent: { labelModes: grant.labels, minRows: grant.minRows, labelHolder: grant.labelHolder },
+      alignment: datasets.alignment(job.dataset, job.spec),
+      checkpoints: checkpoints.of(job.id),
+    }),
+    stage({ models, policy }, job, outcome, attempt) {
+      models.stage(outcome, attempt, allowanceOf(job));
+      // A command may have changed the policy since this process last looked.
+      policy.applyToModels();
+    },
+    confirm: ({ models }, id, attempt) => (models.confirm(id, attempt) ? models.result(id) : undefined),
+    discardStaged: ({ models }, id) => models.discardStaged(id),
+  },
+};
+
+export const isServed = (kind: string): kind is ServedKind => Object.hasOwn(SERVED, kind);
+
+/** A job of any other kind is refused when it is offered, and never has a record. */
+export const served = ({ spec }: JobRecord): Served<ServedKind> => SERVED[spec.kind as ServedKind];

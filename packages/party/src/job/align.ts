@@ -1,0 +1,14 @@
+import { idHint, idsOf, type Table } from '@colonnade/data';
+import { align } from '@colonnade/privacy';
+import { ColonnadeError } from '@colonnade/protocol';
+import type { JobContext } from './context.ts';
+import { requireIds } from './dataset.ts';
+
+/** This party's rows of the IDs that all hold, in the same order at every party. */
+export async function alignRows(context: JobContext, table: Table, what = 'ID'): Promise<Int32Array> {
+  const ids = idsOf(requireIds(table));
+  const { rows } = await align(context.link, ids, (fraction) => context.report({ type: 'aligning', fraction }));
+  if (rows.length > 0) return rows;
+  const reason = `No ${what} is common to ${context.link.parties.join(', ')}.`;
+  throw new ColonnadeError('NO_COMMON_IDS', reason, { remedy: idHint(ids) });
+}

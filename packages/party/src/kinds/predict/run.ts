@@ -1,0 +1,51 @@
+import { Encoder, idsOf, type Model } from '@colonnade/data';
+import { alignRows } from '../../job/align.ts';
+import type { JobContext } from '../../job/context.ts';
+import { type Dataset, readRowsToScore } from '../../job/dataset.ts';
+import { sumScores } from '../../job/sum-scores.ts';
+import { confirmParts } from '../../scoring/parts.ts';
+
+export interface PredictInput {
+  kind: 'predict';
+  dataset: Dataset;
+  model: Model;
+}
+
+export interface PredictOutcome {
+  kind: 'predict';
+  /** How many of this party's IDs some other party lacks. */
+  unscored: number;
+  /** At the label holder only: the scored IDs in its dataset's order, and their output-major scores. */
+  joint?: { ids: string[]; scores: Float64Array };
+}
+
+/** One party's side of scoring every ID that all parties hold. */
+export async function runPrediction(context: JobContext, { dataset, model }: PredictInput): Promise<PredictOutcome> {
+  context.report({ type: 'phase', phase: 'reading' });
+  const table = await readRowsToScore(dataset, model);
+  const encoder = new Encoder(model.encoding, table);
+  const holder = await confirmParts(context.link, model);
+
+  context.report({ type: 'phase', phase: 'aligning' });
+  const rows = await alignRows(context, table);
+  context.report({ type: 'phase', phase: 'evaluating' });
+  const scores = await sumScores(context, holder, encoder.scores(model, rows));
+  // Until the sum is in, a party may still have to pass on another's part.
+  if (scores) context.link.broadcast('scoring.done', {});
+  else await context.link.receive(holder, 'scoring.done');
+  context.warn(...table.warnings, ...encoder.warnings);
+  return {
+    kind: 'predict',
+    unscored: table.rows - rows.length,
+    joint: scores && inOwnOrder(idsOf(table), rows, scores),
+  };
+}
+
+function inOwnOrder(ids: string[], rows: Int32Array, scores: Float64Array): PredictOutcome['joint'] {
+  const count = rows.length;
+  const places = rows.map((_, place) => place).sort((a, b) => rows[a] - rows[b]);
+  return {
+    ids: Array.from(places, (place) => ids[rows[place]]),
+    scores: scores.map((_, k) => scores[k - (k % count) + places[k % count]]),
+  };
+}

@@ -1,0 +1,46 @@
+import { checkCombination, JobSpec, possibleLabelModes } from '@colonnade/protocol';
+import { expect, test } from 'vitest';
+import { disclose } from './disclosure.ts';
+
+const specOf = (more = {}, names = ['bank', 'shop', 'telco']) =>
+  JobSpec.parse({ ...more, parties: Object.fromEntries(names.map((name) => [name, 'data'])) });
+
+const learntBy = (who, { learns }) => learns.find((row) => row.who === who).what.join('; ');
+
+test('says what the parties without labels learn in each mode', () => {
+  expect(learntBy('shop, telco', disclose(specOf(), 'private', 'bank'))).toMatch(/joint score.*Xᵀy/);
+  expect(learntBy('shop, telco', disclose(specOf(), 'sealed', 'bank'))).not.toMatch(/joint score/);
+  expect(learntBy('The other parties', disclose(specOf(), 'sealed'))).toMatch(/gradient.*mean residual/);
+  expect(learntBy('bank', disclose(specOf(), 'sealed', 'bank'))).toMatch(/totals of the optimiser's scalars/);
+  expect(learntBy('Every party', disclose(specOf(), 'shared'))).toMatch(/joint score/);
+});
+
+test.each(['shared', 'private', 'sealed'])('says what scoring will show to each side under %s labels', (labels) => {
+  const disclosure = disclose(specOf(), labels, 'bank');
+  expect(learntBy('bank', disclosure)).toMatch(/score of any ID.*quota/);
+  expect(learntBy('shop, telco', disclosure)).toMatch(/every ID that is asked about/);
+});
+
+test("names the leaks of the job's own party count, aggregation and minimum support", () => {
+  const leaks = (...given) => disclose(specOf(...given), 'private').leaks.join(' ');
+  expect(leaks({}, ['bank', 'shop'])).toMatch(/With two parties/);
+  expect(leaks()).toMatch(/Two parties that collude/);
+  expect(leaks({ aggregation: 'pairwise' })).toMatch(/unless all 2 others collude/);
+  expect(leaks({ minSupport: 2 })).toMatch(/minimum support of 2/);
+  expect(leaks()).not.toMatch(/minimum support/);
+});
+
+test('a party without labels knows that an open job will be private', () => {
+  expect(possibleLabelModes({}, false)).toEqual(['private']);
+  expect(possibleLabelModes({}, true)).toEqual(['shared', 'private']);
+  expect(possibleLabelModes({ labels: 'sealed' }, true)).toEqual(['sealed']);
+});
+
+test('the remedy for each refused combination is one that passes', () => {
+  for (const settings of [{ loss: 'smoothed-hinge' }, { classWeight: 'balanced' }]) {
+    expect(() => checkCombination(specOf({ ...settings, labels: 'private' }))).toThrow(/--labels sealed/);
+    expect(() => checkCombination(specOf({ ...settings, labels: 'sealed' }))).not.toThrow();
+  }
+  expect(() => checkCombination(specOf({ labels: 'sealed', algorithm: 'asy-sgd' }))).toThrow(/--algorithm lbfgs/);
+  expect(() => checkCombination(specOf({ classWeight: 'balanced' }), { loss: 'poisson' })).toThrow(/need classes/);
+});

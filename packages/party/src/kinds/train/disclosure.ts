@@ -1,0 +1,66 @@
+import { type Disclosure, type JobSpec, type LabelMode, minSupportOf } from '@colonnade/protocol';
+
+/** `holder` names the label holder, or under shared labels the party that reports, where that is known yet. */
+export function disclose(spec: JobSpec, labels: LabelMode, holder?: string): Disclosure {
+  const names = Object.keys(spec.parties);
+  const shared = labels === 'shared';
+  const title = holder ?? (shared ? names[0] : 'The label holder');
+  const others = holder ? names.filter((name) => name !== holder).join(', ') : 'The other parties';
+  const everyone = ['the IDs that all parties hold', "each party's number of rows and columns"];
+  everyone.push(shared ? SCORES : 'the loss and the number of classes', 'the objective after each epoch');
+  const learns = [
+    { who: 'Every party', what: everyone },
+    {
+      who: title,
+      what: [
+        shared ? 'the joint score of each test row' : 'the joint score of every row, at each step',
+        "totals of the optimiser's scalars",
+        LATER_SCORES,
+      ],
+    },
+    { who: others, what: [...(shared ? [] : LEARNT_WITHOUT_LABELS[labels]), ASKED_IDS] },
+  ];
+  if (names.length > 2) {
+    const overlaps = 'how many IDs only some of the parties share, but not which';
+    const own = learns.find(({ who }) => who === names[0]);
+    if (own) own.what.push(overlaps);
+    else learns.push({ who: names[0], what: [overlaps] });
+  }
+  learns.push({ who: 'The coordinator', what: ['the settings, sizes and timing', 'the objective and the measures'] });
+  return { labels, learns, leaks: leaksOf(spec, labels, names.length) };
+}
+
+const SCORES = 'the joint score of each training row, at each step';
+const LATER_SCORES = "later, the score of any ID that it asks about and all hold, up to each partner's daily quota";
+const ASKED_IDS = 'later, every ID that is asked about online, whether or not they hold it';
+const LABEL_SUMS = 'the mean label, and the sum of the labels over each own column (Xᵀy)';
+
+const LEARNT_WITHOUT_LABELS = {
+  private: [SCORES, LABEL_SUMS],
+  sealed: [
+    "the gradient for their own columns and the mean residual at each step, and the optimiser's scalars",
+    LABEL_SUMS,
+    'no score',
+  ],
+};
+
+function leaksOf(spec: JobSpec, labels: LabelMode, parties: number): string[] {
+  const leaks = [];
+  if (parties === 2) leaks.push("With two parties, whoever learns a joint score learns the other's part of it.");
+  else if (spec.aggregation === 'trees') leaks.push("Two parties that collude can learn the others' partial scores.");
+  else leaks.push(`A party's partial scores stay hidden unless all ${parties - 1} others collude.`);
+  if (labels === 'private') {
+    leaks.push('A score tells as much about a label as the model is accurate. Sealed labels hide the scores.');
+  }
+  if (labels === 'sealed') {
+    leaks.push('Each gradient gives a party one more equation in the residuals for each of its columns.');
+  }
+  leaks.push('Scores over many steps can reveal the values of a party with few or binary columns.');
+  const support = minSupportOf(spec, labels);
+  if (labels !== 'shared' && support < 10) {
+    leaks.push(
+      `With a minimum support of ${support}, a rare value can show its rows' labels to the party that has it.`,
+    );
+  }
+  return leaks;
+}

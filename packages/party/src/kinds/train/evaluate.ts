@@ -1,0 +1,70 @@
+import { type Block, evaluate, type Model, metricsOf, scoresOf } from '@colonnade/data';
+import { elasticNet } from '@colonnade/numerics';
+import type { JobSpec, Summary } from '@colonnade/protocol';
+import type { JobContext } from '../../job/context.ts';
+import { sumScores } from '../../job/sum-scores.ts';
+import type { Trained } from '../../training/training.ts';
+import type { Prepared } from './prepare.ts';
+import type { PartyResult } from './types.ts';
+
+/** No measure can show more digits than this of the model that is only for comparison. */
+const FINEST_TOL = 1e-10;
+
+interface Fitted {
+  trained: Trained;
+  model: Model;
+  modelOf(weights: Float64Array): Model;
+  /** Each party's number of features. */
+  widths: number[];
+}
+
+/** The label holder gets the test rows' joint scores and measures the model. The others only give their parts. */
+export async function evaluateJointly(
+  context: JobContext,
+  prepared: Prepared,
+  { trained, model, modelOf, widths }: Fitted,
+): Promise<Pick<PartyResult, 'converged' | 'history' | 'summary' | 'evaluation'>> {
+  const { link } = context;
+  const { agreement, block, test, task } = prepared;
+  const { joint, converged, epochs, updates, busy } = trained;
+  if (!joint) link.send(agreement.holder, 'job.activity', { updates, busy });
+  const testScores = test && (await sumScores(context, agreement.holder, test.encoder.scores(model, test.rows)));
+  if (!joint || !task.own) return link.receive(agreement.holder, 'job.history');
+  // Only now may the others finish: until the sum is in, one of them may still have to pass on another's part.
+  link.broadcast('job.history', { history: joint.history, converged });
+  link.flush();
+
+  const evaluation = evaluate(task.own, joint.scores, test, testScores);
+  const weights = await trainAlone(block, link.session.spec);
+  const alone = evaluate(task.own, scoresOf(block, weights), test, test?.encoder.scores(modelOf(weights), test.rows));
+
+  const activity = link.parties.map(async (name, party) => ({
+    name,
+    features: widths[party],
+    ...(party === link.self ? { updates, busy } : await link.receive(party, 'job.activity')),
+  }));
+  const summary: Summary = {
+    rows: prepared.rows.train,
+    features: widths.reduce((sum, width) => sum + width),
+    objective: joint.objective,
+    converged,
+    epochs,
+    seconds: { ...prepared.seconds, train: joint.seconds },
+    metrics: metricsOf(evaluation),
+    alone: metricsOf(alone),
+    history: joint.history,
+    rounds: joint.rounds,
+    bytes: joint.bytes,
+    parties: await Promise.all(activity),
+  };
+  return { converged, history: joint.history, summary, evaluation };
+}
+
+/** The weights that the label holder would reach with its own columns and no partner. */
+export async function trainAlone(block: Block, { l2, l1, tol, seed }: JobSpec): Promise<Float64Array> {
+  if (block.matrix.columns === 0) return new Float64Array();
+  // Only the label holder needs this code.
+  const { problemOf, solve } = await import('@colonnade/solvers');
+  const settings = { solver: 'auto', tol: Math.max(tol, FINEST_TOL), seed, threads: 1 } as const;
+  return (await solve(block.matrix.heap, problemOf(block, elasticNet(l2, l1)), settings)).weights;
+}

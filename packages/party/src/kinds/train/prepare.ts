@@ -1,0 +1,71 @@
+import { type Block, bindTest, type Encoding, encodeBlock, type TestRows, takeRows } from '@colonnade/data';
+import { minSupportOf } from '@colonnade/protocol';
+import { alignRows } from '../../job/align.ts';
+import type { JobContext } from '../../job/context.ts';
+import { readDataset, readTestRows, requireIds } from '../../job/dataset.ts';
+import { type Agreement, agree } from './agreement.ts';
+import { commonRows, holdOut, savedAlignment } from './rows.ts';
+import { agreeTask, type FederatedTask } from './task.ts';
+import type { PartyResult, TrainInput } from './types.ts';
+
+/** A party's data, ready to train on. It leaves the table behind, so that its memory can go. */
+export interface Prepared {
+  agreement: Agreement;
+  task: FederatedTask;
+  encoding: Encoding;
+  idColumn?: string;
+  block: Block;
+  /** In the same order at every party. */
+  test?: TestRows;
+  rows: PartyResult['rows'];
+  seconds: { read: number; align: number };
+}
+
+export async function prepare(context: JobContext, input: TrainInput): Promise<Prepared> {
+  const { link, warn } = context;
+  const { spec } = link.session;
+  const started = performance.now();
+  const { table, testTable } = await read(context, input);
+  const readAt = performance.now();
+
+  const saved = savedAlignment(context, input, table);
+  const agreement = await agree(context, input, {
+    rows: table.rows,
+    labels: table.label !== undefined,
+    rowWeights: table.weight !== undefined,
+    test: testTable !== undefined,
+    byPosition: input.byPosition === true,
+    alignment: saved?.mark,
+  });
+  context.report({ type: 'phase', phase: 'aligning' });
+  const agreedAt = performance.now();
+  const common = await commonRows(context, input, agreement, table, saved);
+  const testRows = testTable && (input.byPosition ? undefined : await alignRows(context, testTable, 'test ID'));
+  const seconds = { read: (readAt - started) / 1000, align: (performance.now() - agreedAt) / 1000 };
+
+  const { train, held } = holdOut(common, spec, input);
+  const task = await agreeTask(context, agreement, table, train, input.dataset.positive);
+  link.flush();
+  const isHolder = link.self === agreement.holder;
+  const options = {
+    ...spec,
+    intercept: spec.intercept && isHolder,
+    minSupport: minSupportOf(spec, agreement.labelMode),
+  };
+  const { encoding, block } = encodeBlock(table, train, task, options, warn);
+  const evaluated = testTable ?? (held && takeRows(table, held));
+  const test = evaluated && bindTest(evaluated, encoding, isHolder ? task.own?.coding : undefined, warn, testRows);
+  if (test && testTable) warn(...test.encoder.warnings);
+  const rows = { own: table.rows, common: common.length, train: train.length, test: test?.rows.length ?? 0 };
+  return { agreement, task, encoding, idColumn: table.ids?.name, block, test, rows, seconds };
+}
+
+async function read(context: JobContext, { dataset, test, byPosition }: TrainInput) {
+  context.report({ type: 'phase', phase: 'reading' });
+  const table = await readDataset(dataset);
+  context.report({ type: 'read', rows: table.rows, absent: table.absent });
+  if (!byPosition) requireIds(table);
+  const testTable = test === undefined ? undefined : await readTestRows(test, dataset, table);
+  context.warn(...table.warnings, ...(testTable?.warnings ?? []));
+  return { table, testTable };
+}

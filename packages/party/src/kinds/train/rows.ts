@@ -1,0 +1,63 @@
+import { allRows, idHint, idsOf, splitRows, type Table } from '@colonnade/data';
+import { ColonnadeError, type JobSpec } from '@colonnade/protocol';
+import { alignRows } from '../../job/align.ts';
+import type { JobContext } from '../../job/context.ts';
+import { digestOf, restore, type Saved, save } from '../../job/saved.ts';
+import type { Agreement } from './agreement.ts';
+import type { TrainInput } from './types.ts';
+
+/** Fewer common IDs than this are a fault in the IDs, whatever the parties would allow. */
+const FEWEST_COMMON_IDS = 10;
+/** The measures of fewer held-out rows would tell the coordinator of single people. */
+const FEWEST_HELD_OUT = 10;
+/** A smaller share of the smallest dataset earns a hint. */
+const USUAL_OVERLAP = 0.5;
+
+const idsDigest = ({ link }: JobContext, { ids }: Table) =>
+  digestOf(link.parties.toSorted(), ids?.bytes, ids?.offsets).toString('base64url');
+
+/** The host's saved alignment, unless this party's IDs or partners have changed since. */
+export function savedAlignment(context: JobContext, input: TrainInput, table: Table): Saved<'alignment'> | undefined {
+  const saved = input.alignment && restore('alignment', input.alignment, (message) => context.warn(message));
+  return saved && saved.digest === idsDigest(context, table) ? saved : undefined;
+}
+
+/** The rows that the job is about, if they are enough. */
+export async function commonRows(
+  context: JobContext,
+  input: TrainInput,
+  { offers, mark }: Agreement,
+  table: Table,
+  saved?: Saved<'alignment'>,
+): Promise<Int32Array> {
+  if (input.byPosition) return allRows(table);
+  const reused = saved !== undefined && offers.every((offer) => offer.alignment === saved.mark);
+  const rows = reused ? saved.rows : await alignRows(context, table);
+  const fewest = Math.max(input.consent.minRows, FEWEST_COMMON_IDS);
+  const found = `Only ${rows.length} ${rows.length === 1 ? 'ID is' : 'IDs are'} common to ${context.link.parties.join(', ')}`;
+  const hint = rows.length < USUAL_OVERLAP * Math.min(...offers.map((offer) => offer.rows)) && idHint(idsOf(table));
+  if (rows.length < fewest) {
+    const reason = `${found}: too few to train on, as that takes ${fewest}.`;
+    throw new ColonnadeError('TOO_FEW_ROWS', reason, { remedy: hint || 'Bring more rows.' });
+  }
+  if (hint) context.warn(`${found}. ${hint}`);
+  if (!reused) {
+    context.report({ type: 'alignment', bytes: save('alignment', { mark, digest: idsDigest(context, table), rows }) });
+  }
+  context.report({ type: 'aligned', rows: rows.length, reused });
+  return rows;
+}
+
+/** A holdout must not get around a party's fewest rows, so those count the rows that are trained on. */
+export function holdOut(common: Int32Array, spec: JobSpec, { consent }: TrainInput) {
+  const { train, held } = splitRows(common, spec);
+  const refuse = (shortfall: string, size: string) => {
+    const reason = `Holding out ${spec.holdout} of ${common.length} rows leaves ${shortfall}.`;
+    throw new ColonnadeError('TOO_FEW_ROWS', reason, { remedy: `Give a ${size} --holdout, or bring more rows.` });
+  };
+  if (!held) return { train };
+  if (train.length < consent.minRows)
+    refuse(`${train.length} to train on, and that takes ${consent.minRows}`, 'smaller');
+  if (held.length < FEWEST_HELD_OUT) refuse(`${held.length} to test on, and that takes ${FEWEST_HELD_OUT}`, 'larger');
+  return { train, held };
+}

@@ -1,0 +1,70 @@
+import { createModel, featureCount, type Model } from '@colonnade/data';
+import { algorithmOf } from '@colonnade/protocol';
+import { exchange, type JobContext } from '../../job/context.ts';
+import { ALGORITHMS } from '../../training/algorithms/index.ts';
+import { startStepper } from '../../training/batches/stepper-thread.ts';
+import { train } from '../../training/train.ts';
+import { Checkpoints } from './checkpoints.ts';
+import { evaluateJointly } from './evaluate.ts';
+import { type Prepared, prepare } from './prepare.ts';
+import type { TrainInput, TrainOutcome } from './types.ts';
+import { checkWidths, liveFeatures } from './widths.ts';
+
+/** One party's side of a job, from its file to its part of the model. protocols/job.md gives the steps. */
+export async function runTraining(context: JobContext, input: TrainInput): Promise<TrainOutcome> {
+  const { link } = context;
+  const { job, name, spec } = link.session;
+  const stepper = ALGORITHMS[algorithmOf(spec)].kind === 'mini-batch' ? startStepper(link) : undefined;
+  const prepared = await prepare(context, input);
+  const { agreement, block, encoding, rows } = prepared;
+  const { labelMode, holder, disclosure } = agreement;
+
+  const features = featureCount(encoding);
+  const checkpoints = input.checkpoints && new Checkpoints(context, agreement.mark, block, input.checkpoints);
+  const own = { features, live: liveFeatures(encoding, features), checkpoints: checkpoints?.held ?? [] };
+  const blocks = await exchange(link, 'job.block', own);
+  checkWidths(
+    context,
+    prepared,
+    blocks.map((other) => other.live),
+  );
+
+  context.report({ type: 'phase', phase: 'training' });
+  const trained = await train({
+    link,
+    aggregator: context.aggregator,
+    spec,
+    labelMode,
+    holder,
+    block,
+    stepper,
+    slowness: input.slowness,
+    resume: checkpoints?.newestOf(blocks.map((other) => other.checkpoints)),
+    onCheckpoint: checkpoints && ((checkpoint) => checkpoints.keep(checkpoint)),
+    onProgress: (progress) => context.report({ type: 'progress', ...progress }),
+  });
+
+  context.report({ type: 'phase', phase: 'evaluating' });
+  const modelOf = (weights: Float64Array) => partOf(context, prepared, weights);
+  const model = modelOf(trained.weights);
+  const widths = blocks.map((other) => other.features);
+  const measured = await evaluateJointly(context, prepared, { trained, model, modelOf, widths });
+  const { epochs } = trained;
+  if (!measured.converged) {
+    context.warn(`Training stopped after ${epochs} epochs, short of the optimum: see --max-epochs and --tol.`);
+  }
+  const facts = { job, party: name, spec, loss: prepared.task.loss, labelMode, lead: link.parties[holder], disclosure };
+  const result = { ...facts, rows, features, epochs, warnings: context.warnings, ...measured };
+  return { kind: 'train', model, result, summary: result.summary };
+}
+
+function partOf(
+  { link }: JobContext,
+  { agreement, task, block, encoding, idColumn }: Prepared,
+  weights: Float64Array,
+): Model {
+  const { loss, outputs, intercept } = block;
+  const { job: id, name: party } = link.session;
+  const job = { id, party, parties: [...link.parties], labelHolder: link.parties[agreement.holder] };
+  return createModel({ job, loss, id: idColumn, label: task.own?.coding, encoding, outputs, weights, intercept });
+}

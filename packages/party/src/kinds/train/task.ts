@@ -1,0 +1,43 @@
+import { type Table, type Task, taskOf } from '@colonnade/data';
+import { allEqual } from '@colonnade/privacy';
+import { ColonnadeError, checkCombination, FederatedLoss } from '@colonnade/protocol';
+import type { JobContext } from '../../job/context.ts';
+import { digestOf } from '../../job/saved.ts';
+import type { Agreement } from './agreement.ts';
+
+export type FederatedTask = Task & { loss: FederatedLoss };
+
+/** The label holder names the loss and the number of outputs. Class names and counts stay with whoever has them. */
+export async function agreeTask(
+  context: JobContext,
+  agreement: Agreement,
+  table: Table,
+  rows: Int32Array,
+  positive?: string,
+) {
+  const { link } = context;
+  const { labelMode, holder } = agreement;
+  const hasLabels = labelMode === 'shared' || link.self === holder;
+  const task: FederatedTask = hasLabels
+    ? ownTask(context, table, rows, positive)
+    : await link.receive(holder, 'job.task');
+  const { loss, outputs, own } = task;
+  checkCombination(link.session.spec, { labels: labelMode, loss });
+  if (labelMode !== 'shared') {
+    if (link.self === holder) link.broadcast('job.task', { loss, outputs });
+    return task;
+  }
+  // Rows in one order were cut from one table, so their labels cannot differ.
+  const cut = agreement.offers[holder].byPosition;
+  if (!cut && !(await allEqual(link, digestOf([loss, outputs], own?.truth.labels, own?.weights)))) {
+    throw new ColonnadeError('LABELS_DIFFER', undefined, { party: link.parties[holder] });
+  }
+  return task;
+}
+
+function ownTask({ link, warn }: JobContext, table: Table, rows: Int32Array, positive?: string): FederatedTask {
+  const { spec } = link.session;
+  const check = (loss: string) => checkCombination(spec, { loss: FederatedLoss.parse(loss) });
+  const task = taskOf(table, rows, { ...spec, positive, check }, warn);
+  return { ...task, loss: FederatedLoss.parse(task.loss) };
+}

@@ -1,0 +1,28 @@
+import type { Encoding } from '@colonnade/data';
+import { ColonnadeError } from '@colonnade/protocol';
+import type { JobContext } from '../../job/context.ts';
+import type { Prepared } from './prepare.ts';
+
+/** Features that can be other than zero: a dropped LIBSVM index keeps its place, but tells nothing. */
+export function liveFeatures(encoding: Encoding, features: number): number {
+  return features - (encoding.kind === 'indexed' ? encoding.dropped.length : 0);
+}
+
+/** Every party checks every width, since it is the label holder who stands to lose by a wide block. */
+export function checkWidths(context: JobContext, { agreement, encoding, rows }: Prepared, widths: number[]): void {
+  const { self, parties } = context.link;
+  if (widths.every((width) => width === 0)) throw new ColonnadeError('NO_FEATURES');
+  // A wide holder can fit its labels, and under private labels all see the scores. Under sealed labels none does.
+  const unseen = (party: number) => agreement.labelMode === 'sealed' && party === agreement.holder;
+  const wide = widths.findIndex((width, party) => !unseen(party) && width > rows.train / 4);
+  if (agreement.labelMode !== 'shared' && wide >= 0) {
+    const reason = `Its ${widths[wide]} features are over a quarter of the ${rows.train} training rows, so training would give the labels away.`;
+    throw new ColonnadeError('BLOCK_TOO_WIDE', reason, { party: parties[wide] });
+  }
+  const columns = encoding.kind === 'named' ? encoding.columns.length : widths[self];
+  if (columns === 0 && self !== agreement.holder)
+    context.warn('No column is left, so this party adds nothing to the model.');
+  if (columns === 1 && !unseen(self)) {
+    context.warn("With one column only, a party's partial scores show that column to whoever can single them out.");
+  }
+}

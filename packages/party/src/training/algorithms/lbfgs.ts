@@ -1,0 +1,53 @@
+// Full-batch L-BFGS over all blocks, for which the parties sum only dot products.
+import type { BlockState } from '../block-state.ts';
+import { BlockLbfgs, lbfgsCoefficients } from '../curvature/vector-free.ts';
+import type { Exchange } from '../exchange.ts';
+import type { FullBatch, LocalSolver } from './algorithm.ts';
+
+const PAIRS = 10;
+
+export const lbfgs: FullBatch = {
+  kind: 'full-batch',
+  plan: ({ search = true, l1 }) => ({ search: search || l1 > 0 ? 'span' : 'line', adaptStep: l1 > 0, maxEpochs: 2000 }),
+  open: (state, exchange) => (state.penalty.smooth ? quasiNewton(state, exchange) : proximal(state)),
+};
+
+function quasiNewton(state: BlockState, exchange: Exchange): LocalSolver {
+  const { weights: w, gradient: g } = state;
+  const { heap, size, outputs } = state.design;
+  const H = new BlockLbfgs(state.preconditioner, state.meanCorrection(), PAIRS);
+  const [s, y, end] = [0, 1, 2].map(() => heap.vector(size));
+  let hasLast = false;
+  return {
+    async runEpoch(_epoch, stepScale) {
+      // Between epochs, s and y hold the last w and g.
+      heap.combine(s, 1, w, -1, s);
+      heap.combine(y, 1, g, -1, y);
+      if (hasLast) H.pairs.add(s, y);
+      s.set(w);
+      y.set(g);
+      hasLast = true;
+
+      const pairs = H.pairs.held.length;
+      const twoLoops = (totals: Float64Array) => lbfgsCoefficients(totals, pairs, outputs);
+      H.direction(
+        g,
+        await exchange.coefficients('training.direction', H.products(g), 1 + 2 * pairs + outputs, twoLoops),
+        end,
+      );
+      heap.combine(end, stepScale, end, 1, w);
+      return end;
+    },
+  };
+}
+
+/** Under an l1 penalty: a proximal Newton step in each block. The search supplies the memory. */
+function proximal({ design, preconditioner, weights, gradient, l1 }: BlockState): LocalSolver {
+  const end = design.heap.vector(design.size);
+  return {
+    async runEpoch(_epoch, stepScale) {
+      preconditioner.proximal(weights, gradient, l1, stepScale, end);
+      return end;
+    },
+  };
+}

@@ -1,0 +1,124 @@
+import { Random, type Vector } from '@colonnade/numerics';
+import { algorithmOf } from '@colonnade/protocol';
+import type { LocalSolver, MiniBatch } from '../algorithms/algorithm.ts';
+import type { BlockState } from '../block-state.ts';
+import { Clock } from '../clock.ts';
+import { Exchange } from '../exchange.ts';
+import { Pace } from '../pace.ts';
+import type { Training } from '../training.ts';
+import { BatchScores } from './batch-scores.ts';
+import { agreeMeanStep } from './mean-step.ts';
+import { StepSchedule } from './step-schedule.ts';
+import { type StepperThread, startStepper } from './stepper-thread.ts';
+
+const BATCH = 1024;
+
+/**
+ * Runs a mini-batch algorithm: it draws the batches, sums their scores, and keeps the time. The algorithm's steps run in
+ * a thread of their own, so this one is always free to answer the other parties from the weights as they are.
+ */
+export class BatchSolver implements LocalSolver {
+  readonly #thread: StepperThread;
+  readonly #live: Vector;
+  readonly #end: Vector;
+  readonly #jointScores: Vector;
+  readonly #scores: BatchScores;
+  readonly #schedule: StepSchedule;
+  readonly #batches: Generator<number, never>;
+  /** For the mean-score correction. It has a clock of its own, since the party does not wait meanwhile. */
+  readonly #aside: Exchange | undefined;
+  #step: number | undefined;
+  #metric = 0;
+
+  constructor(
+    private readonly algorithm: MiniBatch,
+    private readonly training: Training,
+    private readonly state: BlockState,
+    private readonly clock: Clock,
+  ) {
+    const { link, aggregator, slowness, spec } = training;
+    const { design } = state;
+    const { rows } = design.matrix;
+    const batch = Math.min(rows, spec.batch ?? BATCH);
+    const steps = algorithm.stepsPerEpoch(spec, Math.ceil(rows / batch));
+    this.#thread = training.stepper ?? startStepper(link);
+    [this.#live, this.#end] = [design.heap.vector(design.size), design.heap.vector(design.size)];
+    this.#jointScores = design.heap.vector(batch * design.outputs);
+    this.#scores = new BatchScores(link, aggregator, design, this.#live, batch);
+    const rules = { steps, synchronous: spec.synchronous, slowAnswers: slowness?.answers ?? false };
+    this.#schedule = new StepSchedule(this.#scores, rules, new Pace(slowness?.speed));
+    this.#batches = batchStarts(rows, batch, new Random(spec.seed, 1 + link.self));
+    if (!algorithm.correctsMean(spec)) return;
+    state.meanCorrection();
+    this.#aside = new Exchange(training, new Clock());
+  }
+
+  async runEpoch(epoch: number, stepScale: number): Promise<Vector> {
+    const { state, clock } = this;
+    this.#step ??= await this.#open();
+    this.#live.set(state.weights);
+    // In the first epoch the mean score itself is still far off, and a correction would rest on that.
+    const meanStep = epoch > 1 && this.#aside ? agreeMeanStep(state, this.#aside) : undefined;
+    meanStep?.catch(() => {});
+    await this.#takeSteps(epoch, this.#step * stepScale);
+    if (!meanStep) return this.#live;
+    const addMeanStep = await clock.wait(meanStep);
+    clock.rounds++;
+    // Others may still ask for the live weights' scores, and would see one side of the correction.
+    this.#end.set(this.#live);
+    addMeanStep(this.#end, stepScale);
+    return this.#end;
+  }
+
+  async close(): Promise<void> {
+    this.#schedule.close();
+    await this.#thread.close();
+  }
+
+  async #takeSteps(epoch: number, step: number): Promise<void> {
+    const { state, clock } = this;
+    const schedule = this.#schedule;
+    schedule.begin(epoch);
+    while (await clock.wait(schedule.mayStep())) {
+      const began = performance.now();
+      const batch = this.#batches.next().value;
+      const scores = await clock.wait(this.#scores.ask(epoch, batch));
+      clock.rounds++;
+      await clock.wait(schedule.mayUpdate());
+      if (scores) {
+        this.#jointScores.set(scores);
+        await this.#thread.run(0, 'step', { batch, step, refreshed: this.#metric !== state.metric });
+        this.#metric = state.metric;
+        clock.updates++;
+      }
+      schedule.finished(performance.now() - began);
+    }
+  }
+
+  /** Hands the thread its arrays, and returns the full step size. */
+  async #open(): Promise<number> {
+    const { design, labels, penalty, derivatives, lossGradient, preconditioner } = this.state;
+    const { spec, block } = this.training;
+    const { estimator } = this.algorithm;
+    if (!labels.loss || !derivatives) throw new Error('Steps on batches need the joint scores.');
+    await this.#thread.run(0, 'open', algorithmOf(spec), {
+      heap: design.heap.memory,
+      matrix: design.matrix.storage,
+      intercept: block.intercept,
+      loss: block.loss,
+      targets: labels.loss.targets,
+      penalty: penalty.spec,
+      preconditioner: preconditioner.storage,
+      estimator,
+      memory: { slopes: derivatives.slope, gradient: estimator === 'sgd' ? labels.offset : lossGradient },
+      weights: this.#live,
+      scores: this.#jointScores,
+    });
+    return spec.step ?? this.algorithm.defaultStep(this.state);
+  }
+}
+
+/** The rows are already shuffled, so a batch is a run of them. Each pass takes the runs in a new order. */
+function* batchStarts(rows: number, batch: number, random: Random): Generator<number, never> {
+  for (;;) for (const run of random.permutation(Math.ceil(rows / batch))) yield Math.min(run * batch, rows - batch);
+}

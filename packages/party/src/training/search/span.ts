@@ -1,0 +1,46 @@
+import type { Heap, Vector } from '@colonnade/numerics';
+
+/** The newest steps of a descent. Two spans given the same calls stay in step, one over weights and one over scores. */
+export class Span {
+  /** Newest first. */
+  readonly vectors: Vector[] = [];
+  readonly #heap: Heap;
+  readonly #length: number;
+  readonly #memory: number;
+  #spare: Vector | undefined;
+
+  constructor(heap: Heap, length: number, memory: number) {
+    this.#heap = heap;
+    this.#length = length;
+    this.#memory = memory;
+  }
+
+  /** Copies a proposed step in, in place of the oldest where the memory is full. */
+  propose(step: Float64Array): void {
+    const reused = this.vectors.length === this.#memory ? this.vectors.pop() : this.#spare;
+    const vector = reused ?? this.#heap.vector(this.#length);
+    this.#spare = undefined;
+    vector.set(step);
+    this.vectors.unshift(vector);
+  }
+
+  /** out += Σ cᵢ · stepᵢ */
+  addCombination(coefficients: Float64Array, out: Vector): void {
+    for (const [i, c] of coefficients.entries()) if (c !== 0) this.#heap.addScaled(out, c, this.vectors[i]);
+  }
+
+  /**
+   * Adds the combination to `point`, and keeps it in place of the proposed step. Steps so kept are nearly conjugate,
+   * and carry what the forgotten ones taught. A combination of all zeros forgets the proposal.
+   */
+  accept(coefficients: Float64Array, point: Vector): void {
+    if (coefficients.every((c) => c === 0)) {
+      this.#spare = this.vectors.shift();
+      return;
+    }
+    const [newest] = this.vectors;
+    this.#heap.scale(newest, coefficients[0]);
+    this.addCombination(coefficients.with(0, 0), newest);
+    this.#heap.addScaled(point, 1, newest);
+  }
+}

@@ -1,0 +1,68 @@
+import type { LabelMode } from '../label-modes.ts';
+
+/** All that the product knows of a loss f(θ, y), of a score θ and a label y. A part that it lacks is stated as null. */
+export type LossDefinition = Common & (TwoClasses | ManyClasses | Numbers) & (Convex | NotConvex);
+
+interface Common {
+  /** What it predicts, for a form. */
+  predicts: string;
+  /** How prose spells it, where its name will not do. */
+  spelling?: string;
+  /** Exports of packages/numerics/assembly/losses, by name. */
+  kernels: {
+    /** f, f′ and f″ on a run of rows. Null for a loss over pairs of rows. */
+    evaluate: string | null;
+    /** f′(θ, y, bandwidth), for the stochastic solvers. */
+    slope: string | null;
+    /** Of (t, r, y, a score near the answer's): the α that solves α = f′(t − rα, y), for the dual solvers. */
+    implicitSlope: string | null;
+  };
+  /** The score of the best model with no features. `mean` is the labels' weighted mean, or one class's share. */
+  baseline(mean: number, labels: Float64Array): number;
+  /** The most that f″ can be, which may be infinite. */
+  curvatureBound: number;
+  /** The least curvature to steer by, where f″ is 0 on many rows and would allow any step. */
+  curvatureFloor?: number;
+  /** A term of f that `evaluate` leaves out, since it does not depend on θ. */
+  labelTerm?(y: number): number;
+  /** The default of `--bandwidth`, for a loss that has one. */
+  bandwidth?(labels: Float64Array, intercept: boolean): number;
+  /** Whether f is (θ − y)² / 2, whose optimum follows any shift and scale of the labels. */
+  quadratic?: true;
+}
+
+/** What a score estimates, and how far that is from a label. */
+export interface Estimate {
+  inverseLink(score: number): number;
+  /** Of one row. */
+  deviance(score: number, y: number): number;
+}
+
+/** Labels of ±1. The estimate, where there is one, is the probability of +1. */
+type TwoClasses = { labels: 'two classes' } & (Estimate | { inverseLink: null; deviance: null });
+
+/** Class numbers, with a score for each class. A class's probability is in proportion to e^θ. */
+interface ManyClasses {
+  labels: 'many classes';
+}
+
+interface Numbers extends Estimate {
+  labels: 'numbers';
+  /** Why a number cannot be a label, as words that follow it. */
+  objection: ((y: number) => string | undefined) | null;
+  /** Whether two words, or ±1, are fitted as two classes. */
+  classifies?: true;
+}
+
+interface Convex {
+  /** f*(α, y), the convex conjugate. Among many classes, y is 1 for the row's own and else 0. */
+  kernels: { conjugate: string };
+  /** `private` needs f′ = mean(θ) − y, so that the labels enter a gradient as one fixed term. */
+  labelModes: readonly LabelMode[];
+}
+
+/** Or not a sum over rows. Only `fit` takes it. */
+interface NotConvex {
+  kernels: { conjugate: null };
+  labelModes: readonly [];
+}

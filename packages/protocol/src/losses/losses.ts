@@ -1,0 +1,117 @@
+import type { LossDefinition } from './definition.ts';
+
+const log = (x: number) => Math.log(Math.max(x, Number.EPSILON));
+const softplus = (x: number) => Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x)));
+const median = (values: Float64Array) => values.toSorted()[values.length >> 1];
+
+const anyNumber = {
+  labels: 'numbers',
+  objection: null,
+  inverseLink: (score: number) => score,
+  deviance: (score: number, y: number) => (y - score) ** 2,
+} as const;
+
+const noProbability = { labels: 'two classes', inverseLink: null, deviance: null } as const;
+
+/** Every loss. An entry here and its kernels are all that one takes. */
+export const LOSSES = {
+  // log(1 + e^(−yθ))
+  logistic: {
+    predicts: 'yes or no',
+    labels: 'two classes',
+    kernels: {
+      evaluate: 'logistic',
+      conjugate: 'logisticConjugate',
+      slope: 'logisticSlope',
+      implicitSlope: 'logisticImplicitSlope',
+    },
+    inverseLink: (score) => 1 / (1 + Math.exp(-score)),
+    deviance: (score, y) => 2 * softplus(-y * score),
+    baseline: (mean) => log(1 + mean) - log(1 - mean),
+    curvatureBound: 1 / 4,
+    labelModes: ['shared', 'private', 'sealed'],
+  },
+  // (θ − y)² / 2
+  squared: {
+    predicts: 'an amount',
+    ...anyNumber,
+    classifies: true,
+    quadratic: true,
+    kernels: {
+      evaluate: 'squared',
+      conjugate: 'squaredConjugate',
+      slope: 'squaredSlope',
+      implicitSlope: 'squaredImplicitSlope',
+    },
+    baseline: (mean) => mean,
+    curvatureBound: 1,
+    labelModes: ['shared', 'private', 'sealed'],
+  },
+  // With s = 1 − yθ: 0 below 0, s² / 2 up to 1, and s − ½ beyond
+  'smoothed-hinge': {
+    predicts: 'yes or no',
+    ...noProbability,
+    kernels: {
+      evaluate: 'smoothedHinge',
+      conjugate: 'smoothedHingeConjugate',
+      slope: 'smoothedHingeSlope',
+      implicitSlope: 'smoothedHingeImplicitSlope',
+    },
+    // The commoner class is in the quadratic part, and the rarer in the linear part.
+    baseline: (mean) => (2 * mean) / (1 + Math.abs(mean)),
+    curvatureBound: 1,
+    curvatureFloor: 0.05,
+    labelModes: ['shared', 'sealed'],
+  },
+  // e^θ − yθ + y log y − y
+  poisson: {
+    predicts: 'a count',
+    labels: 'numbers',
+    objection: (y) => (y < 0 ? 'is negative, which a count under Poisson loss cannot be' : undefined),
+    kernels: { evaluate: 'poisson', conjugate: 'poissonConjugate', slope: null, implicitSlope: null },
+    labelTerm: (y) => (y > 0 ? y * Math.log(y) - y : 0),
+    inverseLink: Math.exp,
+    deviance: (score, y) => 2 * ((y > 0 ? y * (Math.log(y) - score) : 0) - y + Math.exp(score)),
+    baseline: log,
+    curvatureBound: Number.POSITIVE_INFINITY,
+    labelModes: ['shared', 'private', 'sealed'],
+  },
+  // log Σ e^θₖ − θ_y
+  softmax: {
+    predicts: 'several classes',
+    labels: 'many classes',
+    kernels: { evaluate: 'softmax', conjugate: 'softmaxConjugate', slope: null, implicitSlope: null },
+    baseline: log,
+    curvatureBound: 1 / 2,
+    labelModes: ['shared', 'private', 'sealed'],
+  },
+  // σ²/2 · (1 − e^(−(θ − y)² / σ²)), which is flat for errors well above σ
+  correntropy: {
+    predicts: 'an amount with outliers',
+    ...anyNumber,
+    kernels: { evaluate: 'correntropy', conjugate: null, slope: 'correntropySlope', implicitSlope: null },
+    baseline: (_, labels) => median(labels),
+    curvatureBound: 1,
+    // 1.5 deviations lets the model with no features see the ordinary rows. A normal's is 1.4826 median distances.
+    bandwidth(labels, intercept) {
+      const centre = intercept ? median(labels) : 0;
+      // Labels at the centre are left out, or a label that is mostly zero would have no spread.
+      const distances = labels.map((y) => Math.abs(y - centre)).filter((distance) => distance > 0);
+      return distances.length > 0 ? 1.5 * 1.4826 * median(distances) : 1;
+    },
+    labelModes: [],
+  },
+  // max(0, 1 − (θ⁺ − θ⁻))², over the pairs of a positive and a negative row
+  auc: {
+    predicts: 'a ranking',
+    spelling: 'AUC',
+    ...noProbability,
+    kernels: { evaluate: null, conjugate: null, slope: null, implicitSlope: null },
+    baseline: () => 0,
+    curvatureBound: 2,
+    labelModes: [],
+  },
+} as const satisfies Record<string, LossDefinition>;
+
+/** The loss for labels of each kind, where none is asked for. */
+export const DEFAULT_LOSS = { 'two classes': 'logistic', 'many classes': 'softmax', numbers: 'squared' } as const;
