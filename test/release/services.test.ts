@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { until } from '../../packages/colonnade/src/services/testing/until.ts';
 import { near, readFixture } from './fixtures.ts';
 import { PARTIES, StoredFederation } from './stored-federation.ts';
@@ -103,4 +103,16 @@ test('a job of 0.1.0 that still awaits approval is approved and trained', async 
   expect(await federation.coordinator.getJob(waiting.id)).toMatchObject({ state: 'awaiting-approval', attempt: 0 });
   await approveWaitingJob(federation);
   await expectOptimum(federation, waiting);
+});
+
+test('a job of 0.1.0 keeps its old checkpoints while it queues behind another', async () => {
+  vi.stubEnv('COLONNADE_MAX_RUNNING_JOBS', '1');
+  const federation = new StoredFederation('0.1.0/services');
+  onTestFinished(() => federation.close().finally(vi.unstubAllEnvs));
+  await federation.start();
+
+  for (const { id, checkpoint } of [shown.open.asysqn, shown.open.sealed]) {
+    await federation.coordinator.waitForJob(id);
+    expect((await federation.parties.bank.getJob(id)).resumedFrom).toBeGreaterThanOrEqual(checkpoint);
+  }
 });

@@ -3,8 +3,8 @@ import { COORDINATOR_EVENTS, PARTY_EVENTS } from '@colonnade/protocol';
 import { COORDINATOR_ROUTES, PARTY_ROUTES, Policy } from '@colonnade/protocol/api';
 import { expect, test } from 'vitest';
 import { CoordinatorClient, PartyClient } from '../../packages/colonnade/src/services/index.ts';
-import { CoordinatorConfig } from '../../packages/coordinator/src/daemon/config.ts';
-import { PartyConfig } from '../../packages/party/src/daemon/config.ts';
+import { CoordinatorConfig } from '../../packages/coordinator/src/daemon/folder.ts';
+import { PartyConfig } from '../../packages/party/src/daemon/folder.ts';
 
 const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8').replace(/ +/g, ' ');
 

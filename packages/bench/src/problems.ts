@@ -1,9 +1,9 @@
 // The problems that the solvers' benchmarks run on: those of expected.json, and made-up ones.
 import { readFileSync } from 'node:fs';
-import { codeLabels, Encoder, fitEncoding, fitLabels, readTable } from '@colonnade/data';
+import { encodeBlock, readTable, taskOf } from '@colonnade/data';
 import { Heap, Random } from '@colonnade/numerics';
 import type { LossName } from '@colonnade/protocol/losses';
-import { type Epoch, type Problem, type Settings, solve, startThreads } from '@colonnade/solvers';
+import { type Epoch, type Problem, problemOf, type Settings, solve, startThreads } from '@colonnade/solvers';
 import { copyIndices } from '../../solvers/src/rows.ts';
 import { costOf, dataPath } from './measure.ts';
 
@@ -39,15 +39,19 @@ export function expected(name: string): Expected {
 
 export async function loadCase(name: string): Promise<Case> {
   const { file, id, label, loss, l1, l2, intercept, groupL1 = 0, graphL1 = 0, ...rest } = expected(name);
-  const heap = new Heap();
   const table = await readTable(dataPath(file), { id, label });
   const rows = new Random(0).permutation(table.rows);
-  const { coding, outputs } = fitLabels(table, rows, { loss });
-  const { storage } = new Encoder(fitEncoding(table, rows, {}).encoding, table).matrix(heap, rows, { intercept });
+  const quiet = () => {};
+  const { block } = encodeBlock(
+    table,
+    rows,
+    taskOf(table, rows, { loss }, quiet),
+    { intercept, standardize: true },
+    quiet,
+  );
   const edges = readIndices(rest.graph).map(([i, j]): [number, number] => [i, j]);
   const penalty = { l1, l2, groups: readIndices(rest.groups), groupL1, edges, graphL1 };
-  const labels = heap.copy(codeLabels(coding, table, rows));
-  return { name, heap, problem: { storage, intercept, loss, outputs, labels, penalty }, optimum: rest.objective };
+  return { name, heap: block.matrix.heap, problem: problemOf(block, penalty), optimum: rest.objective };
 }
 
 /** Lines of LIBSVM indices, as column numbers. */

@@ -2,8 +2,7 @@
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { addFederationCommands } from './commands/federation.ts';
-import { addFitCommands } from './commands/fit.ts';
-import { addInspectCommand } from './commands/inspect.ts';
+import { addFitCommands, addInspectCommand } from './commands/fit.ts';
 import { addServiceCommands } from './commands/services.ts';
 
 export function createProgram(): Command {

@@ -1,13 +1,21 @@
 // From a table to a problem, and from its solution to measures. `fit` and each party of a federation go this way.
-import { Design, Heap, type Matrix, type Targets } from '@colonnade/numerics';
-import type { Evaluations, JobOptions } from '@colonnade/protocol';
+import {
+  assessBinary,
+  assessClasses,
+  assessValues,
+  Design,
+  Heap,
+  type Matrix,
+  type Targets,
+} from '@colonnade/numerics';
+import type { Evaluation, Evaluations, JobOptions } from '@colonnade/protocol';
 import type { LossName } from '@colonnade/protocol/losses';
+import { lossOf, probabilityOf } from '@colonnade/protocol/losses';
 import { Encoder } from './encoding/encoder.ts';
 import type { Encoding } from './encoding/encoding.ts';
 import { fitEncoding } from './encoding/fit.ts';
+import type { LabelCoding } from './labels/classes.ts';
 import { codeLabels, measurableRows, rowWeights } from './labels/code.ts';
-import type { LabelCoding } from './labels/coding.ts';
-import { evaluateScores } from './labels/evaluate.ts';
 import { fitLabels } from './labels/fit.ts';
 import { allRows, type Table } from './table/table.ts';
 
@@ -123,4 +131,23 @@ export function scoresOf({ matrix, outputs }: Block, weights: Float64Array): Flo
   const scores = matrix.heap.vector(matrix.rows * outputs);
   new Design(matrix, outputs).times(matrix.heap.copy(weights), scores);
   return scores;
+}
+
+/** The measures and tables that suit the loss, for coded labels and their output-major scores. */
+export function evaluateScores(
+  { loss, classes }: LabelCoding,
+  labels: Float64Array,
+  scores: Float64Array,
+  weights?: Float64Array,
+): Evaluation {
+  const sample = { labels, scores, weights };
+  const definition = lossOf(loss);
+  const values = definition.labels === 'numbers' ? assessValues(sample, definition) : undefined;
+  if (!classes) return { measures: values?.measures ?? {}, calibration: values?.calibration };
+  const { confusion, ...rest } =
+    definition.labels === 'many classes'
+      ? assessClasses(sample, classes.length)
+      : assessBinary(sample, probabilityOf(loss));
+  const measures = { ...rest.measures, ...values?.measures };
+  return { ...rest, measures, confusion: confusion && { classes, counts: confusion } };
 }

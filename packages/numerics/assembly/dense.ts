@@ -78,18 +78,9 @@ export function denseAddTransposed(x: usize, count: i32, d: i32, v: usize, scale
   for (; i + 4 <= count; i += 4, x += 4 * stride) {
     const a = scale * get(v, i);
     const b = scale * get(v, i + 1);
-    addFourRows(
-      out,
-      d,
-      x,
-      x + stride,
-      x + 2 * stride,
-      x + 3 * stride,
-      a,
-      b,
-      scale * get(v, i + 2),
-      scale * get(v, i + 3),
-    );
+    const c = scale * get(v, i + 2);
+    const e = scale * get(v, i + 3);
+    addFourRows(out, d, x, x + stride, x + 2 * stride, x + 3 * stride, a, b, c, e);
   }
   for (; i < count; i++, x += stride) addScaled(out, scale * get(v, i), x, d);
 }
@@ -127,18 +118,8 @@ export function denseAddGram(x: usize, count: i32, d: i32, v: usize, out: usize)
     const c = i2 < count ? get(v, i2) : 0;
     const e = i3 < count ? get(v, i3) : 0;
     for (let j = 0; j < d; j++) {
-      addFourRows(
-        at(out, j * d),
-        j + 1,
-        x0,
-        x1,
-        x2,
-        x3,
-        a * get(x0, j),
-        b * get(x1, j),
-        c * get(x2, j),
-        e * get(x3, j),
-      );
+      const row = at(out, j * d);
+      addFourRows(row, j + 1, x0, x1, x2, x3, a * get(x0, j), b * get(x1, j), c * get(x2, j), e * get(x3, j));
     }
     i = nextNonZero(v, i3 + 1, count);
   }

@@ -7,8 +7,8 @@ interface Declared {
   /** In a form or a report, where the option's name does not explain itself. */
   title?: string;
   help: string;
-  /** Where --help lists it. All but `federation` are options of `fit` too. */
-  group: 'model' | 'federation' | 'tuning';
+  /** What --help calls its value, where its type does not say enough. */
+  value?: string;
   /** What happens where it is left out and has no default. */
   automatic?: string;
   /** Puts it at the top of the form, with this note. */
@@ -17,8 +17,6 @@ interface Declared {
 
 export interface NumberOption extends Declared {
   type: 'number' | 'integer';
-  /** What --help calls its value. */
-  value: string;
   min?: number;
   above?: number;
   below?: number;
@@ -30,7 +28,7 @@ export interface NumberOption extends Declared {
 export type JobOption =
   | NumberOption
   | (Declared & { type: 'switch'; default?: boolean })
-  | (Declared & { type: 'choice'; value: string; choices: Record<string, string>; default?: string });
+  | (Declared & { type: 'choice'; choices: Record<string, string>; default?: string });
 
 /** Mini-batches would give sealed labels away. */
 const ON_BATCHES: readonly LabelMode[] = ['shared', 'private'];
@@ -53,20 +51,18 @@ const titled = <Name extends string>(names: Name[], noteOf: (name: Name) => stri
     string
   >;
 
-/** Stored checkpoints depend on the order of these, so a new one goes last. */
-export const JOB_OPTIONS = {
+// Stored checkpoints hold a digest of these in their order, so add options and never reorder them.
+
+const FEDERATION = {
   algorithm: {
     type: 'choice',
-    value: 'name',
-    group: 'federation',
     choices: titled(Object.keys(ALGORITHMS) as Algorithm[], (name) => ALGORITHMS[name].note),
     help: 'the optimiser',
     automatic: 'lbfgs under sealed labels, else asysqn-svrg',
   },
-  synchronous: { type: 'switch', default: false, group: 'federation', help: 'wait for all parties at each update' },
+  synchronous: { type: 'switch', default: false, help: 'wait for all parties at each update' },
   search: {
     type: 'switch',
-    group: 'federation',
     title: 'Checkpoint search',
     help: 'search over recent steps at each checkpoint',
     automatic: 'on, but for asy-*',
@@ -74,7 +70,6 @@ export const JOB_OPTIONS = {
   labels: {
     type: 'choice',
     value: 'mode',
-    group: 'federation',
     title: 'Label mode',
     choices: LABEL_MODES,
     help: 'how the labels are held',
@@ -83,53 +78,29 @@ export const JOB_OPTIONS = {
   },
   aggregation: {
     type: 'choice',
-    value: 'name',
     default: 'trees',
-    group: 'federation',
     choices: { trees: 'Two trees', pairwise: 'Pairwise masks' },
     help: 'the method of secure aggregation',
   },
+} as const satisfies Record<string, JobOption>;
+
+const MODEL = {
   loss: {
     type: 'choice',
-    value: 'name',
-    group: 'model',
     choices: titled<FederatedLoss>(FEDERATED_LOSSES, (name) => lossOf(name).predicts),
     help: 'the loss',
     automatic: 'by the labels',
     hint: 'What kind of outcome it is.',
   },
-  l2: {
-    type: 'number',
-    value: 'x',
-    min: 0,
-    default: 1e-4,
-    group: 'model',
-    title: 'Ridge penalty (l2)',
-    help: 'the ridge penalty',
-  },
-  l1: {
-    type: 'number',
-    value: 'x',
-    min: 0,
-    default: 0,
-    group: 'model',
-    title: 'Lasso penalty (l1)',
-    help: 'the lasso penalty',
-  },
-  intercept: { type: 'switch', default: true, group: 'model', help: 'fit an intercept' },
-  standardize: { type: 'switch', default: true, group: 'model', help: 'standardize numeric columns' },
-  classWeight: {
-    type: 'choice',
-    value: 'balanced',
-    group: 'model',
-    choices: { balanced: 'Balanced' },
-    help: 'give each class the same total weight',
-  },
+  l2: { type: 'number', min: 0, default: 1e-4, title: 'Ridge penalty (l2)', help: 'the ridge penalty' },
+  l1: { type: 'number', min: 0, default: 0, title: 'Lasso penalty (l1)', help: 'the lasso penalty' },
+  intercept: { type: 'switch', default: true, help: 'fit an intercept' },
+  standardize: { type: 'switch', default: true, help: 'standardize numeric columns' },
+  classWeight: { type: 'choice', choices: { balanced: 'Balanced' }, help: 'give each class the same total weight' },
   minSupport: {
     type: 'integer',
     value: 'rows',
     min: 1,
-    group: 'model',
     title: 'Minimum support',
     help: 'pool rarer text values, and drop columns that vary in fewer rows',
     automatic: '1, or 10 where labels are kept from partners',
@@ -140,39 +111,23 @@ export const JOB_OPTIONS = {
     above: 0,
     below: 1,
     proposed: 0.2,
-    group: 'model',
     title: 'Share held out',
     help: 'the share of rows to evaluate on, kept out of training',
     hint: 'Of the rows, to test the model on.',
   },
-  tol: {
-    type: 'number',
-    value: 'x',
-    above: 0,
-    default: 1e-6,
-    group: 'tuning',
-    title: 'Tolerance',
-    help: 'how near the optimum to stop',
-  },
-  maxEpochs: {
-    type: 'integer',
-    value: 'n',
-    min: 1,
-    group: 'tuning',
-    title: 'Most epochs',
-    help: 'stop after this many epochs',
-  },
-  seed: {
-    type: 'integer',
-    value: 'n',
-    min: 0,
-    default: 0,
-    group: 'tuning',
-    help: 'for shuffles and batches, never for keys or masks',
-  },
-  step: { type: 'number', value: 'x', above: 0, group: 'tuning', help: 'the step size' },
-  batch: { type: 'integer', value: 'rows', min: 1, group: 'tuning', help: 'the rows in one step' },
 } as const satisfies Record<string, JobOption>;
+
+const TUNING = {
+  tol: { type: 'number', above: 0, default: 1e-6, title: 'Tolerance', help: 'how near the optimum to stop' },
+  maxEpochs: { type: 'integer', min: 1, title: 'Most epochs', help: 'stop after this many epochs' },
+  seed: { type: 'integer', min: 0, default: 0, help: 'for shuffles and batches, never for keys or masks' },
+  step: { type: 'number', above: 0, help: 'the step size' },
+  batch: { type: 'integer', value: 'rows', min: 1, help: 'the rows in one step' },
+} as const satisfies Record<string, JobOption>;
+
+/** As --help and the form group them. */
+export const OPTION_GROUPS = { model: MODEL, federation: FEDERATION, tuning: TUNING };
+export const JOB_OPTIONS = { ...FEDERATION, ...MODEL, ...TUNING };
 
 type Options = typeof JOB_OPTIONS;
 export type OptionName = keyof Options;
@@ -185,11 +140,8 @@ export type OptionValue<Name extends OptionName> = Options[Name] extends { choic
 export const jobOptions = Object.entries(JOB_OPTIONS) as [OptionName, JobOption][];
 
 /** The options that mean the same in `fit`, which has more losses. */
-export type FitOptionName = {
-  [Name in OptionName]: Options[Name]['group'] extends 'federation' ? never : Name;
-}[Exclude<OptionName, 'loss'>];
-export const FIT_OPTIONS = jobOptions.flatMap(([name, { group }]) =>
-  group === 'federation' || name === 'loss' ? [] : name,
-) as FitOptionName[];
+const { loss: _, ...IN_FIT } = { ...MODEL, ...TUNING };
+export type FitOptionName = keyof typeof IN_FIT;
+export const FIT_OPTIONS = Object.keys(IN_FIT) as FitOptionName[];
 
 export const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;

@@ -4,7 +4,7 @@ import { canonicalSpec, isSameSpec, JobSpec, withDefaults } from './job-spec.ts'
 // A later release, which has one more option.
 vi.mock('./job-options.ts', async (original) => {
   const options = await original();
-  const novel = { type: 'integer', value: 'n', default: 3, group: 'model', help: 'new' };
+  const novel = { type: 'integer', default: 3, help: 'new' };
   return { ...options, jobOptions: [...options.jobOptions, ['novel', novel]] };
 });
 

@@ -36,12 +36,12 @@ function valueSchemaOf(option: JobOption): z.ZodType {
   if (option.type === 'switch') return z.boolean();
   if (option.type === 'choice') return z.enum(Object.keys(option.choices));
   const { min, above, below } = option;
-  const bounds = [
+  const checks = [
     min !== undefined && z.gte(min),
     above !== undefined && z.gt(above),
     below !== undefined && z.lt(below),
   ];
-  return (option.type === 'integer' ? z.int() : z.number()).check(...bounds.filter((bound) => bound !== false));
+  return (option.type === 'integer' ? z.int() : z.number()).check(...checks.filter((check) => !!check));
 }
 
 function schemaOf(option: JobOption): z.ZodType {

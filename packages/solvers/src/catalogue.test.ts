@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { chooseSolver } from './catalogue.ts';
-import { SOLVER_NAMES } from './settings.ts';
+import { chooseSolver, SOLVER_NAMES } from './catalogue.ts';
 import { inHeap, madeUp } from './testing/plain.ts';
 
 const choose = (shape, settings = {}) => chooseSolver(inHeap(madeUp(shape)).problem, { solver: 'auto', ...settings });

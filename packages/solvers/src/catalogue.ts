@@ -9,10 +9,10 @@ import { newton } from './full-batch/newton.ts';
 import { asysgd, asysght, asyspg } from './memorization/solvers.ts';
 import { sgd, sSaga, ssag } from './noise/solvers.ts';
 import { entriesOf, type Problem } from './problem.ts';
-import { type Settings, SOLVER_NAMES, type SolverName, type Tuning } from './settings.ts';
+import type { RunSettings, Tuning } from './settings.ts';
 import type { Extra, Solver } from './solver.ts';
 
-export const SOLVERS: Record<SolverName, Solver> = {
+export const SOLVERS = {
   newton,
   lbfgs,
   cd,
@@ -27,6 +27,9 @@ export const SOLVERS: Record<SolverName, Solver> = {
   ssag,
   sgd,
 };
+export type SolverName = keyof typeof SOLVERS;
+export const SOLVER_NAMES = Object.keys(SOLVERS) as SolverName[];
+export type Settings = RunSettings & { solver: SolverName | 'auto' };
 
 const OPTIONS = ['step', 'batch', 'memory', 'q', 'restart', 'average', 'workers'] as const;
 

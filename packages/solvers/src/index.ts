@@ -1,13 +1,6 @@
-export { chooseSolver } from './catalogue.ts';
+export { chooseSolver, type Settings, SOLVER_NAMES, type SolverName } from './catalogue.ts';
 export { MEMORIES, type Memory } from './memorization/stepper.ts';
 export { startThreads } from './objective/worker-group.ts';
 export { type Noise, type Problem, problemOf } from './problem.ts';
-export {
-  type Epoch,
-  RESTARTS,
-  type Restart,
-  type Settings,
-  SOLVER_NAMES,
-  type SolverName,
-} from './settings.ts';
+export { type Epoch, RESTARTS, type Restart } from './settings.ts';
 export { type Solution, solve } from './solve.ts';

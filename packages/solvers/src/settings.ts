@@ -2,23 +2,6 @@ import type { Memory } from './memorization/stepper.ts';
 import type { Threads, WorkerGroup } from './objective/worker-group.ts';
 import type { Problem } from './problem.ts';
 
-export const SOLVER_NAMES = [
-  'newton',
-  'lbfgs',
-  'cd',
-  'sdca',
-  'asyspg',
-  'asysght',
-  'asysgd',
-  'dsal',
-  'dasvrda',
-  'sdca-admm',
-  's-saga',
-  'ssag',
-  'sgd',
-] as const;
-export type SolverName = (typeof SOLVER_NAMES)[number];
-
 export const RESTARTS = ['gradient', 'function', 'none'] as const;
 /** A number restarts after so many epochs. */
 export type Restart = (typeof RESTARTS)[number] | number;
@@ -46,8 +29,7 @@ export interface Epoch {
   bytes: number;
 }
 
-export interface Settings extends Tuning {
-  solver: SolverName | 'auto';
+export interface RunSettings extends Tuning {
   tol: number;
   maxEpochs?: number;
   seed: number;

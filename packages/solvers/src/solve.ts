@@ -1,12 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Heap } from '@colonnade/numerics';
 import { ColonnadeError } from '@colonnade/protocol/errors';
-import { chooseSolver, SOLVERS } from './catalogue.ts';
+import { chooseSolver, type Settings, SOLVERS, type SolverName } from './catalogue.ts';
 import { openLoss } from './objective/loss.ts';
 import { Objective } from './objective/objective.ts';
 import { gatherThreads } from './objective/worker-group.ts';
 import { isPairwise, type Problem } from './problem.ts';
-import type { Epoch, Settings, SolverName } from './settings.ts';
+import type { Epoch } from './settings.ts';
 import type { Iterate, Solver, Task } from './solver.ts';
 import { Divergence } from './stopping/divergence.ts';
 import { DualBound } from './stopping/dual-bound.ts';

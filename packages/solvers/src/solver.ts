@@ -2,7 +2,7 @@ import type { Heap, Vector } from '@colonnade/numerics';
 import { LOSS_NAMES, type LossName, lossOf } from '@colonnade/protocol/losses';
 import type { Objective, Point } from './objective/objective.ts';
 import { curvatureBound, type Problem } from './problem.ts';
-import type { Settings, Tuning } from './settings.ts';
+import type { RunSettings, Tuning } from './settings.ts';
 import type { DualBound } from './stopping/dual-bound.ts';
 
 /** What a problem may hold beyond a loss and an l2 penalty, which every solver takes. */
@@ -11,7 +11,7 @@ export type Extra = 'l1' | 'groups' | 'overlapping groups' | 'graph' | 'max-feat
 export interface Task {
   heap: Heap;
   problem: Problem;
-  settings: Settings;
+  settings: RunSettings;
   objective: Objective;
   dual: DualBound;
   /** The best model with no features, just evaluated. The solver may overwrite its weights. */
@@ -39,7 +39,7 @@ export interface Solver {
   /** Any other reason not to take the problem, as words that follow the solver's name. */
   objection?(problem: Problem, tuning: Tuning): string | undefined;
   /** The default limit on epochs. */
-  patience(problem: Problem, settings: Settings): number;
+  patience(problem: Problem, settings: RunSettings): number;
   /** Yields after each epoch, for as long as it is asked to or can make progress. */
   run(task: Task): AsyncGenerator<Iterate, void>;
 }

@@ -5,7 +5,7 @@ import { commonHead } from './parts/brand.ts';
 import { renderReport } from './review/report.ts';
 import type { Review } from './review/review.ts';
 
-export { partyReview } from './review/party-review.ts';
+export { partyReview } from './review/review.ts';
 export type { Review };
 
 const built = (name: string) => readFile(new URL(`${BUILT_FILES}web/${name}`, import.meta.url), 'utf8');

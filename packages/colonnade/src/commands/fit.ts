@@ -8,7 +8,7 @@ export function addFitCommands(program: Command): void {
     .command('fit')
     .description('train on one table, with no federation')
     .argument('<file>', 'the table');
-  addJobOptions(addInputOptions(command), ['model'], { loss: LOSS_NAMES })
+  addJobOptions(addInputOptions(command), ['model'], LOSS_NAMES)
     .option('--test <file>', 'rows to evaluate on')
     .option('--max-features <k>', 'keep at most this many weights', number)
     .option('--groups <file>', 'groups of columns, one comma-separated line for each')
@@ -33,4 +33,14 @@ export function addFitCommands(program: Command): void {
   addOutputOptions(addJobOptions(command, ['tuning'])).action(async (data, flags) => {
     await (await import('../fit/terminal-run.ts')).fitCommand({ ...flags, data });
   });
+}
+
+export function addInspectCommand(program: Command): void {
+  const command = program
+    .command('inspect')
+    .description('show how a file is read: its encoding, separator, column kinds and gaps')
+    .argument('<file>', 'a CSV, TSV, LIBSVM, Parquet or xlsx file');
+  addInputOptions(command)
+    .option('--json', 'print one JSON object')
+    .action(async (file, flags) => (await import('../inspect/inspect.ts')).inspect(file, flags));
 }

@@ -1,5 +1,5 @@
 import { listed } from '@colonnade/protocol/figures';
-import { flagOf, type JobOption, jobOptions, type OptionName } from '@colonnade/protocol/job-options';
+import { flagOf, type JobOption, OPTION_GROUPS } from '@colonnade/protocol/job-options';
 import type { Command } from 'commander';
 
 /** Anything else becomes NaN, which the check of the options refuses by name. */
@@ -9,16 +9,15 @@ export const collect = (value: string, before: string[] = []) => [...before, val
 
 const HEADINGS = { model: 'Model:', federation: 'Federation:', tuning: 'Tuning, which no problem should need:' };
 
-/** Adds the flags of the job options in these groups. `choices` replaces those of some. */
-export function addJobOptions(
-  command: Command,
-  groups: JobOption['group'][],
-  choices: Partial<Record<OptionName, string[]>> = {},
-): Command {
+const VALUES = { number: 'x', integer: 'n', choice: 'name' };
+
+/** `losses` replaces the choices of --loss. */
+export function addJobOptions(command: Command, groups: (keyof typeof HEADINGS)[], losses?: string[]): Command {
   for (const group of groups) {
     command.optionsGroup(HEADINGS[group]);
-    for (const [name, option] of jobOptions)
-      if (option.group === group) addJobOption(command, name, option, choices[name]);
+    for (const [name, option] of Object.entries(OPTION_GROUPS[group])) {
+      addJobOption(command, name, option, name === 'loss' ? losses : undefined);
+    }
   }
   return command;
 }
@@ -31,12 +30,9 @@ export function addJobOption(command: Command, name: string, option: JobOption, 
     if (option.default !== true) command.option(flag, option.help + note);
     return option.default === false ? command : command.option(flag.replace('--', '--no-'), `do not ${option.help}`);
   }
-  if (option.type !== 'choice') return command.option(`${flag} <${option.value}>`, option.help + note, number);
-  const names = choices ?? Object.keys(option.choices);
-  return command.option(
-    `${flag} <${option.value}>`,
-    option.help + (names.length > 1 ? `: ${listed(names, 'or')}` : '') + note,
-  );
+  const usage = `${flag} <${option.value ?? VALUES[option.type]}>`;
+  if (option.type !== 'choice') return command.option(usage, option.help + note, number);
+  return command.option(usage, `${option.help}: ${listed(choices ?? Object.keys(option.choices), 'or')}${note}`);
 }
 
 export function addOutputOptions(command: Command): Command {

@@ -2,7 +2,7 @@ import { InputOptions } from '@colonnade/data';
 import { JobOptions, MAX_PARTIES, Name } from '@colonnade/protocol';
 import { TRAINING_INPUTS } from '@colonnade/protocol/column-roles';
 import * as z from 'zod';
-import { Input, inputFlags, keyMask, runOptions } from '../option-schemas.ts';
+import { Input, inputFlags, keyMask, runOptions } from '../options.ts';
 import type { FederationEvent } from './types.ts';
 
 const MAX_LATENCY_MS = 5000;

@@ -1,7 +1,7 @@
 // The process of one party of `simulate` or `predict`: the runtime of a deployment, with consent given in advance.
 
 import { JobThread } from '@colonnade/party/thread';
-import type { PartySetup, Report } from './ipc.ts';
+import type { PartySetup, Report } from './party-process.ts';
 
 // Ctrl-C reaches the whole process group, and the parent decides what it means. This process ends with the parent.
 process.on('SIGINT', () => {});

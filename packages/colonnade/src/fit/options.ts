@@ -5,8 +5,7 @@ import { FIT_OPTIONS } from '@colonnade/protocol/job-options';
 import { LOSS_NAMES, lossOf } from '@colonnade/protocol/losses';
 import { MEMORIES, type Noise, RESTARTS, SOLVER_NAMES } from '@colonnade/solvers';
 import * as z from 'zod';
-import { Input, inputFlags, keyMask, runOptions } from '../option-schemas.ts';
-import { parseOptions } from '../options.ts';
+import { Input, inputFlags, keyMask, parseOptions, runOptions } from '../options.ts';
 import type { FitEvent } from './types.ts';
 
 const MAX_WORKERS = 256;

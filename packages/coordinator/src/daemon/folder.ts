@@ -2,28 +2,34 @@ import { randomUUID, X509Certificate } from 'node:crypto';
 import type { Job } from '@colonnade/protocol';
 import type { Invitation } from '@colonnade/protocol/api';
 import { makeCertificate } from '@colonnade/service/certificate';
-import {
-  createDatabase,
-  createFolder,
-  type Database,
-  hashOf,
-  JOBS_TABLE,
-  JobTable,
-  type Overrides,
-  openDatabase,
-  readConfig,
-  readTls,
-  TOKENS_TABLE,
-  Tokens,
-  writeAdminToken,
-  writeConfig,
-  writeTls,
-} from '@colonnade/service/folder';
-import { CoordinatorConfig } from './config.ts';
+import * as store from '@colonnade/service/folder';
+import * as z from 'zod';
+import { DEFAULT_SETTINGS as defaults } from '../settings.ts';
 import { Roster } from './roster.ts';
 
+export const CoordinatorConfig = store.ServiceConfig.extend({
+  listen: store.address.default('127.0.0.1:7400'),
+  tlsCert: z.string().min(1).default(store.TLS_FILES.tlsCert),
+  tlsKey: z.string().min(1).default(store.TLS_FILES.tlsKey),
+  heartbeatSeconds: store.seconds(defaults.heartbeatSeconds, 0.01),
+  silenceSeconds: store.seconds(defaults.silenceSeconds),
+  resumeWaitSeconds: store.seconds(defaults.resumeWaitSeconds),
+  approvalWaitSeconds: store.seconds(defaults.approvalWaitSeconds, 0.01),
+  checkpointSeconds: store.seconds(defaults.checkpointSeconds),
+  maxRunningJobs: store.count(defaults.maxRunningJobs),
+  maxOpenJobs: store.count(500),
+  maxParties: store.count(256),
+  maxSessions: store.count(defaults.maxSessions),
+  maxQueuedBytes: store.count(defaults.maxQueuedBytes),
+  maxEventStreams: store.count(256),
+}).refine((config) => config.silenceSeconds >= 2 * config.heartbeatSeconds, {
+  path: ['silenceSeconds'],
+  error: 'must be at least twice heartbeatSeconds',
+});
+export type CoordinatorConfig = z.infer<typeof CoordinatorConfig>;
+
 const MIGRATIONS = [
-  `${TOKENS_TABLE}${JOBS_TABLE}
+  `${store.TOKENS_TABLE}${store.JOBS_TABLE}
   CREATE TABLE parties (
     name TEXT PRIMARY KEY, state TEXT NOT NULL, since TEXT NOT NULL,
     publicKey TEXT, invitationHash TEXT, invitationExpiresAt TEXT
@@ -41,37 +47,37 @@ interface CoordinatorSetup {
 
 /** A coordinator's folder. Commands and the running service may have it open at once. */
 export class CoordinatorFolder {
-  readonly database: Database;
+  readonly database: store.Database;
   readonly config: CoordinatorConfig;
-  readonly tokens: Tokens;
+  readonly tokens: store.Tokens;
   readonly roster: Roster;
-  readonly jobs: JobTable<Job>;
+  readonly jobs: store.JobTable<Job>;
 
   static async create(path: string, setup: CoordinatorSetup = {}): Promise<CoordinatorFolder> {
-    const tls = setup.tlsCert || setup.tlsKey ? readTls('.', setup) : await makeCertificate(setup.hosts);
-    createFolder(path);
-    writeTls(path, tls);
-    writeConfig(path, { listen: CoordinatorConfig.parse({}).listen });
-    createDatabase(path, 'coordinator', MIGRATIONS);
+    const tls = setup.tlsCert || setup.tlsKey ? store.readTls('.', setup) : await makeCertificate(setup.hosts);
+    store.createFolder(path);
+    store.writeTls(path, tls);
+    store.writeConfig(path, { listen: CoordinatorConfig.parse({}).listen });
+    store.createDatabase(path, 'coordinator', MIGRATIONS);
     const folder = new CoordinatorFolder(path);
-    writeAdminToken(path, folder.tokens);
+    store.writeAdminToken(path, folder.tokens);
     return folder;
   }
 
   constructor(
     readonly path: string,
-    settings?: Overrides,
+    settings?: store.Overrides,
   ) {
-    this.database = openDatabase(path, 'coordinator', MIGRATIONS);
-    this.config = readConfig(CoordinatorConfig, path, settings);
-    this.tokens = new Tokens(this.database);
+    this.database = store.openDatabase(path, 'coordinator', MIGRATIONS);
+    this.config = store.readConfig(CoordinatorConfig, path, settings);
+    this.tokens = new store.Tokens(this.database);
     this.roster = new Roster(this.database);
-    this.jobs = new JobTable(this.database);
+    this.jobs = new store.JobTable(this.database);
   }
 
   invite({ party, url, hours }: { party: string; url: string; hours: number }): Invitation {
     // The server's own certificate alone, without those of its issuers.
-    const certificate = new X509Certificate(readTls(this.path, this.config).cert).toString();
+    const certificate = new X509Certificate(store.readTls(this.path, this.config).cert).toString();
     const expiresAt = new Date(Date.now() + hours * 3_600_000).toISOString();
     const secret = this.roster.invite(party, expiresAt, this.config.maxParties);
     return { version: 1, party, url, certificate, secret, expiresAt };
@@ -79,7 +85,7 @@ export class CoordinatorFolder {
 
   /** The job ID that a token's idempotency key stands for. It is stored before its job, so a crash cannot make two. */
   jobIdFor(token: string, key: string): string {
-    const hash = hashOf(`${token} ${key}`);
+    const hash = store.hashOf(`${token} ${key}`);
     const known = this.database.get<{ job: string }>('SELECT job FROM idempotency WHERE hash = ?', hash);
     if (known) return known.job;
     const id = randomUUID();

@@ -1,8 +1,20 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { LOSS_NAMES } from '@colonnade/protocol/losses';
+import * as z from 'zod';
 import { readNumber } from '../read/cells/numbers.ts';
 import { fold } from '../table/names.ts';
 import { type Column, GAP, placeOf, type Table } from '../table/table.ts';
 import { quote } from '../wording.ts';
+
+export const ModelLoss = z.enum(LOSS_NAMES);
+
+export const LabelCoding = z.object({
+  name: z.string(),
+  loss: ModelLoss,
+  /** As the training file spells them: negative then positive or, of many, by class number. None for values. */
+  classes: z.array(z.string()).min(2).optional(),
+});
+export type LabelCoding = z.infer<typeof LabelCoding>;
 
 /** What makes two spellings one class: their number, or their text in any letter case. */
 export type ClassKey = number | string;

@@ -3,8 +3,8 @@ import { hasManyClasses, lossOf } from '@colonnade/protocol/losses';
 import { placeOf, type Table } from '../table/table.ts';
 import { gather } from '../table/take.ts';
 import { quote, quoteSome } from '../wording.ts';
+import type { LabelCoding } from './classes.ts';
 import { type ClassKey, keyOf, labelCells, labelOf, spellingOf, truthOf } from './classes.ts';
-import type { LabelCoding } from './coding.ts';
 
 /** The given rows' labels, as numerics' `Targets` holds them. */
 export function codeLabels({ loss, classes }: LabelCoding, table: Table, rows: Int32Array): Float64Array {

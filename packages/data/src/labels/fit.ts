@@ -4,8 +4,8 @@ import { DEFAULT_LOSS, hasManyClasses, type LossName, lossOf } from '@colonnade/
 import { MAX_CLASSES } from '../read/limits.ts';
 import type { Column, Table } from '../table/table.ts';
 import { quote, quoteSome } from '../wording.ts';
+import type { LabelCoding } from './classes.ts';
 import { classesOf, keyOf, labelCells, labelOf, truthOf } from './classes.ts';
-import type { LabelCoding } from './coding.ts';
 
 type Classes = ReturnType<typeof classesOf>;
 

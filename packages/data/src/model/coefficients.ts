@@ -1,17 +1,8 @@
+import type { Coefficient } from '@colonnade/protocol/api';
 import { hasManyClasses } from '@colonnade/protocol/losses';
 import { featureNames, widthOf } from '../encoding/encoding.ts';
 import { csvChunks } from './csv.ts';
 import type { Model } from './model.ts';
-
-export interface Coefficient {
-  feature: string;
-  /** Among many classes: the class, or its number from 1 at a party that does not know the label. */
-  class?: string;
-  /** The weight of the encoded feature. */
-  standardized: number;
-  /** The change in score for one unit of the column, or for one day of a date. */
-  original: number;
-}
 
 /**
  * For each output: the intercept, then each feature. In original units the intercept also undoes the centring, so a

@@ -3,7 +3,7 @@ import { ColonnadeError } from '@colonnade/protocol/errors';
 import { hasManyClasses, lossOf } from '@colonnade/protocol/losses';
 import * as z from 'zod';
 import { Encoding, featureCount } from '../encoding/encoding.ts';
-import { LabelCoding, ModelLoss } from '../labels/coding.ts';
+import { LabelCoding, ModelLoss } from '../labels/classes.ts';
 
 const FORMAT = 'colonnade-model';
 const VERSION = 1;

@@ -2,7 +2,7 @@ import type { TableDescription } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { featureCount, widthOf } from '../encoding/encoding.ts';
 import { fitEncoding } from '../encoding/fit.ts';
-import type { LabelCoding } from '../labels/coding.ts';
+import type { LabelCoding } from '../labels/classes.ts';
 import { fitLabels } from '../labels/fit.ts';
 import { dateText } from '../read/cells/dates.ts';
 import { allRows, type Column, GAP, labelColumns, type Table } from './table.ts';

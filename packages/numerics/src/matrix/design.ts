@@ -1,5 +1,7 @@
 import { type Heap, slice, type Vector } from '../heap.ts';
+import { DenseMatrix } from './dense.ts';
 import type { Matrix } from './matrix.ts';
+import { SparseMatrix } from './sparse.ts';
 
 /** A matrix applied to one weight vector for each output. Weights and scores both hold output 0, then 1, and so on. */
 export class Design {
@@ -30,4 +32,8 @@ export class Design {
     const length = vector.length / this.outputs;
     return this.outputs === 1 ? vector : slice(vector, output * length, length);
   }
+}
+
+export function openMatrix(heap: Heap, storage: Matrix['storage']): Matrix {
+  return storage.kind === 'dense' ? new DenseMatrix(heap, storage) : new SparseMatrix(heap, storage);
 }

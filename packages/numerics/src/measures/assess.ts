@@ -1,7 +1,6 @@
 import { accuracyOf, confusionOf, meanRetrievalOf, retrievalOf } from './confusion.ts';
-import { type CalibrationRow, calibrationOf, type LiftRow, liftOf, type RocPoint, rocOf } from './curves.ts';
+import { calibrationOf, liftOf, type RocPoint, rank, rocOf } from './curves.ts';
 import { bestClass, logPartition } from './links.ts';
-import { rank } from './ranking.ts';
 import { type Sample, weightedMean } from './sample.ts';
 
 interface Assessment {
@@ -9,8 +8,8 @@ interface Assessment {
   measures: Record<string, number>;
   confusion?: number[][];
   roc?: RocPoint[];
-  lift?: LiftRow[];
-  calibration?: CalibrationRow[];
+  lift?: ReturnType<typeof liftOf>;
+  calibration?: ReturnType<typeof calibrationOf>;
 }
 
 /** What a score estimates, and one row's deviance. */

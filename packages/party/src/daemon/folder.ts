@@ -2,33 +2,12 @@ import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { type Card, Identity, readCard } from '@colonnade/privacy';
 import { ColonnadeError } from '@colonnade/protocol';
-import { Invitation } from '@colonnade/protocol/api';
+import { CoordinatorUrl, Invitation } from '@colonnade/protocol/api';
 import { makeCertificate } from '@colonnade/service/certificate';
-import {
-  COMMAND_LINE,
-  createDatabase,
-  createFolder,
-  type Database,
-  JobTable,
-  type Overrides,
-  openDatabase,
-  PUBLIC,
-  readConfig,
-  readConfigFile,
-  readDocument,
-  readJson,
-  readText,
-  SECRET,
-  TLS_FILES,
-  Tokens,
-  writeAdminToken,
-  writeConfig,
-  writeDurably,
-  writeTls,
-} from '@colonnade/service/folder';
+import * as store from '@colonnade/service/folder';
 import { pinned } from '@colonnade/service/pin';
+import type * as z from 'zod';
 import type { Dialling } from '../runtime/connection.ts';
-import { PartyConfig } from './config.ts';
 import { Audit } from './records/audit.ts';
 import { Checkpoints } from './records/checkpoints.ts';
 import { Datasets } from './records/datasets.ts';
@@ -38,6 +17,17 @@ import { Models } from './records/models.ts';
 import { Partners } from './records/partners.ts';
 import { StandingPolicy } from './records/standing-policy.ts';
 import { Usage } from './records/usage.ts';
+
+export const PartyConfig = store.ServiceConfig.extend({
+  listen: store.address.default('127.0.0.1:7401'),
+  coordinator: CoordinatorUrl,
+  maxRunningJobs: store.count(2),
+  maxSessions: store.count(16),
+  maxUploadBytes: store.count(4 * 2 ** 30),
+  scoringWaitSeconds: store.seconds(120, 0.01),
+  sessionIdleSeconds: store.seconds(600),
+});
+export type PartyConfig = z.infer<typeof PartyConfig>;
 
 const FILES = {
   identity: 'identity.json',
@@ -49,14 +39,14 @@ const FILES = {
 
 /** A party's folder. Commands and the running service may have it open at once. */
 export class PartyFolder {
-  readonly database: Database;
+  readonly database: store.Database;
   readonly config: PartyConfig;
   readonly card: Card;
   readonly audit: Audit;
-  readonly tokens: Tokens;
+  readonly tokens: store.Tokens;
   readonly partners: Partners;
   readonly datasets: Datasets;
-  readonly jobs: JobTable<JobRecord>;
+  readonly jobs: store.JobTable<JobRecord>;
   readonly checkpoints: Checkpoints;
   readonly models: Models;
   readonly policy: StandingPolicy;
@@ -67,32 +57,37 @@ export class PartyFolder {
     checkUsable(invitation);
     const identity = Identity.generate();
     const tls = hosts && (await makeCertificate(hosts));
-    createFolder(path);
+    store.createFolder(path);
     mkdirSync(join(path, FILES.datasets), { mode: 0o700 });
-    writeDurably(join(path, FILES.identity), identity, SECRET);
-    writeDurably(join(path, FILES.card), identity.card(invitation.party), PUBLIC);
-    if (tls) writeTls(path, tls);
-    storeInvitation(path, invitation, { listen: PartyConfig.shape.listen.parse(undefined), ...(tls && TLS_FILES) });
-    createDatabase(path, 'party', MIGRATIONS);
+    store.writeDurably(join(path, FILES.identity), identity, store.SECRET);
+    store.writeDurably(join(path, FILES.card), identity.card(invitation.party), store.PUBLIC);
+    if (tls) store.writeTls(path, tls);
+    storeInvitation(path, invitation, {
+      listen: PartyConfig.shape.listen.parse(undefined),
+      ...(tls && store.TLS_FILES),
+    });
+    store.createDatabase(path, 'party', MIGRATIONS);
     const folder = new PartyFolder(path);
-    writeAdminToken(path, folder.tokens);
+    store.writeAdminToken(path, folder.tokens);
     return folder;
   }
 
   constructor(
     readonly path: string,
-    settings?: Overrides,
+    settings?: store.Overrides,
   ) {
-    const database = openDatabase(path, 'party', MIGRATIONS);
+    const database = store.openDatabase(path, 'party', MIGRATIONS);
     const audit = new Audit(database);
     this.database = database;
     this.audit = audit;
-    this.config = readConfig(PartyConfig, path, settings);
-    this.card = readCard(readJson(join(path, FILES.card)));
-    this.tokens = new Tokens(database, (actor, action, { name, role }) => audit.record(actor, action, name, { role }));
+    this.config = store.readConfig(PartyConfig, path, settings);
+    this.card = readCard(store.readJson(join(path, FILES.card)));
+    this.tokens = new store.Tokens(database, (actor, action, { name, role }) =>
+      audit.record(actor, action, name, { role }),
+    );
     this.partners = new Partners(database, audit, this.card);
     this.datasets = new Datasets(database, audit, resolve(path, FILES.datasets), this.config.maxUploadBytes);
-    this.jobs = new JobTable(database);
+    this.jobs = new store.JobTable(database);
     this.checkpoints = new Checkpoints(database);
     this.models = new Models(database, audit);
     this.policy = new StandingPolicy(database, audit, this.models, this.partners);
@@ -103,9 +98,9 @@ export class PartyFolder {
     const invitation = join(this.path, FILES.invitation);
     return {
       url: this.config.coordinator,
-      certificate: readText(join(this.path, FILES.certificate)),
+      certificate: store.readText(join(this.path, FILES.certificate)),
       name: this.card.name,
-      identity: Identity.fromJSON(readJson(join(this.path, FILES.identity))),
+      identity: Identity.fromJSON(store.readJson(join(this.path, FILES.identity))),
       invitation: existsSync(invitation) ? readInvitation(invitation).secret : undefined,
       capacity: this.config.maxRunningJobs,
     };
@@ -117,8 +112,8 @@ export class PartyFolder {
     if (invitation.party !== this.card.name) {
       throw new ColonnadeError('BAD_SERVICE_FILE', `The invitation is for ${invitation.party}, not ${this.card.name}.`);
     }
-    storeInvitation(this.path, invitation, readConfigFile(this.path));
-    this.audit.record(COMMAND_LINE, 'coordinator.changed', invitation.url);
+    storeInvitation(this.path, invitation, store.readConfigFile(this.path));
+    this.audit.record(store.COMMAND_LINE, 'coordinator.changed', invitation.url);
   }
 
   /** Removes the invitation with this secret, once it has been used. A newer one stays. */
@@ -134,7 +129,7 @@ export class PartyFolder {
   }
 }
 
-export const readInvitation = (path: string): Invitation => readDocument(path, Invitation, 'invitation');
+export const readInvitation = (path: string): Invitation => store.readDocument(path, Invitation, 'invitation');
 
 function checkUsable({ certificate, expiresAt }: Invitation): void {
   pinned(certificate);
@@ -144,8 +139,8 @@ function checkUsable({ certificate, expiresAt }: Invitation): void {
   });
 }
 
-function storeInvitation(path: string, invitation: Invitation, settings: Overrides): void {
-  writeDurably(join(path, FILES.invitation), invitation, SECRET);
-  writeDurably(join(path, FILES.certificate), invitation.certificate, PUBLIC);
-  writeConfig(path, { ...settings, coordinator: invitation.url });
+function storeInvitation(path: string, invitation: Invitation, settings: store.Overrides): void {
+  store.writeDurably(join(path, FILES.invitation), invitation, store.SECRET);
+  store.writeDurably(join(path, FILES.certificate), invitation.certificate, store.PUBLIC);
+  store.writeConfig(path, { ...settings, coordinator: invitation.url });
 }

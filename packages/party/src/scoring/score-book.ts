@@ -3,7 +3,7 @@ import type { Model } from '@colonnade/data';
 import { WorkerPool } from '@colonnade/numerics';
 import { VOIDABLE_LIMIT } from '@colonnade/privacy';
 import type { Dataset } from '../job/dataset.ts';
-import type { partialScores } from './partial-scores.ts';
+import type { partialScores } from './partial-scores.entry.ts';
 
 /** The index is built this many IDs at a time, so that the party's heartbeats go on. */
 const IDS_PER_TURN = 50_000;

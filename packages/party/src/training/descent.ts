@@ -4,11 +4,10 @@ import type { LocalSolver } from './algorithms/algorithm.ts';
 import type { BlockState } from './block-state.ts';
 import type { Clock } from './clock.ts';
 import { type Exchange, ofLength } from './exchange.ts';
-import type { Decision, LabelHolder, Point } from './label-holder.ts';
+import type { Decision, LabelHolder, Point, Settings } from './label-holder.ts';
 import { packReport, type Report, unpackReport } from './report.ts';
 import { PenaltyModeller } from './search/penalty-model.ts';
 import { Span } from './search/span.ts';
-import type { Settings } from './settings.ts';
 
 /** A penalty too large to sum is sent as this, which rules its candidate out just as well. */
 const VAST_PENALTY = 2 ** 70;
@@ -30,7 +29,6 @@ export interface DescentParts {
 export class Descent {
   /** At the label holder: the rounds and bytes of all parties, as of the last sum. */
   traffic = { rounds: 0, bytes: 0 };
-  readonly #parts: DescentParts;
   readonly #span: Span;
   readonly #modeller: PenaltyModeller;
   readonly #scratch: Vector;
@@ -39,9 +37,8 @@ export class Descent {
   #fixedPointScale = 1;
   #news: Message<'training.start'> = {};
 
-  constructor(parts: DescentParts) {
+  constructor(private readonly parts: DescentParts) {
     const { heap, size, matrix, outputs } = parts.state.design;
-    this.#parts = parts;
     this.#span = new Span(heap, size, Math.max(1, parts.settings.searchMemory));
     this.#modeller = new PenaltyModeller(parts.state);
     this.#scratch = heap.vector(size);
@@ -50,18 +47,18 @@ export class Descent {
 
   async start(): Promise<void> {
     await this.settle();
-    this.#hear(await this.#parts.exchange.announce('training.start', this.#newsToShare()));
+    this.#hear(await this.parts.exchange.announce('training.start', this.#newsToShare()));
   }
 
   /** Gives the label holder the scores and objective of the weights themselves, free of the rounding that steps gather. */
   async settle(): Promise<boolean> {
-    const { state, holder } = this.#parts;
+    const { state, holder } = this.parts;
     const total = await this.#report(state.weights, 1, state.weights, new Float64Array());
     return total && holder ? holder.settle(total) : true;
   }
 
   async runEpoch(epoch: number): Promise<Decision['verdict']> {
-    const { state, solver, settings, holder, exchange } = this.#parts;
+    const { state, solver, settings, holder, exchange } = this.parts;
     const { weights, design } = state;
     const span = this.#span;
     await state.moveTo(this.#news);
@@ -92,7 +89,7 @@ export class Descent {
     point: Vector,
     model: Float64Array,
   ): Promise<Report | undefined> {
-    const { state, exchange, clock } = this.#parts;
+    const { state, exchange, clock } = this.parts;
     const { bound, decrement, design } = state;
     const scores = this.#scores;
     design.times(vector, scores);
@@ -109,7 +106,7 @@ export class Descent {
 
   /** Fills in the exact penalty of each of the label holder's candidates. */
   async #pricePenalties(candidates: Point[] | undefined): Promise<void> {
-    const { state, exchange } = this.#parts;
+    const { state, exchange } = this.parts;
     const asked = candidates && { coefficients: Float64Array.from(candidates.flatMap((p) => [...p.coefficients])) };
     const { coefficients } = await exchange.announce('training.candidates', asked);
     const steps = this.#span.vectors.length;
@@ -125,13 +122,13 @@ export class Descent {
 
   /** At the label holder: what the others may know of the new point. */
   #newsToShare(): Message<'training.start'> | undefined {
-    const { holder, state } = this.#parts;
+    const { holder, state } = this.parts;
     if (!holder) return undefined;
     return state.labels.sharesScores ? { scores: holder.scores } : { curvature: state.coarseCurvature(holder.scores) };
   }
 
   #hear(news: Message<'training.start'>): void {
-    const { holder } = this.#parts;
+    const { holder } = this.parts;
     this.#news = holder ? { scores: holder.scores } : news;
   }
 }

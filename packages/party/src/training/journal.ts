@@ -10,20 +10,19 @@ type Standing = Pick<HistoryPoint, 'objective' | 'rounds' | 'bytes'>;
 /** Keeps the history across attempts, and tells the job of progress and checkpoints. */
 export class Journal {
   readonly history: HistoryPoint[];
-  readonly #listeners: Listeners;
-  readonly #clock: Clock;
   readonly #before: Pick<HistoryPoint, 'seconds' | 'rounds' | 'bytes'>;
 
-  constructor(listeners: Listeners, clock: Clock) {
+  constructor(
+    private readonly listeners: Listeners,
+    private readonly clock: Clock,
+  ) {
     this.history = [...(listeners.resume?.history ?? [])];
-    this.#listeners = listeners;
-    this.#clock = clock;
     this.#before = this.history.at(-1) ?? { seconds: 0, rounds: 0, bytes: 0 };
     clock.updates = listeners.resume?.updates ?? 0;
   }
 
   record(epoch: number, standing: Standing | undefined): HistoryPoint | undefined {
-    const { seconds, updates, busy } = this.#clock;
+    const { seconds, updates, busy } = this.clock;
     const point = standing && {
       epoch,
       seconds: this.#before.seconds + seconds,
@@ -32,12 +31,12 @@ export class Journal {
       bytes: this.#before.bytes + standing.bytes,
     };
     if (point) this.history.push(point);
-    this.#listeners.onProgress?.({ epoch, updates, busy, point });
+    this.listeners.onProgress?.({ epoch, updates, busy, point });
     return point;
   }
 
   checkpoint(epoch: number, weights: Float64Array): void {
-    const { updates } = this.#clock;
-    this.#listeners.onCheckpoint?.({ epoch, weights: Float64Array.from(weights), updates, history: [...this.history] });
+    const { updates } = this.clock;
+    this.listeners.onCheckpoint?.({ epoch, weights: Float64Array.from(weights), updates, history: [...this.history] });
   }
 }

@@ -8,11 +8,10 @@ import { Clock } from './clock.ts';
 import { Descent, type DescentParts } from './descent.ts';
 import { Exchange } from './exchange.ts';
 import { Journal } from './journal.ts';
-import { LabelHolder } from './label-holder.ts';
+import { LabelHolder, type Settings, settingsFor } from './label-holder.ts';
 import { LABEL_ACCESS } from './labels/modes.ts';
 import { type LabelScale, scaleLabels } from './labels/scale.ts';
 import { Pace, paced } from './pace.ts';
-import { type Settings, settingsFor } from './settings.ts';
 import type { Trained, Training } from './training.ts';
 
 /** Trains this party's block. Every party of the job calls it at the same point. */

@@ -54,14 +54,6 @@ export interface Trained {
   epochs: number;
   updates: number;
   busy: number;
-  /** At the label holder only. */
-  joint?: {
-    objective: number;
-    /** Every training row's score for output 0, then for output 1, and so on. */
-    scores: Float64Array;
-    history: HistoryPoint[];
-    seconds: number;
-    rounds: number;
-    bytes: number;
-  };
+  /** At the label holder only. `scores` has every training row's for output 0, then for output 1, and so on. */
+  joint?: HistoryPoint & { scores: Float64Array; history: HistoryPoint[] };
 }

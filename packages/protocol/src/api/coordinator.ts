@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { Job, JobId, JobState, Time } from '../control/job.ts';
 import { Name, ServedSpec } from '../job-spec.ts';
 import { ByName, COMMON_ROUTES } from './common.ts';
-import { next, PageQuery, type Route } from './route.ts';
+import { next, PageQuery, type Route, route } from './route.ts';
 
 export const CoordinatorUrl = z
   .url({ protocol: /^https$/, error: 'must be an https URL', abort: true })
@@ -50,70 +50,50 @@ export const ById = z.object({ id: JobId });
 
 export const COORDINATOR_ROUTES = {
   ...COMMON_ROUTES,
-  listParties: {
-    method: 'GET',
-    path: '/v1/parties',
-    role: 'read',
-    summary: 'List the parties, and whether each is connected',
+  listParties: route('GET /v1/parties', 'read', 'List the parties, and whether each is connected', {
     response: z.object({ parties: z.array(Party) }),
-  },
-  invite: {
-    method: 'POST',
-    path: '/v1/invitations',
-    role: 'admin',
-    summary: 'Invite a party',
+  }),
+  invite: route('POST /v1/invitations', 'admin', 'Invite a party', {
     body: InvitationRequest,
     status: 201,
     response: Invitation,
-  },
-  revokeParty: {
-    method: 'DELETE',
-    path: '/v1/parties/:name',
-    role: 'admin',
-    summary: 'Revoke a party, which ends its connection and fails its open jobs',
-    params: ByName,
-  },
-  submitJob: {
-    method: 'POST',
-    path: '/v1/jobs',
-    role: 'submit',
-    summary: 'Submit a job. The same Idempotency-Key from the same token answers with the same job',
-    headers: z.looseObject({ 'idempotency-key': z.string().min(1).max(255).optional() }),
-    body: ServedSpec,
-    status: 201,
-    response: Job,
-  },
-  listJobs: {
-    method: 'GET',
-    path: '/v1/jobs',
-    role: 'read',
-    summary: 'List the jobs, newest first',
+  }),
+  revokeParty: route(
+    'DELETE /v1/parties/:name',
+    'admin',
+    'Revoke a party, which ends its connection and fails its open jobs',
+    { params: ByName },
+  ),
+  submitJob: route(
+    'POST /v1/jobs',
+    'submit',
+    'Submit a job. The same Idempotency-Key from the same token answers with the same job',
+    {
+      headers: z.looseObject({ 'idempotency-key': z.string().min(1).max(255).optional() }),
+      body: ServedSpec,
+      status: 201,
+      response: Job,
+    },
+  ),
+  listJobs: route('GET /v1/jobs', 'read', 'List the jobs, newest first', {
     query: JobQuery,
     response: z.object({ jobs: z.array(JobListing), next }),
-  },
-  getJob: { method: 'GET', path: '/v1/jobs/:id', role: 'read', summary: 'Show a job', params: ById, response: Job },
-  watchJob: {
-    method: 'GET',
-    path: '/v1/jobs/:id/events',
-    role: 'read',
-    summary: 'Follow a job until it ends. Each server-sent event is named `job` and holds the whole job',
-    params: ById,
-    produces: 'text/event-stream',
-  },
-  cancelJob: {
-    method: 'POST',
-    path: '/v1/jobs/:id/cancel',
-    role: 'submit',
-    summary: 'Cancel a job. One that has ended is left as it is',
+  }),
+  getJob: route('GET /v1/jobs/:id', 'read', 'Show a job', { params: ById, response: Job }),
+  watchJob: route(
+    'GET /v1/jobs/:id/events',
+    'read',
+    'Follow a job until it ends. Each server-sent event is named `job` and holds the whole job',
+    { params: ById, produces: 'text/event-stream' },
+  ),
+  cancelJob: route('POST /v1/jobs/:id/cancel', 'submit', 'Cancel a job. One that has ended is left as it is', {
     params: ById,
     response: Job,
-  },
-  resumeJob: {
-    method: 'POST',
-    path: '/v1/jobs/:id/resume',
-    role: 'submit',
-    summary: 'Go on with a failed or cancelled job, or give an interrupted one a new wait',
-    params: ById,
-    response: Job,
-  },
+  }),
+  resumeJob: route(
+    'POST /v1/jobs/:id/resume',
+    'submit',
+    'Go on with a failed or cancelled job, or give an interrupted one a new wait',
+    { params: ById, response: Job },
+  ),
 } as const satisfies Record<string, Route>;

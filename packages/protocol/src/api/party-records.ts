@@ -2,10 +2,9 @@ import * as z from 'zod';
 import { Explanation } from '../control/cause.ts';
 import { Activity, Approval, Job, JobId, Time } from '../control/job.ts';
 import { Disclosure } from '../disclosure.ts';
-import { Evaluations } from '../evaluation.ts';
 import { InputOptions } from '../input-options.ts';
 import { FederatedLoss, JobSpec, LabelMode, Name } from '../job-spec.ts';
-import { HistoryPoint, Summary } from '../summary.ts';
+import { Evaluations, HistoryPoint, Summary } from '../summary.ts';
 import { TableDescription } from '../table-description.ts';
 import { Grant } from './consent.ts';
 
@@ -100,9 +99,9 @@ export type PartyModel = z.infer<typeof PartyModel>;
 /** A row of coefficients.csv. */
 export const Coefficient = z.object({
   feature: z.string(),
-  class: z.string().optional(),
-  standardized: z.number(),
-  original: z.number(),
+  class: z.string().optional().describe('Of many; its number from 1 at a party that does not know the label'),
+  standardized: z.number().describe('The weight of the encoded feature'),
+  original: z.number().describe('The change in score for one unit of the column, or for one day of a date'),
 });
 export type Coefficient = z.infer<typeof Coefficient>;
 

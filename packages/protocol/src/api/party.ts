@@ -6,18 +6,8 @@ import { Prediction } from '../prediction.ts';
 import { ByName, COMMON_ROUTES } from './common.ts';
 import { Conditions, Policy } from './consent.ts';
 import { ById, JobQuery } from './coordinator.ts';
-import {
-  AuditEntry,
-  Coefficient,
-  Dataset,
-  ModelListing,
-  Partner,
-  PartyCard,
-  PartyJob,
-  PartyModel,
-  PartyStatus,
-} from './party-records.ts';
-import { next, PageQuery, type Route } from './route.ts';
+import * as records from './party-records.ts';
+import { next, PageQuery, type Route, route } from './route.ts';
 
 /** One value is split at its commas. A repeated parameter is not, so a name may hold one. */
 const list = z
@@ -40,99 +30,53 @@ export type ScoredId = z.infer<typeof ScoredId>;
 
 export const PARTY_ROUTES = {
   ...COMMON_ROUTES,
-  status: {
-    method: 'GET',
-    path: '/v1/status',
-    role: 'read',
-    summary: "The party's name, its card and its connection",
-    response: PartyStatus,
-  },
-  listPartners: {
-    method: 'GET',
-    path: '/v1/partners',
-    role: 'read',
-    summary: 'List the trusted partners',
-    response: z.object({ partners: z.array(Partner) }),
-  },
-  trust: {
-    method: 'POST',
-    path: '/v1/partners',
-    role: 'admin',
-    summary: "Trust a partner's card",
-    body: PartyCard,
+  status: route('GET /v1/status', 'read', "The party's name, its card and its connection", {
+    response: records.PartyStatus,
+  }),
+  listPartners: route('GET /v1/partners', 'read', 'List the trusted partners', {
+    response: z.object({ partners: z.array(records.Partner) }),
+  }),
+  trust: route('POST /v1/partners', 'admin', "Trust a partner's card", {
+    body: records.PartyCard,
     status: 201,
-    response: Partner,
-  },
-  distrust: {
-    method: 'DELETE',
-    path: '/v1/partners/:name',
-    role: 'admin',
-    summary: 'Stop trusting a partner, which ends the jobs and the scoring with it',
+    response: records.Partner,
+  }),
+  distrust: route(
+    'DELETE /v1/partners/:name',
+    'admin',
+    'Stop trusting a partner, which ends the jobs and the scoring with it',
+    { params: ByName },
+  ),
+  getPolicy: route('GET /v1/policy', 'read', 'Show the standing policy', { response: Policy }),
+  setPolicy: route('PUT /v1/policy', 'admin', 'Replace the standing policy', { body: Policy, response: Policy }),
+  listDatasets: route('GET /v1/datasets', 'read', 'List the datasets', {
+    response: z.object({ datasets: z.array(records.Dataset) }),
+  }),
+  putDataset: route(
+    'PUT /v1/datasets/:name',
+    'submit',
+    'Upload a dataset, or replace it. The body is the file itself',
+    { params: ByName, query: UploadQuery, upload: true, status: 201, response: records.Dataset },
+  ),
+  getDataset: route('GET /v1/datasets/:name', 'read', 'Show how a dataset is read', {
     params: ByName,
-  },
-  getPolicy: { method: 'GET', path: '/v1/policy', role: 'read', summary: 'Show the standing policy', response: Policy },
-  setPolicy: {
-    method: 'PUT',
-    path: '/v1/policy',
-    role: 'admin',
-    summary: 'Replace the standing policy',
-    body: Policy,
-    response: Policy,
-  },
-  listDatasets: {
-    method: 'GET',
-    path: '/v1/datasets',
-    role: 'read',
-    summary: 'List the datasets',
-    response: z.object({ datasets: z.array(Dataset) }),
-  },
-  putDataset: {
-    method: 'PUT',
-    path: '/v1/datasets/:name',
-    role: 'submit',
-    summary: 'Upload a dataset, or replace it. The body is the file itself',
-    params: ByName,
-    query: UploadQuery,
-    upload: true,
-    status: 201,
-    response: Dataset,
-  },
-  getDataset: {
-    method: 'GET',
-    path: '/v1/datasets/:name',
-    role: 'read',
-    summary: 'Show how a dataset is read',
-    params: ByName,
-    response: Dataset,
-  },
-  deleteDataset: {
-    method: 'DELETE',
-    path: '/v1/datasets/:name',
-    role: 'admin',
-    summary: 'Delete a dataset, which ends the jobs and the scoring that use it',
-    params: ByName,
-  },
-  listJobs: {
-    method: 'GET',
-    path: '/v1/jobs',
-    role: 'read',
-    summary: 'List the jobs offered to this party, newest first',
+    response: records.Dataset,
+  }),
+  deleteDataset: route(
+    'DELETE /v1/datasets/:name',
+    'admin',
+    'Delete a dataset, which ends the jobs and the scoring that use it',
+    { params: ByName },
+  ),
+  listJobs: route('GET /v1/jobs', 'read', 'List the jobs offered to this party, newest first', {
     query: JobQuery,
-    response: z.object({ jobs: z.array(PartyJob), next }),
-  },
-  getJob: {
-    method: 'GET',
-    path: '/v1/jobs/:id',
-    role: 'read',
-    summary: 'Show a job, with who would learn what',
+    response: z.object({ jobs: z.array(records.PartyJob), next }),
+  }),
+  getJob: route('GET /v1/jobs/:id', 'read', 'Show a job, with who would learn what', {
     params: ById,
-    response: PartyJob,
-  },
-  approveJob: {
-    method: 'POST',
-    path: '/v1/jobs/:id/approve',
-    role: 'admin',
-    summary: 'Approve a job',
+    response: records.PartyJob,
+  }),
+  approveJob: route('POST /v1/jobs/:id/approve', 'admin', 'Approve a job', {
     params: ById,
     query: z.strictObject({
       terms: z
@@ -141,84 +85,53 @@ export const PARTY_ROUTES = {
         .describe("The job's `terms` as they were shown. If they have changed, it is refused"),
     }),
     body: Conditions.nullish(),
-    response: PartyJob,
-  },
-  rejectJob: {
-    method: 'POST',
-    path: '/v1/jobs/:id/reject',
-    role: 'admin',
-    summary: 'Reject a job, or withdraw from one that has not succeeded',
+    response: records.PartyJob,
+  }),
+  rejectJob: route('POST /v1/jobs/:id/reject', 'admin', 'Reject a job, or withdraw from one that has not succeeded', {
     params: ById,
-    response: PartyJob,
-  },
-  listModels: {
-    method: 'GET',
-    path: '/v1/models',
-    role: 'read',
-    summary: 'List the models, newest first',
+    response: records.PartyJob,
+  }),
+  listModels: route('GET /v1/models', 'read', 'List the models, newest first', {
     query: PageQuery,
-    response: z.object({ models: z.array(ModelListing), next }),
-  },
-  getModel: {
-    method: 'GET',
-    path: '/v1/models/:id',
-    role: 'read',
-    summary: 'Show a model, without its weights',
+    response: z.object({ models: z.array(records.ModelListing), next }),
+  }),
+  getModel: route('GET /v1/models/:id', 'read', 'Show a model, without its weights', {
     params: ById,
-    response: PartyModel,
-  },
-  getCoefficients: {
-    method: 'GET',
-    path: '/v1/models/:id/coefficients',
-    role: 'admin',
-    summary: "This party's coefficients, as in coefficients.csv",
-    params: ById,
-    response: z.object({ coefficients: z.array(Coefficient) }),
-  },
-  getModelPart: {
-    method: 'GET',
-    path: '/v1/models/:id/part',
-    role: 'admin',
-    summary: "This party's model.json, as `colonnade predict` reads it",
+    response: records.PartyModel,
+  }),
+  getCoefficients: route(
+    'GET /v1/models/:id/coefficients',
+    'admin',
+    "This party's coefficients, as in coefficients.csv",
+    { params: ById, response: z.object({ coefficients: z.array(records.Coefficient) }) },
+  ),
+  getModelPart: route('GET /v1/models/:id/part', 'admin', "This party's model.json, as `colonnade predict` reads it", {
     params: ById,
     response: z.looseObject({}),
-  },
-  setQuota: {
-    method: 'PUT',
-    path: '/v1/models/:id/quota',
-    role: 'admin',
-    summary: "Change the label holder's quota of predictions",
+  }),
+  setQuota: route('PUT /v1/models/:id/quota', 'admin', "Change the label holder's quota of predictions", {
     params: ById,
     body: z.strictObject({ predictionsPerDay: Conditions.shape.predictionsPerDay.unwrap() }),
-    response: ModelListing,
-  },
-  deleteModel: {
-    method: 'DELETE',
-    path: '/v1/models/:id',
-    role: 'admin',
-    summary: "Delete this party's part of a model",
-    params: ById,
-  },
-  predict: {
-    method: 'POST',
-    path: '/v1/models/:id/predictions',
-    role: 'submit',
-    summary: 'Score IDs, at the label holder. An ID that some party lacks gets an error of its own',
-    params: ById,
-    body: z.strictObject({
-      ids: z
-        .array(z.union([z.string().max(1000), z.int()], 'must be text'))
-        .min(1)
-        .max(MAX_SCORED_IDS),
-    }),
-    response: z.object({ predictions: z.array(ScoredId) }),
-  },
-  audit: {
-    method: 'GET',
-    path: '/v1/audit',
-    role: 'read',
-    summary: 'Read the audit log, newest first',
+    response: records.ModelListing,
+  }),
+  deleteModel: route('DELETE /v1/models/:id', 'admin', "Delete this party's part of a model", { params: ById }),
+  predict: route(
+    'POST /v1/models/:id/predictions',
+    'submit',
+    'Score IDs, at the label holder. An ID that some party lacks gets an error of its own',
+    {
+      params: ById,
+      body: z.strictObject({
+        ids: z
+          .array(z.union([z.string().max(1000), z.int()], 'must be text'))
+          .min(1)
+          .max(MAX_SCORED_IDS),
+      }),
+      response: z.object({ predictions: z.array(ScoredId) }),
+    },
+  ),
+  audit: route('GET /v1/audit', 'read', 'Read the audit log, newest first', {
     query: PageQuery,
-    response: z.object({ entries: z.array(AuditEntry), next }),
-  },
+    response: z.object({ entries: z.array(records.AuditEntry), next }),
+  }),
 } as const satisfies Record<string, Route>;

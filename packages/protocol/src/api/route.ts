@@ -27,6 +27,18 @@ export interface Route {
   produces?: string;
 }
 
+type Shapes = Omit<Route, 'method' | 'path' | 'role' | 'summary'>;
+
+export function route<Method extends Route['method'], Path extends string, const Rest extends Shapes>(
+  line: `${Method} ${Path}`,
+  role: Route['role'],
+  summary: string,
+  shapes: Rest,
+): { method: Method; path: Path } & Pick<Route, 'role' | 'summary'> & Rest {
+  const [method, path] = line.split(' ') as [Method, Path];
+  return { method, path, role, summary, ...shapes };
+}
+
 export type ResponseOf<R extends Route> = R['response'] extends z.ZodType ? z.output<R['response']> : undefined;
 
 export function pathOf(route: Route, params: Record<string, string> = {}): string {

@@ -1,14 +1,11 @@
-import type { ErrorEntries } from './entry.ts';
-
-const badInput = (summary: string, remedy: string) => ({ exit: 2, summary, remedy }) as const;
+import { badInput, failure } from './entry.ts';
 
 export const dataErrors = {
   FILE_UNREADABLE: badInput('A file cannot be opened.', 'Check its path and its permissions.'),
-  FILE_UNWRITABLE: {
-    exit: 1,
-    summary: 'A file cannot be written.',
-    remedy: 'Check the path, its permissions and the free space on the disk.',
-  },
+  FILE_UNWRITABLE: failure(
+    'A file cannot be written.',
+    'Check the path, its permissions and the free space on the disk.',
+  ),
   FILE_DAMAGED: badInput('A file is damaged or cut short.', 'Export or copy it again.'),
   FORMAT_UNKNOWN: badInput(
     'A file is in no format that Colonnade reads.',
@@ -67,4 +64,4 @@ export const dataErrors = {
   ),
   MODEL_INVALID: badInput('A model file is damaged, or is not a model.', 'Use the folder that --out wrote.'),
   MODEL_TOO_NEW: badInput('A model was written by a newer version of Colonnade.', 'Upgrade Colonnade to use it.'),
-} satisfies ErrorEntries;
+};

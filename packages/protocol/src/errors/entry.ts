@@ -8,4 +8,15 @@ export interface ErrorEntry {
   remedy: string;
 }
 
-export type ErrorEntries = Record<string, ErrorEntry>;
+export const badInput = (summary: string, remedy: string, http?: number): ErrorEntry => ({
+  exit: 2,
+  http,
+  summary,
+  remedy,
+});
+export const failure = (summary: string, remedy: string, http?: number): ErrorEntry => ({
+  exit: 1,
+  http,
+  summary,
+  remedy,
+});

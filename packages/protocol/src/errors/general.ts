@@ -1,30 +1,19 @@
-import type { ErrorEntries } from './entry.ts';
+import { badInput, failure } from './entry.ts';
 
 export const generalErrors = {
-  BAD_OPTION: {
-    exit: 2,
-    summary: 'An option is missing, unknown or out of range.',
-    remedy: 'Correct the option; `colonnade help COMMAND` lists them.',
-  },
-  OUT_OF_MEMORY: {
-    exit: 1,
-    summary: 'The data and its working vectors need more than the 4 GiB that the kernels can address.',
-    remedy: 'Train on fewer rows or columns.',
-  },
-  DIVERGED: {
-    exit: 1,
-    summary: 'Training diverged.',
-    remedy: 'Leave out --step to use the default, or give a smaller one.',
-  },
-  BAD_TRAINING_MESSAGE: {
-    exit: 1,
-    summary: 'A party sent a training message that does not fit the job.',
-    remedy: 'Check that all parties run the same version of Colonnade.',
-  },
-  CANCELLED: { exit: 1, summary: 'The run was cancelled.', remedy: 'Start it again when you want its result.' },
-  INTERNAL: {
-    exit: 1,
-    summary: 'Colonnade met a fault of its own.',
-    remedy: 'Please report it, with the command that you ran.',
-  },
-} satisfies ErrorEntries;
+  BAD_OPTION: badInput(
+    'An option is missing, unknown or out of range.',
+    'Correct the option; `colonnade help COMMAND` lists them.',
+  ),
+  OUT_OF_MEMORY: failure(
+    'The data and its working vectors need more than the 4 GiB that the kernels can address.',
+    'Train on fewer rows or columns.',
+  ),
+  DIVERGED: failure('Training diverged.', 'Leave out --step to use the default, or give a smaller one.'),
+  BAD_TRAINING_MESSAGE: failure(
+    'A party sent a training message that does not fit the job.',
+    'Check that all parties run the same version of Colonnade.',
+  ),
+  CANCELLED: failure('The run was cancelled.', 'Start it again when you want its result.'),
+  INTERNAL: failure('Colonnade met a fault of its own.', 'Please report it, with the command that you ran.'),
+};

@@ -1,121 +1,69 @@
-import type { ErrorEntries } from './entry.ts';
+import { badInput, failure } from './entry.ts';
 
 export const serviceErrors = {
-  WRONG_CERTIFICATE: {
-    exit: 1,
-    http: 503,
-    summary: 'The server showed a certificate that is not the pinned one, or has expired.',
-    remedy: 'Check the address. If the operator replaced the certificate, get the new one from them and pin it.',
-  },
-  BAD_CONFIG: {
-    exit: 2,
-    summary: 'A setting of the service is unknown or out of range.',
-    remedy: 'Correct it; docs/deployment.md lists the settings.',
-  },
-  BAD_SERVICE_FILE: {
-    exit: 2,
-    summary: 'A file of the service, an invitation, a card or a policy is missing or damaged.',
-    remedy: 'Check the path, or restore the file from its source.',
-  },
-  NEWER_SERVICE_FILE: {
-    exit: 2,
-    summary: 'A newer release wrote this file.',
-    remedy: 'Upgrade Colonnade.',
-  },
-  FOLDER_NOT_EMPTY: {
-    exit: 2,
-    summary: 'The folder is not empty, and nothing in it was changed.',
-    remedy: 'Choose a new or empty folder.',
-  },
-  FOLDER_IN_USE: {
-    exit: 1,
-    summary: 'Another process is already serving this folder.',
-    remedy: 'Stop that one first.',
-  },
-  STORE_FAILED: {
-    exit: 1,
-    http: 503,
-    summary: 'The service could not read or write its folder.',
-    remedy: 'Check the free space on its disk, and that its user owns the folder.',
-  },
-  CANNOT_LISTEN: {
-    exit: 1,
-    summary: 'The service cannot listen on its address.',
-    remedy: 'Stop whatever uses the port, or give another --listen.',
-  },
-  TLS_REQUIRED: {
-    exit: 2,
-    summary: 'Plain HTTP is only allowed on loopback.',
-    remedy: 'Set tlsCert and tlsKey, or listen on 127.0.0.1.',
-  },
-  UNREACHABLE: {
-    exit: 1,
-    summary: 'The service did not answer.',
-    remedy: 'Check that it is running, and its URL.',
-  },
-  SHUTTING_DOWN: {
-    exit: 1,
-    http: 503,
-    summary: 'The service is shutting down.',
-    remedy: 'Send the request again once it is back.',
-  },
-  UNAUTHENTICATED: {
-    exit: 2,
-    http: 401,
-    summary: 'The API token is missing, wrong or revoked.',
-    remedy: "Send `Authorization: Bearer TOKEN`. The first token is in admin.token, in the service's folder.",
-  },
-  FORBIDDEN: {
-    exit: 2,
-    http: 403,
-    summary: "The token's role does not allow this.",
-    remedy: 'Ask an administrator for a token with that role.',
-  },
-  BAD_REQUEST: {
-    exit: 2,
-    summary: 'The request is malformed.',
-    remedy: 'Correct it; /docs describes every route.',
-  },
-  NO_SUCH_ROUTE: {
-    exit: 2,
-    http: 404,
-    summary: 'There is no such route.',
-    remedy: "Check the method and the path, and whether the route is the coordinator's or a party's; /docs lists them.",
-  },
-  WRONG_HOST: {
-    exit: 2,
-    http: 421,
-    summary: "A simulation's dashboard answers only under its own address.",
-    remedy: 'Open the link as it was printed. Through a tunnel, keep its port.',
-  },
-  BODY_TOO_LARGE: {
-    exit: 2,
-    http: 413,
-    summary: "The request's body is over the limit.",
-    remedy: 'Send less at a time, or raise the limit in the configuration.',
-  },
-  RATE_LIMITED: {
-    exit: 1,
-    http: 429,
-    summary: 'The caller has made too many requests.',
-    remedy: 'Wait for the seconds in Retry-After, or raise maxRequestsPerMinute.',
-  },
-  LIMIT_REACHED: {
-    exit: 1,
-    http: 429,
-    summary: 'The service holds as many of these as it may.',
-    remedy: 'End some, or raise the limit in the configuration.',
-  },
-  TOKEN_EXISTS: {
-    exit: 2,
-    http: 409,
-    summary: 'A token of that name exists.',
-    remedy: 'Choose another name, or revoke that token first.',
-  },
-  UNKNOWN_TOKEN: {
-    exit: 2,
-    http: 404,
-    summary: 'There is no token of that name.',
-    remedy: 'List the tokens to find its name.',
-  },
-} satisfies ErrorEntries;
+  WRONG_CERTIFICATE: failure(
+    'The server showed a certificate that is not the pinned one, or has expired.',
+    'Check the address. If the operator replaced the certificate, get the new one from them and pin it.',
+    503,
+  ),
+  BAD_CONFIG: badInput(
+    'A setting of the service is unknown or out of range.',
+    'Correct it; docs/deployment.md lists the settings.',
+  ),
+  BAD_SERVICE_FILE: badInput(
+    'A file of the service, an invitation, a card or a policy is missing or damaged.',
+    'Check the path, or restore the file from its source.',
+  ),
+  NEWER_SERVICE_FILE: badInput('A newer release wrote this file.', 'Upgrade Colonnade.'),
+  FOLDER_NOT_EMPTY: badInput(
+    'The folder is not empty, and nothing in it was changed.',
+    'Choose a new or empty folder.',
+  ),
+  FOLDER_IN_USE: failure('Another process is already serving this folder.', 'Stop that one first.'),
+  STORE_FAILED: failure(
+    'The service could not read or write its folder.',
+    'Check the free space on its disk, and that its user owns the folder.',
+    503,
+  ),
+  CANNOT_LISTEN: failure(
+    'The service cannot listen on its address.',
+    'Stop whatever uses the port, or give another --listen.',
+  ),
+  TLS_REQUIRED: badInput('Plain HTTP is only allowed on loopback.', 'Set tlsCert and tlsKey, or listen on 127.0.0.1.'),
+  UNREACHABLE: failure('The service did not answer.', 'Check that it is running, and its URL.'),
+  SHUTTING_DOWN: failure('The service is shutting down.', 'Send the request again once it is back.', 503),
+  UNAUTHENTICATED: badInput(
+    'The API token is missing, wrong or revoked.',
+    "Send `Authorization: Bearer TOKEN`. The first token is in admin.token, in the service's folder.",
+    401,
+  ),
+  FORBIDDEN: badInput("The token's role does not allow this.", 'Ask an administrator for a token with that role.', 403),
+  BAD_REQUEST: badInput('The request is malformed.', 'Correct it; /docs describes every route.'),
+  NO_SUCH_ROUTE: badInput(
+    'There is no such route.',
+    "Check the method and the path, and whether the route is the coordinator's or a party's; /docs lists them.",
+    404,
+  ),
+  WRONG_HOST: badInput(
+    "A simulation's dashboard answers only under its own address.",
+    'Open the link as it was printed. Through a tunnel, keep its port.',
+    421,
+  ),
+  BODY_TOO_LARGE: badInput(
+    "The request's body is over the limit.",
+    'Send less at a time, or raise the limit in the configuration.',
+    413,
+  ),
+  RATE_LIMITED: failure(
+    'The caller has made too many requests.',
+    'Wait for the seconds in Retry-After, or raise maxRequestsPerMinute.',
+    429,
+  ),
+  LIMIT_REACHED: failure(
+    'The service holds as many of these as it may.',
+    'End some, or raise the limit in the configuration.',
+    429,
+  ),
+  TOKEN_EXISTS: badInput('A token of that name exists.', 'Choose another name, or revoke that token first.', 409),
+  UNKNOWN_TOKEN: badInput('There is no token of that name.', 'List the tokens to find its name.', 404),
+};

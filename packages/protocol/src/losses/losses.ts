@@ -13,18 +13,21 @@ const anyNumber = {
 
 const noProbability = { labels: 'two classes', inverseLink: null, deviance: null } as const;
 
+const allKernelsOf = <Name extends string>(name: Name) =>
+  ({
+    evaluate: name,
+    conjugate: `${name}Conjugate`,
+    slope: `${name}Slope`,
+    implicitSlope: `${name}ImplicitSlope`,
+  }) as const;
+
 /** Every loss. An entry here and its kernels are all that one takes. */
 export const LOSSES = {
   // log(1 + e^(−yθ))
   logistic: {
     predicts: 'yes or no',
     labels: 'two classes',
-    kernels: {
-      evaluate: 'logistic',
-      conjugate: 'logisticConjugate',
-      slope: 'logisticSlope',
-      implicitSlope: 'logisticImplicitSlope',
-    },
+    kernels: allKernelsOf('logistic'),
     inverseLink: (score) => 1 / (1 + Math.exp(-score)),
     deviance: (score, y) => 2 * softplus(-y * score),
     baseline: (mean) => log(1 + mean) - log(1 - mean),
@@ -37,12 +40,7 @@ export const LOSSES = {
     ...anyNumber,
     classifies: true,
     quadratic: true,
-    kernels: {
-      evaluate: 'squared',
-      conjugate: 'squaredConjugate',
-      slope: 'squaredSlope',
-      implicitSlope: 'squaredImplicitSlope',
-    },
+    kernels: allKernelsOf('squared'),
     baseline: (mean) => mean,
     curvatureBound: 1,
     labelModes: ['shared', 'private', 'sealed'],
@@ -51,12 +49,7 @@ export const LOSSES = {
   'smoothed-hinge': {
     predicts: 'yes or no',
     ...noProbability,
-    kernels: {
-      evaluate: 'smoothedHinge',
-      conjugate: 'smoothedHingeConjugate',
-      slope: 'smoothedHingeSlope',
-      implicitSlope: 'smoothedHingeImplicitSlope',
-    },
+    kernels: allKernelsOf('smoothedHinge'),
     // The commoner class is in the quadratic part, and the rarer in the linear part.
     baseline: (mean) => (2 * mean) / (1 + Math.abs(mean)),
     curvatureBound: 1,

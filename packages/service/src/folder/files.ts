@@ -1,16 +1,4 @@
-import {
-  chmodSync,
-  closeSync,
-  existsSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import type * as z from 'zod';
@@ -22,10 +10,10 @@ export const PUBLIC = 0o644;
 export function createFolder(path: string): void {
   onDisk(path, () => {
     // A new volume comes with lost+found.
-    if (existsSync(path) && readdirSync(path).some((name) => name !== 'lost+found')) {
+    if (fs.existsSync(path) && fs.readdirSync(path).some((name) => name !== 'lost+found')) {
       throw new ColonnadeError('FOLDER_NOT_EMPTY', `${path} is not empty, and nothing in it was changed.`);
     }
-    if (mkdirSync(path, { recursive: true })) chmodSync(path, 0o700);
+    if (fs.mkdirSync(path, { recursive: true })) fs.chmodSync(path, 0o700);
   });
 }
 
@@ -33,25 +21,25 @@ export function createFolder(path: string): void {
 export function writeDurably(path: string, content: string | object, mode: number): void {
   const draft = `${path}.${process.pid}.part`;
   onDisk(path, () => {
-    rmSync(draft, { force: true });
-    writeFileSync(draft, typeof content === 'string' ? content : `${JSON.stringify(content, null, 2)}\n`, { mode });
+    fs.rmSync(draft, { force: true });
+    fs.writeFileSync(draft, typeof content === 'string' ? content : `${JSON.stringify(content, null, 2)}\n`, { mode });
     moveDurably(draft, path);
   });
 }
 
 export function moveDurably(from: string, to: string): void {
   flush(from, 'r+');
-  renameSync(from, to);
+  fs.renameSync(from, to);
   // Windows cannot open a folder, and needs no such step.
   if (process.platform !== 'win32') flush(dirname(to), 'r');
 }
 
 function flush(path: string, flags: string): void {
-  const file = openSync(path, flags);
+  const file = fs.openSync(path, flags);
   try {
-    fsyncSync(file);
+    fs.fsyncSync(file);
   } finally {
-    closeSync(file);
+    fs.closeSync(file);
   }
 }
 
@@ -68,7 +56,7 @@ export const storeFailure = (path: string, error: unknown): ColonnadeError =>
 
 export function readText(path: string): string {
   try {
-    return readFileSync(path, 'utf8');
+    return fs.readFileSync(path, 'utf8');
   } catch (error) {
     throw new ColonnadeError('BAD_SERVICE_FILE', `${path} cannot be read (${Object(error).code}).`);
   }

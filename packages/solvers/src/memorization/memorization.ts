@@ -3,7 +3,7 @@
 //   x: weights      ᾱ: means      α: each worker's slopes      γ: step      1/d_j: shares      ν: l2
 import { Random, slice, type Vector } from '@colonnade/numerics';
 import type { Point } from '../objective/objective.ts';
-import type { Settings } from '../settings.ts';
+import type { RunSettings } from '../settings.ts';
 import { PATIENCE, type Task } from '../solver.ts';
 import type { Memory } from './stepper.ts';
 import { type EpochStart, learnsInSteps } from './stepper.ts';
@@ -18,7 +18,7 @@ const ROUNDING = 1e-12;
 
 export const MEMORY_OPTIONS = ['step', 'memory', 'q'] as const;
 
-export const patienceOf = (_: unknown, { memory }: Settings): number =>
+export const patienceOf = (_: unknown, { memory }: RunSettings): number =>
   memory === 'none' ? PATIENCE.sublinear : PATIENCE.linear;
 
 /** Steps on mini-batches, with at most `limit` weights kept. */

@@ -1,5 +1,5 @@
 import { capitalised } from '@colonnade/protocol/figures';
-import { type JobOption, jobOptions, type NumberOption } from '@colonnade/protocol/job-options';
+import { type JobOption, jobOptions, type NumberOption, OPTION_GROUPS } from '@colonnade/protocol/job-options';
 import { checkbox, field, input, numberIn, select, textIn } from '../app/form.ts';
 import { type Attributes, h, type View } from '../markup/view.ts';
 import { folded } from '../parts/layout.ts';
@@ -31,17 +31,13 @@ function numberAttributes({ type, min, above, below, proposed, default: usual }:
 }
 
 export function settingsFields(): View {
+  const grouped = Object.values(OPTION_GROUPS).flatMap((group) => Object.entries<JobOption>(group));
   const fields = (wanted: (option: JobOption) => unknown) =>
-    jobOptions.filter(([, option]) => wanted(option)).map(fieldOf);
-  const more = ['model', 'federation', 'tuning'].map((group) =>
-    fields((option) => option.group === group && !option.hint && !isCheckbox(option)),
-  );
+    grouped.filter(([, option]) => wanted(option)).map(fieldOf);
+  const first = fields(({ hint }) => hint);
+  const more = fields((option) => !option.hint && !isCheckbox(option));
   return [
-    h(
-      'div',
-      { class: 'fields' },
-      fields(({ hint }) => hint),
-    ),
+    h('div', { class: 'fields' }, first),
     folded('More settings', h('div', { class: 'fields' }, more, fields(isCheckbox))),
   ];
 }

@@ -9,9 +9,9 @@ import type { Page } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
 import { heading, pill } from '../parts/layout.ts';
 import { table } from '../parts/table.ts';
-import { partyReview } from '../review/party-review.ts';
 import { renderReport } from '../review/report.ts';
 import type { Review } from '../review/review.ts';
+import { partyReview } from '../review/review.ts';
 import { reviewSections, subtitleOf } from '../review/sections.ts';
 
 export const modelsPage: Page<PartyAnswers> = (visit) => {

@@ -1,38 +1,24 @@
 import { Readable } from 'node:stream';
 import type { Model } from '@colonnade/data';
 import type { InputOptions } from '@colonnade/protocol';
-import {
-  type AuditEntry,
-  type Coefficient,
-  type Conditions,
-  type Dataset,
-  type ModelListing,
-  type Partner,
-  type PartyCard,
-  type PartyJob,
-  type PartyModel,
-  type PartyStatus,
-  type Policy,
-  type PolicyRule,
-  PARTY_ROUTES as ROUTES,
-  type ScoredId,
-} from '@colonnade/protocol/api';
+import type * as api from '@colonnade/protocol/api';
+import { PARTY_ROUTES as ROUTES } from '@colonnade/protocol/api';
 import { fileContent } from '../file-content.ts';
 import { type JobFilter, type PageOptions, ServiceClient } from './service-client.ts';
 
-type RuleRequest = Pick<PolicyRule, 'name' | 'partners' | 'datasets' | 'labels'> & Partial<PolicyRule>;
+type RuleRequest = Pick<api.PolicyRule, 'name' | 'partners' | 'datasets' | 'labels'> & Partial<api.PolicyRule>;
 
 /** A party's REST API, for its own organisation. */
 export class PartyClient extends ServiceClient {
-  status(): Promise<PartyStatus> {
+  status(): Promise<api.PartyStatus> {
     return this.transport.json(ROUTES.status);
   }
 
-  async listPartners(): Promise<Partner[]> {
+  async listPartners(): Promise<api.Partner[]> {
     return (await this.transport.json(ROUTES.listPartners)).partners;
   }
 
-  trust(card: PartyCard): Promise<Partner> {
+  trust(card: api.PartyCard): Promise<api.Partner> {
     return this.transport.json(ROUTES.trust, { body: card });
   }
 
@@ -40,15 +26,15 @@ export class PartyClient extends ServiceClient {
     return this.transport.json(ROUTES.distrust, { params: { name } });
   }
 
-  getPolicy(): Promise<Policy> {
+  getPolicy(): Promise<api.Policy> {
     return this.transport.json(ROUTES.getPolicy);
   }
 
-  setPolicy(policy: { rules: RuleRequest[] }): Promise<Policy> {
+  setPolicy(policy: { rules: RuleRequest[] }): Promise<api.Policy> {
     return this.transport.json(ROUTES.setPolicy, { body: policy });
   }
 
-  async listDatasets(): Promise<Dataset[]> {
+  async listDatasets(): Promise<api.Dataset[]> {
     return (await this.transport.json(ROUTES.listDatasets)).datasets;
   }
 
@@ -57,14 +43,14 @@ export class PartyClient extends ServiceClient {
     name: string,
     file: string | Uint8Array | AsyncIterable<Uint8Array>,
     options: InputOptions = {},
-  ): Promise<Dataset> {
+  ): Promise<api.Dataset> {
     const upload = Readable.from(
       typeof file === 'string' ? fileContent(file) : file instanceof Uint8Array ? [file] : file,
     );
     return this.transport.json(ROUTES.putDataset, { params: { name }, query: options, upload });
   }
 
-  getDataset(name: string): Promise<Dataset> {
+  getDataset(name: string): Promise<api.Dataset> {
     return this.transport.json(ROUTES.getDataset, { params: { name } });
   }
 
@@ -72,32 +58,36 @@ export class PartyClient extends ServiceClient {
     return this.transport.json(ROUTES.deleteDataset, { params: { name } });
   }
 
-  listJobs(filter: JobFilter = {}): Promise<{ jobs: PartyJob[]; next?: string }> {
+  listJobs(filter: JobFilter = {}): Promise<{ jobs: api.PartyJob[]; next?: string }> {
     return this.transport.json(ROUTES.listJobs, { query: filter });
   }
 
-  getJob(id: string): Promise<PartyJob> {
+  getJob(id: string): Promise<api.PartyJob> {
     return this.transport.json(ROUTES.getJob, { params: { id } });
   }
 
   /** With the `terms` of the job as it was shown, the approval is refused if they have changed since. */
-  approveJob(id: string, conditions?: Partial<Conditions>, { terms }: { terms?: string } = {}): Promise<PartyJob> {
+  approveJob(
+    id: string,
+    conditions?: Partial<api.Conditions>,
+    { terms }: { terms?: string } = {},
+  ): Promise<api.PartyJob> {
     return this.transport.json(ROUTES.approveJob, { params: { id }, query: { terms }, body: conditions });
   }
 
-  rejectJob(id: string): Promise<PartyJob> {
+  rejectJob(id: string): Promise<api.PartyJob> {
     return this.transport.json(ROUTES.rejectJob, { params: { id } });
   }
 
-  listModels(page: PageOptions = {}): Promise<{ models: ModelListing[]; next?: string }> {
+  listModels(page: PageOptions = {}): Promise<{ models: api.ModelListing[]; next?: string }> {
     return this.transport.json(ROUTES.listModels, { query: page });
   }
 
-  getModel(id: string): Promise<PartyModel> {
+  getModel(id: string): Promise<api.PartyModel> {
     return this.transport.json(ROUTES.getModel, { params: { id } });
   }
 
-  async getCoefficients(id: string): Promise<Coefficient[]> {
+  async getCoefficients(id: string): Promise<api.Coefficient[]> {
     return (await this.transport.json(ROUTES.getCoefficients, { params: { id } })).coefficients;
   }
 
@@ -106,7 +96,7 @@ export class PartyClient extends ServiceClient {
     return JSON.parse(await this.transport.text(ROUTES.getModelPart, { params: { id } }));
   }
 
-  setQuota(id: string, predictionsPerDay: number): Promise<ModelListing> {
+  setQuota(id: string, predictionsPerDay: number): Promise<api.ModelListing> {
     return this.transport.json(ROUTES.setQuota, { params: { id }, body: { predictionsPerDay } });
   }
 
@@ -115,11 +105,11 @@ export class PartyClient extends ServiceClient {
   }
 
   /** One entry for each ID, in order: a prediction, or an `error` where some party lacks the ID. */
-  async predict(model: string, ids: string[]): Promise<ScoredId[]> {
+  async predict(model: string, ids: string[]): Promise<api.ScoredId[]> {
     return (await this.transport.json(ROUTES.predict, { params: { id: model }, body: { ids } })).predictions;
   }
 
-  audit(page: PageOptions = {}): Promise<{ entries: AuditEntry[]; next?: string }> {
+  audit(page: PageOptions = {}): Promise<{ entries: api.AuditEntry[]; next?: string }> {
     return this.transport.json(ROUTES.audit, { query: page });
   }
 }

@@ -1,4 +1,4 @@
-import { COLUMN_ROLES, type ColumnRole } from '@colonnade/protocol/column-roles';
+import { type ColumnRole, rolesWith } from '@colonnade/protocol/column-roles';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { nameFinder } from '../../table/names.ts';
 import { quote, quoteSome } from '../../wording.ts';
@@ -51,7 +51,7 @@ function assign(slot: Slot, option: Role): void {
       `Column ${quote(slot.name)} is named by both --${slot.role} and --${option}.`,
     );
   }
-  if (option !== 'categorical' && option !== 'drop' && COLUMN_ROLES[option].numeric) slot.kind = 'number';
+  if (rolesWith('numeric').some((role) => role === option)) slot.kind = 'number';
 }
 
 /** Columns that the model does not use are not read, so nothing in them can stop a prediction. */

@@ -12,6 +12,7 @@ export class Checkpoints {
   keep(job: string, bytes: Uint8Array): void {
     const { database } = this;
     const latest = 'SELECT number FROM checkpoints WHERE job = ? ORDER BY number DESC LIMIT ?';
+    const ended = "SELECT id FROM jobs WHERE state IN ('failed', 'cancelled')";
     database.transaction(() => {
       database.run(
         'INSERT INTO checkpoints (job, storedAt, bytes) VALUES (?, ?, ?)',
@@ -20,7 +21,7 @@ export class Checkpoints {
         Buffer.from(bytes),
       );
       database.run(`DELETE FROM checkpoints WHERE job = ? AND number NOT IN (${latest})`, job, job, KEPT);
-      database.run('DELETE FROM checkpoints WHERE storedAt < ?', Date.now() - RETAINED_MS);
+      database.run(`DELETE FROM checkpoints WHERE storedAt < ? AND job IN (${ended})`, Date.now() - RETAINED_MS);
     });
   }
 

@@ -1,8 +1,7 @@
 import { Encoder, idsOf, type Model } from '@colonnade/data';
-import { alignRows } from '../../job/align.ts';
 import type { JobContext } from '../../job/context.ts';
 import { type Dataset, readRowsToScore } from '../../job/dataset.ts';
-import { sumScores } from '../../job/sum-scores.ts';
+import { alignRows, sumScores } from '../../job/joint.ts';
 import { confirmParts } from '../../scoring/parts.ts';
 
 export interface PredictInput {

@@ -2,7 +2,7 @@ import { type Block, evaluate, type Model, metricsOf, scoresOf } from '@colonnad
 import { elasticNet } from '@colonnade/numerics';
 import type { JobSpec, Summary } from '@colonnade/protocol';
 import type { JobContext } from '../../job/context.ts';
-import { sumScores } from '../../job/sum-scores.ts';
+import { sumScores } from '../../job/joint.ts';
 import type { Trained } from '../../training/training.ts';
 import type { Prepared } from './prepare.ts';
 import type { PartyResult } from './types.ts';

@@ -1,8 +1,8 @@
 import { type Block, bindTest, type Encoding, encodeBlock, type TestRows, takeRows } from '@colonnade/data';
 import { minSupportOf } from '@colonnade/protocol';
-import { alignRows } from '../../job/align.ts';
 import type { JobContext } from '../../job/context.ts';
 import { readDataset, readTestRows, requireIds } from '../../job/dataset.ts';
+import { alignRows } from '../../job/joint.ts';
 import { type Agreement, agree } from './agreement.ts';
 import { commonRows, holdOut, savedAlignment } from './rows.ts';
 import { agreeTask, type FederatedTask } from './task.ts';
@@ -47,12 +47,8 @@ export async function prepare(context: JobContext, input: TrainInput): Promise<P
   const task = await agreeTask(context, agreement, table, train, input.dataset.positive);
   link.flush();
   const isHolder = link.self === agreement.holder;
-  const options = {
-    ...spec,
-    intercept: spec.intercept && isHolder,
-    minSupport: minSupportOf(spec, agreement.labelMode),
-  };
-  const { encoding, block } = encodeBlock(table, train, task, options, warn);
+  const own = { intercept: spec.intercept && isHolder, minSupport: minSupportOf(spec, agreement.labelMode) };
+  const { encoding, block } = encodeBlock(table, train, task, { ...spec, ...own }, warn);
   const evaluated = testTable ?? (held && takeRows(table, held));
   const test = evaluated && bindTest(evaluated, encoding, isHolder ? task.own?.coding : undefined, warn, testRows);
   if (test && testTable) warn(...test.encoder.warnings);

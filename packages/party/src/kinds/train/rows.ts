@@ -1,7 +1,7 @@
 import { allRows, idHint, idsOf, splitRows, type Table } from '@colonnade/data';
 import { ColonnadeError, type JobSpec } from '@colonnade/protocol';
-import { alignRows } from '../../job/align.ts';
 import type { JobContext } from '../../job/context.ts';
+import { alignRows } from '../../job/joint.ts';
 import { digestOf, restore, type Saved, save } from '../../job/saved.ts';
 import type { Agreement } from './agreement.ts';
 import type { TrainInput } from './types.ts';

@@ -23,11 +23,7 @@ export async function runTraining(context: JobContext, input: TrainInput): Promi
   const checkpoints = input.checkpoints && new Checkpoints(context, agreement.mark, block, input.checkpoints);
   const own = { features, live: liveFeatures(encoding, features), checkpoints: checkpoints?.held ?? [] };
   const blocks = await exchange(link, 'job.block', own);
-  checkWidths(
-    context,
-    prepared,
-    blocks.map((other) => other.live),
-  );
+  checkWidths(context, prepared, blocks);
 
   context.report({ type: 'phase', phase: 'training' });
   const trained = await train({

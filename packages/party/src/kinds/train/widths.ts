@@ -9,7 +9,12 @@ export function liveFeatures(encoding: Encoding, features: number): number {
 }
 
 /** Every party checks every width, since it is the label holder who stands to lose by a wide block. */
-export function checkWidths(context: JobContext, { agreement, encoding, rows }: Prepared, widths: number[]): void {
+export function checkWidths(
+  context: JobContext,
+  { agreement, encoding, rows }: Prepared,
+  blocks: { live: number }[],
+): void {
+  const widths = blocks.map(({ live }) => live);
   const { self, parties } = context.link;
   if (widths.every((width) => width === 0)) throw new ColonnadeError('NO_FEATURES');
   // A wide holder can fit its labels, and under private labels all see the scores. Under sealed labels none does.

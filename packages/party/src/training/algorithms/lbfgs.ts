@@ -30,11 +30,8 @@ function quasiNewton(state: BlockState, exchange: Exchange): LocalSolver {
 
       const pairs = H.pairs.held.length;
       const twoLoops = (totals: Float64Array) => lbfgsCoefficients(totals, pairs, outputs);
-      H.direction(
-        g,
-        await exchange.coefficients('training.direction', H.products(g), 1 + 2 * pairs + outputs, twoLoops),
-        end,
-      );
+      const length = 1 + 2 * pairs + outputs;
+      H.direction(g, await exchange.coefficients('training.direction', H.products(g), length, twoLoops), end);
       heap.combine(end, stepScale, end, 1, w);
       return end;
     },

@@ -3,11 +3,11 @@ import { algorithmOf } from '@colonnade/protocol';
 import type { LocalSolver, MiniBatch } from '../algorithms/algorithm.ts';
 import type { BlockState } from '../block-state.ts';
 import { Clock } from '../clock.ts';
+import { multipliersOf } from '../curvature/mean-correction.ts';
 import { Exchange } from '../exchange.ts';
 import { Pace } from '../pace.ts';
 import type { Training } from '../training.ts';
 import { BatchScores } from './batch-scores.ts';
-import { agreeMeanStep } from './mean-step.ts';
 import { StepSchedule } from './step-schedule.ts';
 import { type StepperThread, startStepper } from './stepper-thread.ts';
 
@@ -121,4 +121,17 @@ export class BatchSolver implements LocalSolver {
 /** The rows are already shuffled, so a batch is a run of them. Each pass takes the runs in a new order. */
 function* batchStarts(rows: number, batch: number, random: Random): Generator<number, never> {
   for (;;) for (const run of random.permutation(Math.ceil(rows / batch))) yield Math.min(run * batch, rows - batch);
+}
+
+/**
+ * The part of a Newton step that no party finds alone: some raise the mean score, and others lower it as much. The scores
+ * hardly change, so it is agreed while the parties step. Resolves to the call that adds it to the epoch's end.
+ */
+async function agreeMeanStep(state: BlockState, exchange: Exchange): Promise<(end: Vector, scale: number) => void> {
+  const { outputs } = state.design;
+  const correction = state.meanCorrection();
+  const projections = correction.project(state.gradient);
+  const divide = (totals: Float64Array) => multipliersOf(totals, totals.subarray(outputs));
+  const multipliers = await exchange.coefficients('training.mean', correction.summands(projections), outputs, divide);
+  return (end, scale) => correction.correct(end, -scale, projections, multipliers);
 }

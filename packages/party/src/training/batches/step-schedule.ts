@@ -14,9 +14,6 @@ interface ScheduleRules {
  * can tell by counting when the epoch is over, and no message is needed to end it.
  */
 export class StepSchedule {
-  readonly #scores: BatchScores;
-  readonly #rules: ScheduleRules;
-  readonly #pace: Pace;
   readonly #stopListening: () => void;
   /** For each party, its steps in this epoch: those answered or, for this party, finished. */
   readonly #steps: number[];
@@ -25,11 +22,12 @@ export class StepSchedule {
   #wake = () => {};
   #failure: unknown;
 
-  constructor(scores: BatchScores, rules: ScheduleRules, pace: Pace) {
+  constructor(
+    private readonly scores: BatchScores,
+    private readonly rules: ScheduleRules,
+    private readonly pace: Pace,
+  ) {
     const { link } = scores;
-    this.#scores = scores;
-    this.#rules = rules;
-    this.#pace = pace;
     this.#steps = link.parties.map(() => 0);
     this.#stopListening = link.listen('training.step', (message, from) => {
       this.#held.push({ ...message, from });
@@ -46,47 +44,47 @@ export class StepSchedule {
 
   /** Waits out a straggler's rest. False once the epoch is over. */
   async mayStep(): Promise<boolean> {
-    await this.#until(() => this.#isOver() || !this.#pace.rest);
+    await this.#until(() => this.#isOver() || !this.pace.rest);
     return !this.#isOver();
   }
 
   /** In synchronous training, the weights stand still until all parties have read them for this step. */
   async mayUpdate(): Promise<void> {
-    const { self } = this.#scores.link;
+    const { self } = this.scores.link;
     const haveRead = () => this.#steps.every((steps, party) => party === self || steps > this.#steps[self]);
-    if (this.#rules.synchronous) await this.#until(haveRead);
+    if (this.rules.synchronous) await this.#until(haveRead);
   }
 
   finished(milliseconds: number): void {
-    this.#steps[this.#scores.link.self]++;
-    this.#pace.worked(milliseconds);
-    this.#pace.rest?.then(() => this.#advance()).catch((error) => this.#fail(error));
+    this.#steps[this.scores.link.self]++;
+    this.pace.worked(milliseconds);
+    this.pace.rest?.then(() => this.#advance()).catch((error) => this.#fail(error));
     this.#advance();
   }
 
   close(): void {
     this.#stopListening();
-    this.#pace.close();
+    this.pace.close();
   }
 
   #isOver(): boolean {
-    const { steps, synchronous } = this.#rules;
-    if (synchronous) return this.#steps[this.#scores.link.self] >= steps;
+    const { steps, synchronous } = this.rules;
+    if (synchronous) return this.#steps[this.scores.link.self] >= steps;
     return this.#steps.reduce((sum, taken) => sum + taken) >= steps * this.#steps.length;
   }
 
   /** In synchronous training, a step is answered once all others have asked and this party has made its last update. */
   #mayAnswer({ epoch, from }: Request): boolean {
-    const { synchronous, slowAnswers } = this.#rules;
-    if (epoch !== this.#epoch || (slowAnswers && this.#pace.rest)) return false;
+    const { synchronous, slowAnswers } = this.rules;
+    if (epoch !== this.#epoch || (slowAnswers && this.pace.rest)) return false;
     const allAsked = this.#held.length === this.#steps.length - 1;
-    return !synchronous || (allAsked && this.#steps[from] <= this.#steps[this.#scores.link.self]);
+    return !synchronous || (allAsked && this.#steps[from] <= this.#steps[this.scores.link.self]);
   }
 
   #advance(): void {
     this.#held = this.#held.filter((request) => {
       if (!this.#mayAnswer(request)) return true;
-      this.#scores.answer(request);
+      this.scores.answer(request);
       this.#steps[request.from]++;
       return false;
     });

@@ -16,18 +16,17 @@ const MIN_CURVATURE = 2 ** -40;
 export class MeanCorrection {
   /** For each output, σ and κ. */
   readonly #outputs: { sigma: number; kappa: number }[];
-  readonly #preconditioner: Preconditioner;
   readonly #design: Design;
-  readonly #blocks: number;
   readonly #u: Vector;
   readonly #means: Vector;
 
-  constructor(preconditioner: Preconditioner, blocks: number) {
+  constructor(
+    private readonly preconditioner: Preconditioner,
+    private readonly blocks: number,
+  ) {
     const { design } = preconditioner;
     this.#outputs = Array.from({ length: design.outputs }, () => ({ sigma: 0, kappa: 1 }));
-    this.#preconditioner = preconditioner;
     this.#design = design;
-    this.#blocks = blocks;
     this.#u = design.heap.vector(design.size);
     this.#means = design.heap.vector(design.matrix.columns);
   }
@@ -40,7 +39,7 @@ export class MeanCorrection {
     const [means, u] = [this.#means.fill(0), this.#design.part(this.#u, output)];
     if (rows > 0) matrix.addTransposed(sample, 1 / (kappa * rows), means);
     u.set(means);
-    this.#preconditioner.solveFor(output, u);
+    this.preconditioner.solveFor(output, u);
     // The share of a constant score that the block cannot make. The factor's jitter keeps it above rounding.
     const missing = 1 - kappa * heap.dot(means, u);
     if (missing > 1e-12) heap.scale(u, 1 / missing);
@@ -50,7 +49,7 @@ export class MeanCorrection {
 
   /** This block's share of the multiplier's denominator. */
   get denominators(): number[] {
-    return this.#outputs.map(({ sigma, kappa }) => sigma + 1 / kappa / this.#blocks);
+    return this.#outputs.map(({ sigma, kappa }) => sigma + 1 / kappa / this.blocks);
   }
 
   /** This block's share of the multiplier's numerator. */

@@ -11,16 +11,16 @@ import type { Preconditioner } from './preconditioner.ts';
 export class BlockLbfgs {
   readonly pairs: Pairs;
   readonly #heap: Heap;
-  readonly #preconditioner: Preconditioner;
-  readonly #correction: MeanCorrection;
   readonly #solved: Vector;
 
-  constructor(preconditioner: Preconditioner, correction: MeanCorrection, memory: number) {
+  constructor(
+    private readonly preconditioner: Preconditioner,
+    private readonly correction: MeanCorrection,
+    memory: number,
+  ) {
     const { heap, size } = preconditioner.design;
     this.pairs = new Pairs(heap, size, memory);
     this.#heap = heap;
-    this.#preconditioner = preconditioner;
-    this.#correction = correction;
     this.#solved = heap.vector(size);
   }
 
@@ -32,7 +32,7 @@ export class BlockLbfgs {
     const heap = this.#heap;
     const solved = this.#solved;
     const products: number[] = [];
-    const means = [this.#correction.denominators, this.#correction.project(gradient)];
+    const means = [this.correction.denominators, this.correction.project(gradient)];
     for (const [i, { s, y }] of this.pairs.held.entries()) {
       solved.set(y);
       means.push(this.#solve(solved));
@@ -56,9 +56,9 @@ export class BlockLbfgs {
 
   /** x ← P⁻¹x, or C⁻¹x with no multipliers. Returns u·x. */
   #solve(x: Vector, multipliers?: Float64Array): number[] {
-    const projections = this.#correction.project(x);
-    this.#preconditioner.solve(x);
-    this.#correction.correct(x, 1, projections, multipliers);
+    const projections = this.correction.project(x);
+    this.preconditioner.solve(x);
+    this.correction.correct(x, 1, projections, multipliers);
     return projections;
   }
 }

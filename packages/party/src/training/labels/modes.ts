@@ -1,9 +1,10 @@
-import type { Design, Loss } from '@colonnade/numerics';
+import { type Design, Loss, type Vector } from '@colonnade/numerics';
+import { ProductColumns, ProductHolder } from '@colonnade/privacy';
 import type { LabelMode } from '@colonnade/protocol';
+import { lossOf } from '@colonnade/protocol/losses';
 import type { Clock } from '../clock.ts';
 import type { Training } from '../training.ts';
 import { type LabelAccess, ownLabels } from './access.ts';
-import { privateLabels, sealedLabels } from './encrypted.ts';
 
 /** `loss` is there at each party that has the labels. */
 type Open = (training: Training, design: Design, loss: Loss | undefined, clock: Clock) => LabelAccess;
@@ -16,3 +17,92 @@ export const LABEL_ACCESS: Record<LabelMode, Open> = {
   private: privateLabels,
   sealed: sealedLabels,
 };
+
+/**
+ * Private labels, at any party: one true gradient gives the missing term, and no labels are needed after it.
+ * The holder does without them too. Others watch its scores move, and a step on a batch's labels would show them.
+ */
+function privateLabels(training: Training, design: Design, loss: Loss | undefined, clock: Clock): LabelAccess {
+  const { heap, matrix, outputs } = design;
+  const definition = lossOf(training.block.loss);
+  // Under this label a row's slope is mean(θ) alone, so the true gradient differs by −Xᵀy / n whatever the scores.
+  const noLabel = definition.labels === 'numbers' ? 0 : -1;
+  const unlabelled = new Loss(heap, definition, { outputs, labels: heap.vector(matrix.rows).fill(noLabel) });
+  const own = ownLabels(design, unlabelled);
+  // With one output there is one product, so nothing is worth caching.
+  let once: LabelAccess | undefined = sealedLabels(training, design, loss, clock, outputs === 1 ? 0 : undefined);
+  return {
+    ...own,
+    async gradient(slopes, out) {
+      await own.gradient(slopes, out);
+      if (once) {
+        await once.gradient(loss && slopes && withLabels(slopes, unlabelled, loss), own.offset);
+        heap.addScaled(own.offset, -1, out);
+        await once.close?.();
+        once = undefined;
+      }
+      heap.addScaled(out, 1, own.offset);
+    },
+    close: async () => once?.close?.(),
+  };
+}
+
+/** The two losses' slopes differ by the same amount at any scores, so also at zero. */
+function withLabels(slopes: Vector, unlabelled: Loss, loss: Loss): Vector {
+  const { heap } = loss;
+  const sum = heap.vector(slopes.length);
+  const [without, within] = [unlabelled.allocate(), loss.allocate()];
+  unlabelled.evaluate(sum, without);
+  loss.evaluate(sum, within);
+  heap.combine(sum, 1, within.slope, -1, without.slope);
+  heap.addScaled(sum, 1, slopes);
+  return sum;
+}
+
+/** Sealed labels: every gradient of the others is an encrypted product with the holder's slopes. */
+function sealedLabels(
+  training: Training,
+  design: Design,
+  loss: Loss | undefined,
+  clock: Clock,
+  cacheBytes?: number,
+): LabelAccess {
+  const { link, holder } = training;
+  const { heap, matrix } = design;
+  if (loss) {
+    const own = ownLabels(design, loss);
+    const side = opening(ProductHolder.open(link, matrix.rows));
+    return {
+      ...own,
+      sharesScores: false,
+      async gradient(slopes, out) {
+        clock.rounds++;
+        if (slopes) await Promise.all([(await side).offer(slopes), own.gradient(slopes, out)]);
+      },
+      close: () => close(side),
+    };
+  }
+  const columns = opening(ProductColumns.open(link, holder, matrix, { cacheBytes }));
+  return {
+    sharesScores: false,
+    loss,
+    offset: heap.vector(design.size),
+    async gradient(_, out) {
+      clock.rounds++;
+      out.set(await (await columns).next());
+      heap.scale(out, 1 / matrix.rows);
+    },
+    close: () => close(columns),
+  };
+}
+
+/** Encryption starts up beside the first sum. A failure surfaces where the result is awaited. */
+function opening<T>(side: Promise<T>): Promise<T> {
+  side.catch(() => {});
+  return side;
+}
+
+/** A side that is still opening ends with the link, so this never waits for it. */
+async function close(side: Promise<ProductHolder | ProductColumns>): Promise<void> {
+  side.then((open) => open.close()).catch(() => {});
+}

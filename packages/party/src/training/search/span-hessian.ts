@@ -8,31 +8,29 @@ import type { Span } from './span.ts';
 export class SpanHessian {
   /** Symmetric, in the span's order. */
   entries: number[][] = [];
-  readonly #loss: Loss;
-  readonly #span: Span;
   readonly #curve: Vector;
-  readonly #scratch: Vector;
   /** Whether the entries cover the step now proposed. */
   #followed = false;
 
-  constructor(loss: Loss, span: Span, scratch: Vector) {
-    this.#loss = loss;
-    this.#span = span;
+  constructor(
+    private readonly loss: Loss,
+    private readonly span: Span,
+    private readonly scratch: Vector,
+  ) {
     this.#curve = loss.heap.vector(scratch.length);
-    this.#scratch = scratch;
   }
 
   /** Starts again from a new reference curvature. */
   refresh(curve: Vector): void {
     this.#curve.set(curve);
     this.#followed = true;
-    const lower = this.#span.vectors.map((_, i) => this.#row(i, i + 1));
+    const lower = this.span.vectors.map((_, i) => this.#row(i, i + 1));
     this.entries = lower.map((_, i) => lower.map((_, j) => (j <= i ? lower[i][j] : lower[j][i])));
   }
 
   /** Follows the span's `propose`. False where it cannot, and needs a refresh. */
   proposed(): boolean {
-    const size = this.#span.vectors.length;
+    const size = this.span.vectors.length;
     if (size === 1 || this.entries.length < size - 1) return false;
     const row = this.#row(0, size);
     this.entries = [row, ...this.entries.slice(0, size - 1).map((old, i) => [row[i + 1], ...old.slice(0, size - 1)])];
@@ -56,9 +54,9 @@ export class SpanHessian {
   }
 
   #row(index: number, length: number): number[] {
-    const loss = this.#loss;
-    const { vectors } = this.#span;
-    loss.applyCurvature(this.#curve, vectors[index], this.#scratch);
-    return vectors.slice(0, length).map((vector) => loss.heap.dot(this.#scratch, vector) / loss.rows);
+    const loss = this.loss;
+    const { vectors } = this.span;
+    loss.applyCurvature(this.#curve, vectors[index], this.scratch);
+    return vectors.slice(0, length).map((vector) => loss.heap.dot(this.scratch, vector) / loss.rows);
   }
 }

@@ -4,21 +4,18 @@ import type { Heap, Vector } from '@colonnade/numerics';
 export class Span {
   /** Newest first. */
   readonly vectors: Vector[] = [];
-  readonly #heap: Heap;
-  readonly #length: number;
-  readonly #memory: number;
   #spare: Vector | undefined;
 
-  constructor(heap: Heap, length: number, memory: number) {
-    this.#heap = heap;
-    this.#length = length;
-    this.#memory = memory;
-  }
+  constructor(
+    private readonly heap: Heap,
+    private readonly length: number,
+    private readonly memory: number,
+  ) {}
 
   /** Copies a proposed step in, in place of the oldest where the memory is full. */
   propose(step: Float64Array): void {
-    const reused = this.vectors.length === this.#memory ? this.vectors.pop() : this.#spare;
-    const vector = reused ?? this.#heap.vector(this.#length);
+    const reused = this.vectors.length === this.memory ? this.vectors.pop() : this.#spare;
+    const vector = reused ?? this.heap.vector(this.length);
     this.#spare = undefined;
     vector.set(step);
     this.vectors.unshift(vector);
@@ -26,7 +23,7 @@ export class Span {
 
   /** out += Σ cᵢ · stepᵢ */
   addCombination(coefficients: Float64Array, out: Vector): void {
-    for (const [i, c] of coefficients.entries()) if (c !== 0) this.#heap.addScaled(out, c, this.vectors[i]);
+    for (const [i, c] of coefficients.entries()) if (c !== 0) this.heap.addScaled(out, c, this.vectors[i]);
   }
 
   /**
@@ -39,8 +36,8 @@ export class Span {
       return;
     }
     const [newest] = this.vectors;
-    this.#heap.scale(newest, coefficients[0]);
+    this.heap.scale(newest, coefficients[0]);
     this.addCombination(coefficients.with(0, 0), newest);
-    this.#heap.addScaled(point, 1, newest);
+    this.heap.addScaled(point, 1, newest);
   }
 }

@@ -21,8 +21,6 @@ export class SubspaceSearch {
   /** Each step's change to the scores, and the typical rounding error in it. */
   readonly #span: Span;
   #errors: number[] = [];
-  readonly #loss: Loss;
-  readonly #scores: Vector;
   readonly #trial: Vector;
   readonly #derivatives: Derivatives;
   readonly #hessian: SpanHessian;
@@ -30,11 +28,13 @@ export class SubspaceSearch {
   readonly #newton: Vector;
 
   /** `scores` are those that the steps start from; `accept` moves them. */
-  constructor(loss: Loss, scores: Vector, memory: number) {
+  constructor(
+    private readonly loss: Loss,
+    private readonly scores: Vector,
+    memory: number,
+  ) {
     const { heap } = loss;
     this.#span = new Span(heap, scores.length, memory);
-    this.#loss = loss;
-    this.#scores = scores;
     this.#trial = heap.vector(scores.length);
     this.#derivatives = loss.allocate();
     this.#hessian = new SpanHessian(loss, this.#span, this.#trial);
@@ -50,15 +50,15 @@ export class SubspaceSearch {
   propose(change: Float64Array, error = 0): void {
     this.#span.propose(change);
     const [newest] = this.#span.vectors;
-    const size = Math.sqrt(this.#loss.heap.dot(newest, newest) / newest.length);
+    const size = Math.sqrt(this.loss.heap.dot(newest, newest) / newest.length);
     this.#errors = [error + FLOAT_ERROR * size, ...this.#errors].slice(0, this.steps);
   }
 
   /** The mean loss after this combination of the steps. */
   lossAt(coefficients: Float64Array): number {
-    this.#trial.set(this.#scores);
+    this.#trial.set(this.scores);
     this.#span.addCombination(coefficients, this.#trial);
-    return this.#loss.evaluate(this.#trial, this.#derivatives);
+    return this.loss.evaluate(this.#trial, this.#derivatives);
   }
 
   /** Damped Newton from zero, so the result is never worse than no step. */
@@ -91,7 +91,7 @@ export class SubspaceSearch {
   }
 
   accept(coefficients: Float64Array): void {
-    this.#span.accept(coefficients, this.#scores);
+    this.#span.accept(coefficients, this.scores);
     this.#hessian.accepted(coefficients);
     if (this.steps < this.#errors.length) this.#errors.shift();
     else this.#errors[0] = Math.hypot(...this.#errors.map((error, i) => error * coefficients[i]));
@@ -102,7 +102,7 @@ export class SubspaceSearch {
    * would magnify it to fit the labels, and the scores would part from the weights.
    */
   #damping(objective: number): number[] {
-    const { heap, rows } = this.#loss;
+    const { heap, rows } = this.loss;
     const { slope } = this.#derivatives;
     const perError = heap.dot(slope, slope) / rows ** 2 / (FALSE_GAIN * objective) || 0;
     return this.#errors.map((error) => perError * error ** 2);
@@ -122,7 +122,7 @@ export class SubspaceSearch {
   }
 
   #gradient({ linear, quadratic }: PenaltyModel, c: Float64Array): number[] {
-    const { heap, rows } = this.#loss;
+    const { heap, rows } = this.loss;
     return this.#span.vectors.map(
       (vector, i) =>
         heap.dot(vector, this.#derivatives.slope) / rows +

@@ -4,6 +4,16 @@ import { ColonnadeError } from '@colonnade/protocol';
 import type { JobContext } from './context.ts';
 import { requireIds } from './dataset.ts';
 
+/**
+ * The joint scores, at the label holder only. Wide summands take any scale and add exactly, so a row's score does not
+ * depend on the rows beside it or on the aggregation.
+ */
+export async function sumScores({ link, aggregator }: JobContext, holder: number, own: Float64Array) {
+  if (link.self === holder) return (await aggregator.ask('job', { wide: own })).wide;
+  aggregator.give('job', holder, { wide: own });
+  return undefined;
+}
+
 /** This party's rows of the IDs that all hold, in the same order at every party. */
 export async function alignRows(context: JobContext, table: Table, what = 'ID'): Promise<Int32Array> {
   const ids = idsOf(requireIds(table));
