@@ -5,7 +5,7 @@ import type { TaskName } from '../objective/worker-group.ts';
 import type { Share } from '../objective/worker-tasks.ts';
 
 /** Part of every proof, so that processes that speak differently refuse each other. */
-const VERSION = 1;
+const VERSION = 2;
 /** Below socket.io's limit of 1 MB on a message. */
 const CHUNK_BYTES = 512 * 1024;
 
