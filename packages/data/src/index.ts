@@ -5,7 +5,7 @@ export { fitEncoding } from './encoding/fit.ts';
 export { fileError, writeAtomically } from './files.ts';
 export { type LabelCoding, ModelLoss } from './labels/classes.ts';
 export { codeLabels, rowWeights } from './labels/code.ts';
-export { fitLabels } from './labels/fit.ts';
+export { defaultLossOf, fitLabels } from './labels/fit.ts';
 export { coefficients } from './model/coefficients.ts';
 export { createModel, type Model, parseModel } from './model/model.ts';
 export { predictions, predictionsCsv } from './model/predictions.ts';

@@ -107,14 +107,14 @@ export function bindTest(
   return { ...test, truth: { ...truthOf(coding, table, measured), places } };
 }
 
-/** Measures a model by its output-major scores of the training rows, and of the test rows if there are any. */
+/** Measures a model by its output-major scores of the training rows and of the test rows, as far as there are any. */
 export function evaluate(
   { coding, truth }: Required<Task>['own'],
-  scores: Float64Array,
+  scores: Float64Array | undefined,
   test?: TestRows,
   testScores?: Float64Array,
 ): Evaluations {
-  const train = evaluateScores(coding, truth.labels, scores, truth.weights);
+  const train = scores ? evaluateScores(coding, truth.labels, scores, truth.weights) : { measures: {} };
   if (!test?.truth || !testScores) return { train, test: undefined };
   const { labels, weights, places } = test.truth;
   const rows = test.rows.length;

@@ -8,3 +8,6 @@ export type { Session } from './channel/session.ts';
 export { LinkPool } from './link-pool.ts';
 export { ProductColumns } from './product/product-columns.ts';
 export { ProductHolder } from './product/product-holder.ts';
+export { centred, multiplied, reduced, totalOf } from './shares/residues.ts';
+export { SHARED_NORM, SharedProduct } from './shares/shared-product.ts';
+export { type Factors, Shares } from './shares/shares.ts';

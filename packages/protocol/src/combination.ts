@@ -36,6 +36,9 @@ export function checkCombination(spec: JobSpec, settled: Settled = {}): void {
   if (labels === 'private' && (rowWeights || spec.classWeight)) {
     refuse(`Under private labels, every party would need the ${rowWeights ? 'row' : 'class'} weights.`, useSealed);
   }
+  if (labels === 'blind' && (spec.l1 > 0 || spec.l2 === 0)) {
+    refuse('Blind labels take an l2 penalty, and no other.', 'Use --l2 above 0 and no --l1, or --labels sealed.');
+  }
   if (spec.classWeight && loss && lossOf(loss).labels === 'numbers') {
     refuse(`Class weights need classes, and ${loss} loss has none.`, 'Leave out --class-weight, or use --weight.');
   }

@@ -41,6 +41,9 @@ const TITLES: Record<string, string> = {
 
 export const measureTitle = (name: string): string => (Object.hasOwn(TITLES, name) ? TITLES[name] : name);
 
+export const NO_MEASURES =
+  'There are no measures, since training rows are never scored under blind labels. Hold some rows out to get them.';
+
 /** The one measure that sums a result up, on the test rows where there are any. Higher is better. */
 export function headlineOf({ metrics, alone }: Pick<Summary, 'metrics' | 'alone'>) {
   const rows = metrics.test ? 'test' : 'train';

@@ -30,7 +30,7 @@ export type JobOption =
   | (Declared & { type: 'switch'; default?: boolean })
   | (Declared & { type: 'choice'; choices: Record<string, string>; default?: string });
 
-/** Mini-batches would give sealed labels away. */
+/** Mini-batches would give sealed or blind labels away. */
 const ON_BATCHES: readonly LabelMode[] = ['shared', 'private'];
 
 /** packages/party/src/training/algorithms has the code of each. */
@@ -38,7 +38,7 @@ export const ALGORITHMS = {
   'asysqn-svrg': { note: '', labelModes: ON_BATCHES },
   'asysqn-saga': { note: '', labelModes: ON_BATCHES },
   'asysqn-sgd': { note: '', labelModes: ON_BATCHES },
-  lbfgs: { note: 'the fewest rounds', labelModes: [...ON_BATCHES, 'sealed'] },
+  lbfgs: { note: 'the fewest rounds', labelModes: [...ON_BATCHES, 'sealed', 'blind'] },
   'asy-svrg': { note: 'a baseline', labelModes: ON_BATCHES },
   'asy-saga': { note: 'a baseline', labelModes: ON_BATCHES },
   'asy-sgd': { note: 'a baseline', labelModes: ON_BATCHES },
@@ -58,7 +58,7 @@ const FEDERATION = {
     type: 'choice',
     choices: titled(Object.keys(ALGORITHMS) as Algorithm[], (name) => ALGORITHMS[name].note),
     help: 'the optimiser',
-    automatic: 'lbfgs under sealed labels, else asysqn-svrg',
+    automatic: 'lbfgs under sealed or blind labels, else asysqn-svrg',
   },
   synchronous: { type: 'switch', default: false, help: 'wait for all parties at each update' },
   search: {
@@ -118,7 +118,13 @@ const MODEL = {
 } as const satisfies Record<string, JobOption>;
 
 const TUNING = {
-  tol: { type: 'number', above: 0, default: 1e-6, title: 'Tolerance', help: 'how near the optimum to stop' },
+  tol: {
+    type: 'number',
+    above: 0,
+    default: 1e-6,
+    title: 'Tolerance',
+    help: 'how near the optimum to stop; under blind labels, 1e-5 unless given',
+  },
   maxEpochs: { type: 'integer', min: 1, title: 'Most epochs', help: 'stop after this many epochs' },
   seed: { type: 'integer', min: 0, default: 0, help: 'for shuffles and batches, never for keys or masks' },
   step: { type: 'number', above: 0, help: 'the step size' },

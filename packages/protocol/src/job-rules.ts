@@ -4,7 +4,7 @@ import type { Algorithm } from './job-options.ts';
 import type { JobSpec, LabelMode } from './job-spec.ts';
 
 export function algorithmOf(spec: Pick<JobSpec, 'algorithm' | 'labels'>): Algorithm {
-  return spec.algorithm ?? (spec.labels === 'sealed' ? 'lbfgs' : 'asysqn-svrg');
+  return spec.algorithm ?? (spec.labels === 'sealed' || spec.labels === 'blind' ? 'lbfgs' : 'asysqn-svrg');
 }
 
 export function minSupportOf(spec: Pick<JobSpec, 'minSupport'>, labels: LabelMode): number {

@@ -76,6 +76,10 @@ export type JobSpec = z.infer<typeof JobSpec>;
 
 export const ServedSpec = JobSpec.extend({ kind: ServedKind.default('train') });
 
+/** For a spec as a user gives it. Blind gradients are rounded, and often could not show the usual tolerance to be met. */
+export const withModeDefaults = (given: unknown): unknown =>
+  Object(given).labels === 'blind' ? { ...Object(given), tol: Object(given).tol ?? 1e-5 } : given;
+
 const DEFAULTS: Record<string, unknown> = { kind: 'train', ...JobOptions.parse({}) };
 
 /** The first release wrote these defaults out, and its checkpoints hold a digest of that text. */

@@ -2,6 +2,7 @@
 export const LABEL_MODES = {
   shared: 'Shared: every party has them',
   private: 'Private: one party has them',
-  sealed: 'Sealed: the scores are hidden too',
+  sealed: 'Sealed: only that party sees scores',
+  blind: 'Blind: nobody sees a training score',
 };
 export type LabelMode = keyof typeof LABEL_MODES;

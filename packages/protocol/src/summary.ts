@@ -25,7 +25,7 @@ export function thinned(all: HistoryPoint[]): HistoryPoint[] {
 export const Measures = z.record(z.string(), z.number());
 export type Measures = z.infer<typeof Measures>;
 
-const Metrics = z.object({ train: Measures, test: Measures.optional() });
+const Metrics = z.object({ train: Measures.describe('Empty under blind labels'), test: Measures.optional() });
 
 const PartyActivity = z.object({
   name: z.string(),

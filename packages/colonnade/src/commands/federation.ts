@@ -17,7 +17,7 @@ function addDemo(program: Command): void {
   const command = program
     .command('demo')
     .description('train on made-up data of a bank, a shop and a telco')
-    .option('--labels <mode>', 'private (default) or sealed')
+    .option('--labels <mode>', 'private (default), sealed or blind')
     .option('--seed <n>', 'for the data and the shuffles (default: 0)', number)
     .option('--save <dir>', 'also write the three tables there, as CSV');
   addOutputOptions(command)

@@ -1,5 +1,5 @@
 import type { InputFlags, TableInput } from '@colonnade/data';
-import { ColonnadeError, checkCombination, JobOptions, JobSpec } from '@colonnade/protocol';
+import { ColonnadeError, checkCombination, JobOptions, JobSpec, withModeDefaults } from '@colonnade/protocol';
 import * as z from 'zod';
 import { parseOptions } from '../options.ts';
 import { type Holding, type OwnDataset, ownDatasets } from './datasets.ts';
@@ -19,7 +19,7 @@ const wrong = (reason: string, remedy: string) => new ColonnadeError('BAD_OPTION
 
 /** Refuses all that can be refused before a process starts or a file is opened. */
 export function planSimulation(given: unknown): Plan {
-  const options = parseOptions(SimulateSchema, given);
+  const options = parseOptions(SimulateSchema, withModeDefaults(given));
   const flags = options as InputFlags;
   const { party, data, parties, test, holdout, slow = {} } = options;
   if (test !== undefined && holdout !== undefined) throw wrong('Both --test and --holdout are given.', 'Keep one.');

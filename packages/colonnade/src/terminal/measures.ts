@@ -1,5 +1,5 @@
 import type { Evaluations, Measures } from '@colonnade/protocol';
-import { measureTitle } from '@colonnade/protocol/figures';
+import { measureTitle, NO_MEASURES } from '@colonnade/protocol/figures';
 import { table } from './table.ts';
 import { count, figure } from './text.ts';
 
@@ -7,7 +7,10 @@ const MOST_CLASSES_SHOWN = 10;
 
 /** One line for each measure, and one column for each titled set of them that is there. */
 export function measuresTable(columns: Record<string, Measures | undefined>): string {
-  const present = Object.entries(columns).flatMap(([title, measures]) => (measures ? [{ title, measures }] : []));
+  const present = Object.entries(columns).flatMap(([title, measures = {}]) =>
+    Object.keys(measures).length > 0 ? [{ title, measures }] : [],
+  );
+  if (present.length === 0) return NO_MEASURES;
   const names = new Set(present.flatMap(({ measures }) => Object.keys(measures)));
   const line = (name: string) => present.map(({ measures }) => (name in measures ? figure(measures[name]) : '-'));
   return table([

@@ -2,7 +2,7 @@ import { ColonnadeError } from '@colonnade/protocol/errors';
 import { count } from '@colonnade/protocol/figures';
 import { DEFAULT_LOSS, hasManyClasses, type LossName, lossOf } from '@colonnade/protocol/losses';
 import { MAX_CLASSES } from '../read/limits.ts';
-import type { Column, Table } from '../table/table.ts';
+import { type Column, GAP, type Table } from '../table/table.ts';
 import { quote, quoteSome } from '../wording.ts';
 import type { LabelCoding } from './classes.ts';
 import { classesOf, keyOf, labelCells, labelOf, truthOf } from './classes.ts';
@@ -29,9 +29,7 @@ export function fitLabels(
     const reason = `The label ${quote(name)} has only one class, ${listOf(classes)}, in the training rows.`;
     throw new ColonnadeError('LABEL_ONE_CLASS', reason);
   }
-  const loss =
-    options.loss ??
-    DEFAULT_LOSS[classes.length === 2 ? 'two classes' : label.kind === 'text' ? 'many classes' : 'numbers'];
+  const loss = options.loss ?? defaultLoss(label, classes);
   if (isBinary(loss, label, classes)) return fitBinary(name, loss, classes, options.positive);
   if (options.positive !== undefined) {
     const reason = `--positive needs a label of two classes, but ${quote(name)} has ${listOf(classes)} under ${loss} loss.`;
@@ -47,6 +45,19 @@ export function fitLabels(
     'LABEL_INVALID',
     `The ${loss} loss needs numbers, but ${quote(name)} has ${listOf(classes)}.`,
   );
+}
+
+const defaultLoss = (label: Column, classes: Classes) =>
+  DEFAULT_LOSS[classes.length <= 2 ? 'two classes' : label.kind === 'text' ? 'many classes' : 'numbers'];
+
+/** What all of a table's labels would come to. Gaps are passed over, since their rows may never be trained on. */
+export function defaultLossOf(table: Table) {
+  const label = labelOf(table);
+  const cells =
+    label.kind === 'text'
+      ? Float64Array.from(label.codes.filter((code) => code !== GAP))
+      : label.values.filter(Number.isFinite);
+  return defaultLoss(label, classesOf(label, cells, 2));
 }
 
 const listOf = (classes: Classes) =>

@@ -8,6 +8,9 @@ import type { LabelAccess } from './labels/access.ts';
 /** The preconditioner is refreshed once the rows' curvatures have moved by this share of their total. */
 const CURVATURE_DRIFT = 0.15;
 
+/** A power of 2, since parties that see no scores are told it. */
+export const coarseCurvature = (mean: number): number => 2 ** Math.max(-40, Math.round(Math.log2(mean)));
+
 /** One party's view of the objective at the last checkpoint. */
 export class BlockState {
   readonly weights: Vector;
@@ -65,7 +68,7 @@ export class BlockState {
     this.decrement = this.#decrement();
   }
 
-  /** The rows' mean curvature at `scores`, to a power of 2: coarse, since parties that see no scores are told it. */
+  /** The rows' mean at `scores`. */
   coarseCurvature(scores: Float64Array): number {
     const { loss } = this.labels;
     const derivatives = this.#derive(scores);
@@ -74,7 +77,7 @@ export class BlockState {
       loss.curvatureOf(derivatives.curve, k, this.#curvature);
       sum += this.design.heap.sum(this.#curvature);
     }
-    return 2 ** Math.max(-40, Math.round(Math.log2(sum / scores.length)));
+    return coarseCurvature(sum / scores.length);
   }
 
   #derive(scores: Float64Array | undefined): Derivatives | undefined {

@@ -1,10 +1,10 @@
 import type { Vector } from '@colonnade/numerics';
-import type { Message } from '@colonnade/protocol';
+import type { HistoryPoint, Message } from '@colonnade/protocol';
 import type { LocalSolver } from './algorithms/algorithm.ts';
 import type { BlockState } from './block-state.ts';
 import type { Clock } from './clock.ts';
 import { type Exchange, ofLength } from './exchange.ts';
-import type { Decision, LabelHolder, Point, Settings } from './label-holder.ts';
+import type { Baseline, Decision, LabelHolder, Point, Settings } from './label-holder.ts';
 import { packReport, type Report, unpackReport } from './report.ts';
 import { PenaltyModeller } from './search/penalty-model.ts';
 import { Span } from './search/span.ts';
@@ -12,23 +12,36 @@ import { Span } from './search/span.ts';
 /** A penalty too large to sum is sent as this, which rules its candidate out just as well. */
 const VAST_PENALTY = 2 ** 70;
 
-export interface DescentParts {
+export interface LoopParts {
   state: BlockState;
   solver: LocalSolver;
   exchange: Exchange;
   clock: Clock;
   settings: Settings;
   /** Present at the label holder. */
-  holder?: LabelHolder;
+  baseline?: Baseline;
+}
+
+/** One party's side of the epochs. */
+export interface Loop {
+  /** At the label holder: the objective, and the rounds and bytes of all parties, as of the last sum. */
+  readonly standing: Pick<HistoryPoint, 'objective' | 'rounds' | 'bytes'> | undefined;
+  /** At the label holder, where it may see them: every row's joint score. */
+  readonly scores?: Float64Array;
+  /** By how much `settle` found the earlier objectives to be off, where they were estimates. */
+  readonly drift?: number;
+  start(): Promise<void>;
+  runEpoch(epoch: number): Promise<Decision['verdict']>;
+  /** Works out the objective of the final weights. False if they fall short of what the epochs promised. */
+  settle(): Promise<boolean>;
 }
 
 /**
- * One party's side of the outer loop that every algorithm shares. In each epoch the parties propose a step, each
+ * One party's side of the outer loop that every algorithm shares, but under blind labels. In each epoch the parties propose a step, each
  * for its own block; at the checkpoint, the label holder picks the best combination of it and the steps before.
  */
-export class Descent {
-  /** At the label holder: the rounds and bytes of all parties, as of the last sum. */
-  traffic = { rounds: 0, bytes: 0 };
+export class Descent implements Loop {
+  #traffic = { rounds: 0, bytes: 0 };
   readonly #span: Span;
   readonly #modeller: PenaltyModeller;
   readonly #scratch: Vector;
@@ -37,12 +50,20 @@ export class Descent {
   #fixedPointScale = 1;
   #news: Message<'training.start'> = {};
 
-  constructor(private readonly parts: DescentParts) {
+  constructor(private readonly parts: LoopParts & { holder?: LabelHolder }) {
     const { heap, size, matrix, outputs } = parts.state.design;
     this.#span = new Span(heap, size, Math.max(1, parts.settings.searchMemory));
     this.#modeller = new PenaltyModeller(parts.state);
     this.#scratch = heap.vector(size);
     this.#scores = heap.vector(matrix.rows * outputs);
+  }
+
+  get standing() {
+    return this.parts.holder && { objective: this.parts.holder.objective, ...this.#traffic };
+  }
+
+  get scores(): Float64Array | undefined {
+    return this.parts.holder?.scores;
   }
 
   async start(): Promise<void> {
@@ -99,7 +120,7 @@ export class Descent {
     const sum = await exchange.sum(packReport(design.heap, own));
     if (!sum) return undefined;
     const total = unpackReport(sum, scores);
-    this.traffic = { rounds: total.rounds / state.parties, bytes: total.bytes };
+    this.#traffic = { rounds: total.rounds / state.parties, bytes: total.bytes };
     design.heap.scale(scores, 1 / fixedPointScale);
     return total;
   }

@@ -35,6 +35,12 @@ export class Journal {
     return point;
   }
 
+  /** Moves the objective of every epoch but the start, which was known exactly. */
+  shift(by: number): void {
+    for (const [i, point] of this.history.entries())
+      if (point.epoch > 0) this.history[i] = { ...point, objective: point.objective + by };
+  }
+
   checkpoint(epoch: number, weights: Float64Array): void {
     const { updates } = this.clock;
     this.listeners.onCheckpoint?.({ epoch, weights: Float64Array.from(weights), updates, history: [...this.history] });

@@ -29,7 +29,7 @@ export function settingsFor(spec: JobSpec, { search, adaptStep, maxEpochs }: Pla
 }
 
 /** Training stops short after this many epochs in a row that gain nothing. */
-const PATIENCE = 25;
+export const PATIENCE = 25;
 /** Where to look on the lines from the proposed step to the search's minimum, and from no step to the proposed one. */
 const TOWARD_MINIMUM = [4, 2, 1, 0.5, 0.2];
 const SHORT_OF_END = [0.5, 0.2, 0.05];
@@ -38,6 +38,15 @@ const SCALED_SIZE = 64;
 const MAX_SCALE = 2 ** 32;
 /** The typical error of a masked sum, in which each party rounds to 2^-36. */
 const SUM_ERROR = 2 ** -36;
+
+/** The best model with no features, against which `tol` is measured. */
+export interface Baseline {
+  objective: number;
+  /** The rows' mean, as a power of 2. */
+  curvature: number;
+  /** The mean of the rows' slopes' squares. */
+  squaredSlope: number;
+}
 
 export type Decision = Pick<
   Message<'training.checkpoint'>,

@@ -3,12 +3,14 @@ import { algorithmOf } from '@colonnade/protocol';
 import { lossOf } from '@colonnade/protocol/losses';
 import { ALGORITHMS } from './algorithms/index.ts';
 import { BatchSolver } from './batches/batch-solver.ts';
-import { BlockState } from './block-state.ts';
+import { BlindDescent } from './blind/blind-descent.ts';
+import { BlindLabels } from './blind/blind-labels.ts';
+import { BlockState, coarseCurvature } from './block-state.ts';
 import { Clock } from './clock.ts';
-import { Descent, type DescentParts } from './descent.ts';
+import { Descent, type Loop } from './descent.ts';
 import { Exchange } from './exchange.ts';
 import { Journal } from './journal.ts';
-import { LabelHolder, type Settings, settingsFor } from './label-holder.ts';
+import { type Baseline, LabelHolder, settingsFor } from './label-holder.ts';
 import { LABEL_ACCESS } from './labels/modes.ts';
 import { type LabelScale, scaleLabels } from './labels/scale.ts';
 import { Pace, paced } from './pace.ts';
@@ -16,7 +18,7 @@ import type { Trained, Training } from './training.ts';
 
 /** Trains this party's block. Every party of the job calls it at the same point. */
 export async function train(training: Training): Promise<Trained> {
-  const { link, block, spec, resume } = training;
+  const { link, block, spec, resume, labelMode } = training;
   const { matrix, outputs, labels, weights } = block;
   const isHolder = link.self === training.holder;
   const clock = new Clock();
@@ -28,41 +30,54 @@ export async function train(training: Training): Promise<Trained> {
   const own = labels && scaleLabels(design.heap, block.loss, { outputs, labels, weights }, spec.intercept);
   const { unit } = await exchange.announce('training.unit', isHolder ? { unit: own?.unit ?? 1 } : undefined);
   const loss = own && new Loss(design.heap, lossOf(block.loss), own.targets);
-  const access = LABEL_ACCESS[training.labelMode](training, design, loss, clock);
+  const access =
+    labelMode === 'blind'
+      ? new BlindLabels(training, design, own?.targets, exchange, clock)
+      : LABEL_ACCESS[labelMode](training, design, loss, clock);
   const penalty = new Penalty(design.heap, elasticNet(spec.l2, spec.l1 / unit), matrix.columns, block.intercept);
   const state = new BlockState(design, penalty, access, link.parties.length);
-  const holder = isHolder && loss ? startFromBaseline(loss, state, settings) : undefined;
+  const baseline = isHolder && loss ? startFromBaseline(loss, state) : undefined;
   if (resume) state.weights.set(resume.weights);
 
   const solver =
     algorithm.kind === 'mini-batch'
       ? new BatchSolver(algorithm, training, state, clock)
-      : paced(algorithm.open(state, exchange), clock, new Pace(training.slowness?.speed));
+      : paced(algorithm.open(state, exchange, spec), clock, new Pace(training.slowness?.speed));
+  const parts = { state, solver, exchange, clock, settings, baseline };
+  const resumed = resume?.history.at(-1);
+  const loop =
+    access instanceof BlindLabels
+      ? new BlindDescent(parts, access, resumed && resumed.objective / unit ** 2)
+      : new Descent({ ...parts, holder: baseline && loss && new LabelHolder(loss, settings, baseline.objective) });
   try {
-    return await runEpochs({ state, solver, exchange, clock, settings, holder }, training, {
-      unit,
-      shift: own?.shift ?? 0,
-    });
+    return await runEpochs(loop, state, clock, training, { unit, shift: own?.shift ?? 0 });
   } finally {
     await Promise.all([solver.close?.(), access.close?.()]);
   }
 }
 
-/** That is the best model with no features, against which `tol` is also measured. */
-function startFromBaseline(loss: Loss, { design, penalty, weights }: BlockState, settings: Settings): LabelHolder {
+function startFromBaseline(loss: Loss, { design, penalty, weights }: BlockState): Baseline {
   const scores = design.heap.vector(loss.rows * loss.outputs);
   for (const [k, intercept] of penalty.intercept ? loss.baseline().entries() : []) {
     weights[(k + 1) * penalty.columns - 1] = intercept;
     design.part(scores, k).fill(intercept);
   }
-  return new LabelHolder(loss, settings, loss.evaluate(scores, loss.allocate()));
+  const derivatives = loss.allocate();
+  const objective = loss.evaluate(scores, derivatives);
+  const { slope, curve } = derivatives;
+  const curvature = coarseCurvature(design.heap.sum(curve) / scores.length);
+  return { objective, curvature, squaredSlope: design.heap.dot(slope, slope) / scores.length };
 }
 
-async function runEpochs(parts: DescentParts, run: Training, { shift, unit }: LabelScale): Promise<Trained> {
-  const { state, holder, clock } = parts;
-  const descent = new Descent(parts);
+async function runEpochs(
+  descent: Loop,
+  state: BlockState,
+  clock: Clock,
+  run: Training,
+  { shift, unit }: LabelScale,
+): Promise<Trained> {
   const journal = new Journal(run, clock);
-  const standing = () => holder && { objective: holder.objective * unit ** 2, ...descent.traffic };
+  const standing = () => descent.standing && { ...descent.standing, objective: descent.standing.objective * unit ** 2 };
 
   let epoch = run.resume?.epoch ?? 0;
   await descent.start();
@@ -74,19 +89,24 @@ async function runEpochs(parts: DescentParts, run: Training, { shift, unit }: La
     verdict = await descent.runEpoch(++epoch);
   }
   const confirmed = await descent.settle();
+  if (descent.drift) journal.shift(descent.drift * unit ** 2);
   const last = journal.record(epoch, standing());
 
   const weights = state.weights.map((weight) => unit * weight);
   // Only regression shifts its labels, and it has one output.
   if (run.block.intercept) weights[weights.length - 1] += shift;
-  const joint = holder &&
-    last && { ...last, history: journal.history, scores: holder.scores.map((score) => shift + unit * score) };
+  const joint = last && {
+    ...last,
+    history: journal.history,
+    scores: descent.scores?.map((score) => shift + unit * score),
+  };
   return {
     weights,
     converged: verdict === 'converged' && confirmed,
     epochs: epoch,
     updates: clock.updates,
     busy: clock.busy,
+    unit,
     joint,
   };
 }

@@ -54,6 +54,8 @@ export interface Trained {
   epochs: number;
   updates: number;
   busy: number;
-  /** At the label holder only. `scores` has every training row's for output 0, then for output 1, and so on. */
-  joint?: HistoryPoint & { scores: Float64Array; history: HistoryPoint[] };
+  /** The size of the labels, to a power of 16, where they are amounts. Else 1. */
+  unit: number;
+  /** At the label holder only. `scores` has every training row's, output-major, unless the labels are blind. */
+  joint?: HistoryPoint & { scores?: Float64Array; history: HistoryPoint[] };
 }

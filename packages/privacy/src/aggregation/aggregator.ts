@@ -1,3 +1,5 @@
+import type { Words } from '@colonnade/protocol';
+
 /** One party's summand of a sum, or the total. All parties give summands of the same lengths. */
 export interface Summand {
   /** Bulk values such as scores: 8 bytes each, in steps of 2^-36, below `VALUE_LIMIT` in size. */
@@ -27,4 +29,7 @@ export interface Aggregator {
   give(series: Series, requester: number, summand: OwnSummand): void;
   /** The sum of `own` and what all the others give. */
   ask(series: Series, own: OwnSummand): Promise<Required<Summand>>;
+  /** The same two for integers modulo 2^64. They take over `words`. */
+  giveWords(series: Series, requester: number, words: Words): void;
+  askWords(series: Series, words: Words): Promise<Words>;
 }

@@ -1,3 +1,4 @@
+import type { Words } from '@colonnade/protocol';
 import type { SealedLink } from '../channel/sealed-link.ts';
 import type { Aggregator, OwnSummand, Series, Summand } from './aggregator.ts';
 import { decodeTotal, type Encoded, encodeSummand } from './fixed-point.ts';
@@ -14,8 +15,7 @@ interface Lane {
 }
 
 interface Asker {
-  mayVoid: boolean | undefined;
-  resolve(total: Required<Summand>): void;
+  resolve(total: Encoded): void;
   reject(cause: unknown): void;
 }
 
@@ -47,10 +47,21 @@ export class MaskedAggregator implements Aggregator {
   }
 
   ask(series: Series, own: OwnSummand): Promise<Required<Summand>> {
-    const part = encodeSummand(own);
+    return this.#ask(series, encodeSummand(own)).then((total) => decodeTotal(total, own.mayVoid));
+  }
+
+  giveWords(series: Series, requester: number, words: Words): void {
+    this.#addOwn(series, requester, { values: words.length, wide: 0, words });
+  }
+
+  async askWords(series: Series, words: Words): Promise<Words> {
+    return (await this.#ask(series, { values: words.length, wide: 0, words })).words;
+  }
+
+  #ask(series: Series, part: Encoded): Promise<Encoded> {
     return new Promise((resolve, reject) => {
       if (this.#cause) throw this.#cause;
-      this.#askers[series].push({ mayVoid: own.mayVoid, resolve, reject });
+      this.#askers[series].push({ resolve, reject });
       this.#addOwn(series, this.#link.self, part);
     });
   }
@@ -72,7 +83,7 @@ export class MaskedAggregator implements Aggregator {
     if (!sum) return;
     if (requester === this.#link.self) {
       const asker = this.#askers[series].shift();
-      asker?.resolve(decodeTotal(sum, asker.mayVoid));
+      asker?.resolve(sum);
     } else this.#route.forward(series, requester, sum);
   }
 

@@ -1,13 +1,16 @@
-import { randomFillSync } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import type { BatchEncoder } from 'node-seal/implementation/batch-encoder.js';
 import type { Context } from 'node-seal/implementation/context.js';
 import type { PlainText } from 'node-seal/implementation/plain-text.js';
 import type { SEALLibrary } from 'node-seal/implementation/seal.js';
 import { DEGREE, PLAIN_MODULUS } from './packing.ts';
 
-/** Ciphertexts use the first two, and the switch before a reply drops the second. The third is for keys alone. */
-const MODULUS_BITS = Int32Array.of(60, 60, 60);
+/** The last modulus is for keys alone, and a reply keeps only the first. Multiplying slots adds far more noise. */
+const MODULUS_BITS = { coefficients: Int32Array.of(60, 60, 60), slots: Int32Array.of(60, 45, 45, 60) };
+/** Where a plaintext holds its values. Slots multiply one by one, and coefficients as polynomials do. */
+type Layout = keyof typeof MODULUS_BITS;
+
 const HALF = 2 ** 32;
 /** A saved object starts with a header of 16 bytes, of which the last 8 give its whole length. */
 const HEADER_BYTES = 16;
@@ -23,33 +26,45 @@ interface Loadable {
 /** SEAL with this protocol's parameters. Its objects are freed only by `delete`, so make them once and reuse them. */
 export class Bfv {
   readonly context: Context;
+  readonly #slots: BatchEncoder | undefined;
   readonly #plain: PlainText;
   /** A saved plaintext, which ends with its coefficients: node-seal offers no other way to set them. */
   readonly #saved: Uint8Array;
   readonly #words: Uint32Array;
 
-  private constructor(readonly seal: SEALLibrary) {
+  private constructor(
+    readonly seal: SEALLibrary,
+    layout: Layout,
+  ) {
     const parameters = seal.EncryptionParameters(seal.SchemeType.bfv);
     parameters.setPolyModulusDegree(DEGREE);
-    parameters.setCoeffModulus(seal.CoeffModulus.Create(DEGREE, MODULUS_BITS));
+    parameters.setCoeffModulus(seal.CoeffModulus.Create(DEGREE, MODULUS_BITS[layout]));
     parameters.setPlainModulus(seal.Modulus(BigInt(PLAIN_MODULUS)));
     this.context = seal.Context(parameters, true, seal.SecurityLevel.tc128);
+    this.#slots = layout === 'slots' ? seal.BatchEncoder(this.context) : undefined;
     this.#plain = seal.PlainText({ coeffCount: DEGREE });
     this.#saved = this.save(this.#plain);
     this.#words = coefficientWords(this.#saved);
   }
 
-  static async start(): Promise<Bfv> {
+  static async start(layout: Layout = 'coefficients'): Promise<Bfv> {
     // An import would first scan the whole megabyte of this CommonJS file for named exports.
     const startSeal: () => Promise<SEALLibrary> = createRequire(import.meta.url)('node-seal');
-    return new Bfv(await startSeal());
+    return new Bfv(await startSeal(), layout);
   }
 
-  /** A plaintext with these lowest coefficients, valid until the next call. */
-  encode(coefficients: Int32Array | Float64Array): PlainText {
-    const words = this.#words.fill(0, 2 * coefficients.length);
-    for (let i = 0; i < coefficients.length; i++) {
-      const residue = coefficients[i] + PLAIN_MODULUS * Number(coefficients[i] < 0);
+  /** A plaintext with these first values, each below the plain modulus in size. It is valid until the next call. */
+  encode(values: Int32Array | Float64Array): PlainText {
+    if (this.#slots) {
+      // Large integers reach SEAL as text, which is slow.
+      const small = values.every((value) => Math.abs(value) < 2 ** 31);
+      const large = () => BigUint64Array.from(values, (value) => BigInt(value + PLAIN_MODULUS * Number(value < 0)));
+      this.#slots.encode(small ? new Int32Array(values) : large(), this.#plain);
+      return this.#plain;
+    }
+    const words = this.#words.fill(0, 2 * values.length);
+    for (let i = 0; i < values.length; i++) {
+      const residue = values[i] + PLAIN_MODULUS * Number(values[i] < 0);
       words[2 * i] = residue;
       words[2 * i + 1] = residue / HALF;
     }
@@ -57,8 +72,9 @@ export class Bfv {
     return this.#plain;
   }
 
-  /** All of a plaintext's coefficients, from 0 to the plain modulus. */
+  /** All of a plaintext's values, from 0 to the plain modulus. */
   decode(plain: PlainText): Float64Array {
+    if (this.#slots) return Float64Array.from(this.#slots.decodeBigInt(plain, false), Number);
     plain.resize(DEGREE);
     const words = coefficientWords(this.save(plain));
     return new Float64Array(DEGREE).map((_, i) => words[2 * i + 1] * HALF + words[2 * i]);
@@ -84,11 +100,4 @@ export class Bfv {
 
 function coefficientWords(saved: Uint8Array): Uint32Array {
   return new Uint32Array(saved.buffer, saved.byteOffset + saved.length - 8 * DEGREE, 2 * DEGREE);
-}
-
-/** A polynomial whose coefficients are exactly uniform. A draw is refused about once in 8 million. */
-export function uniformPolynomial(): Float64Array {
-  const words = randomFillSync(new Uint32Array(2 * DEGREE));
-  const coefficients = new Float64Array(DEGREE).map((_, i) => (words[2 * i + 1] % 2 ** 18) * HALF + words[2 * i]);
-  return coefficients.every((coefficient) => coefficient < PLAIN_MODULUS) ? coefficients : uniformPolynomial();
 }

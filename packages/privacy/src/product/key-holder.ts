@@ -25,8 +25,8 @@ export class KeyHolder {
   }
 
   /** Under the secret key, which gives the least noise, and a second polynomial that travels as a seed. */
-  encrypt(coefficients: Int32Array): Uint8Array {
-    const cipher = this.#encryptor.encryptSymmetricSerializable(this.#bfv.encode(coefficients));
+  encrypt(values: Int32Array | Float64Array): Uint8Array {
+    const cipher = this.#encryptor.encryptSymmetricSerializable(this.#bfv.encode(values));
     const bytes = this.#bfv.save(cipher);
     cipher.delete();
     return bytes;

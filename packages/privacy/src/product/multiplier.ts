@@ -1,10 +1,9 @@
 import { type Matrix, Random } from '@colonnade/numerics';
 import type { CipherText } from 'node-seal/implementation/cipher-text.js';
-import type { Encryptor } from 'node-seal/implementation/encryptor.js';
-import type { Evaluator } from 'node-seal/implementation/evaluator.js';
-import type { ParmsIdType } from 'node-seal/implementation/parms-id-type.js';
 import type { PlainText } from 'node-seal/implementation/plain-text.js';
-import { type Bfv, uniformPolynomial } from './bfv.ts';
+import { MaskStream } from '../shares/residues.ts';
+import type { Bfv } from './bfv.ts';
+import { MaskedSum } from './masked-sum.ts';
 import { DEGREE, type Packing } from './packing.ts';
 import { roundColumn } from './rounding.ts';
 
@@ -27,12 +26,9 @@ export interface MaskedGroup {
 /** Multiplies groups of a matrix's columns by an encrypted vector. */
 export class Multiplier {
   readonly #bfv: Bfv;
-  readonly #evaluator: Evaluator;
-  readonly #encryptor: Encryptor;
-  readonly #level: ParmsIdType;
+  readonly #sum: MaskedSum;
+  readonly #masks = new MaskStream();
   readonly #vector: CipherText[];
-  readonly #sum: CipherText;
-  readonly #term: CipherText;
   readonly #tile: PlainText;
   readonly #cache = new Map<number, EncodedGroup>();
   /** Room for one group's columns. */
@@ -43,43 +39,28 @@ export class Multiplier {
     publicKey: Uint8Array,
     readonly matrix: Matrix,
     readonly packing: Packing,
+    /** Whether the matrix already holds the integers to multiply by. */
+    private readonly rounded = false,
   ) {
-    const { seal, context } = bfv;
+    const { seal } = bfv;
     this.#bfv = bfv;
-    this.#evaluator = seal.Evaluator(context);
-    this.#encryptor = seal.Encryptor(context, bfv.load(seal.PublicKey(), publicKey));
-    this.#level = context.firstParmsId;
+    this.#sum = new MaskedSum(bfv, publicKey);
     this.#vector = Array.from({ length: packing.chunks }, () => seal.CipherText());
-    this.#sum = seal.CipherText();
-    this.#term = seal.CipherText();
     this.#tile = seal.PlainText();
     this.#values = new Float64Array(Math.min(packing.pack, matrix.columns) * matrix.rows);
   }
 
   setChunk(chunk: number, ciphertext: Uint8Array): void {
-    this.#evaluator.cipherTransformToNtt(this.#bfv.load(this.#term, ciphertext), this.#vector[chunk]);
+    this.#sum.loadCipher(ciphertext, this.#vector[chunk]);
   }
 
   /** Keeps the group's encoding for later calls, if all that is kept then fits in `cacheBytes`. */
   multiply(group: number, cacheBytes: number): MaskedGroup {
     const { units, tiles } = this.#cache.get(group) ?? this.#encode(group, cacheBytes);
-    const [evaluator, sum, reply] = [this.#evaluator, this.#sum, this.#term];
-    let terms = 0;
-    for (const [chunk, tile] of tiles) {
-      evaluator.multiplyPlain(this.#vector[chunk], tile, terms === 0 ? sum : this.#term);
-      if (terms++ > 0) evaluator.add(sum, this.#term, sum);
-    }
-    // A fresh encryption, not a plain mask: else the holder could divide by its own ciphertext and read the columns.
-    const mask = uniformPolynomial();
-    this.#encryptor.encrypt(this.#bfv.encode(mask), reply);
-    if (terms > 0) {
-      evaluator.cipherTransformFromNtt(sum, sum);
-      evaluator.add(reply, sum, reply);
-    }
-    // The noise depends on the columns. The switch divides it by 2^60, far below the rounding that it adds.
-    evaluator.cipherModSwitchToNext(reply, reply);
+    for (const [chunk, tile] of tiles) this.#sum.add(this.#vector[chunk], tile);
+    const mask = this.#masks.draw(DEGREE);
     return {
-      ciphertext: this.#bfv.save(reply),
+      ciphertext: this.#sum.reply(mask),
       masks: units.map((_, place) => mask[this.packing.target(place)]),
       units,
     };
@@ -90,9 +71,12 @@ export class Multiplier {
     const [first, width] = [group * packing.pack, packing.width(group, matrix.columns)];
     const values = this.#values.subarray(0, width * matrix.rows);
     matrix.copyColumns(first, values);
-    const columns = Array.from({ length: width }, (_, place) =>
-      roundColumn(values.subarray(place * matrix.rows, (place + 1) * matrix.rows), new Random(first + place, 1)),
-    );
+    const columns = Array.from({ length: width }, (_, place) => {
+      const column = values.subarray(place * matrix.rows, (place + 1) * matrix.rows);
+      return this.rounded
+        ? { integers: new Int32Array(column), unit: 1 }
+        : roundColumn(column, new Random(first + place, 1));
+    });
     const units = columns.map(({ unit }) => unit);
     const integers = columns.map((column) => column.integers);
     if ((this.#cache.size + 1) * packing.chunks * TILE_BYTES > cacheBytes) {
@@ -114,9 +98,7 @@ export class Multiplier {
         coefficients.subarray(target + 1 - rows.length, target + 1).reverse();
       }
       if (!coefficients.some(Boolean)) continue;
-      const tile = destination();
-      this.#evaluator.plainTransformToNtt(this.#bfv.encode(coefficients), this.#level, tile);
-      yield [chunk, tile];
+      yield [chunk, this.#sum.encodePlain(coefficients, destination())];
     }
   }
 }

@@ -42,8 +42,8 @@ export class Packing {
     return Math.min(this.pack, columns - group * this.pack);
   }
 
-  chunkOf(values: Int32Array, chunk: number): Int32Array {
-    return values.subarray(chunk * this.span, (chunk + 1) * this.span);
+  chunkOf<Values extends Int32Array | Float64Array>(values: Values, chunk: number): Values {
+    return values.subarray(chunk * this.span, (chunk + 1) * this.span) as Values;
   }
 
   /** The coefficient that holds a column's first row, and after the multiplication its product. */

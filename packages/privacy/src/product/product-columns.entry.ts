@@ -7,8 +7,20 @@ const bfv = await Bfv.start();
 let multiplier: Multiplier;
 
 const tasks = {
-  start(publicKey: Uint8Array, memory: WebAssembly.Memory, storage: Matrix['storage'], pack: number) {
-    multiplier = new Multiplier(bfv, publicKey, openMatrix(new Heap(memory), storage), new Packing(storage.rows, pack));
+  start(
+    publicKey: Uint8Array,
+    memory: WebAssembly.Memory,
+    storage: Matrix['storage'],
+    pack: number,
+    rounded?: boolean,
+  ) {
+    multiplier = new Multiplier(
+      bfv,
+      publicKey,
+      openMatrix(new Heap(memory), storage),
+      new Packing(storage.rows, pack),
+      rounded,
+    );
   },
   setChunk: (chunk: number, ciphertext: Uint8Array) => multiplier.setChunk(chunk, ciphertext),
   multiply: (group: number, cacheBytes: number) => multiplier.multiply(group, cacheBytes),

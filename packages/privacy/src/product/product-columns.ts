@@ -3,6 +3,7 @@ import { badFrame } from '@colonnade/protocol';
 import type { Link } from '../channel/link.ts';
 import { inOrder } from '../in-order.ts';
 import { LinkPool } from '../link-pool.ts';
+import { centred } from '../shares/residues.ts';
 import { DEGREE, Packing, PLAIN_MODULUS } from './packing.ts';
 import type { ColumnTasks } from './product-columns.entry.ts';
 import { unitOf } from './rounding.ts';
@@ -17,6 +18,8 @@ export interface ProductOptions {
    * Give 0 where there will be only one vector. Columns that do not fit take about twice as long.
    */
   cacheBytes?: number;
+  /** Whether the matrix already holds integers, for `nextResidues`. */
+  rounded?: boolean;
 }
 
 /** For each column, the mask on its product and the unit of its integers. */
@@ -44,35 +47,41 @@ export class ProductColumns {
     const pool = columns > 0 ? new LinkPool<ColumnTasks>(link, 'product-columns', threads) : undefined;
     link.send(holder, 'product.columns', { columns });
     const { publicKey, pack } = await link.receive(holder, 'product.key');
-    await pool?.runAll('start', () => [publicKey, heap.memory, storage, pack]);
+    await pool?.runAll('start', () => [publicKey, heap.memory, storage, pack, options.rounded]);
     const { cacheBytes = DEFAULT_CACHE_BYTES } = options;
     return new ProductColumns(link, holder, columns, new Packing(rows, pack), cacheBytes, pool);
   }
 
   /** Xᵀv for the first vector of the holder's next `offer`, then for its second, and so on. Not divided by the rows. */
   async next(): Promise<Float64Array> {
-    const { link, holder, columns, pool } = this;
-    const { scales } = await link.receive(holder, 'product.scales');
-    const products = new Float64Array(columns * scales.length);
-    if (!pool) return products;
-    const secrets: Secrets[] = [];
-    for (const _ of scales) secrets.push(await this.#multiply(pool));
-    for (const [vector, { masks, units }] of secrets.entries()) {
-      const { values } = await link.receive(holder, 'product.opened');
-      if (values.length !== columns || !values.every((value) => value >= 0 && value < PLAIN_MODULUS)) {
-        throw badFrame('The label holder opened a product wrongly.');
-      }
-      const unit = unitOf(scales[vector]);
-      products.set(
-        values.map((value, j) => centred(value - masks[j]) * units[j] * unit),
-        vector * columns,
-      );
-    }
-    return products;
+    const { scales } = await this.link.receive(this.holder, 'product.scales');
+    return this.#products(scales.map(unitOf));
+  }
+
+  /** Xᵀv modulo t, exactly, for the holder's next `offerResidues`. */
+  nextResidues(): Promise<Float64Array> {
+    return this.#products([1]);
   }
 
   async close(): Promise<void> {
     await this.pool?.close();
+  }
+
+  async #products(vectorUnits: number[]): Promise<Float64Array> {
+    const { link, holder, columns, pool } = this;
+    const products = new Float64Array(columns * vectorUnits.length);
+    if (!pool) return products;
+    const secrets: Secrets[] = [];
+    for (const _ of vectorUnits) secrets.push(await this.#multiply(pool));
+    for (const [vector, { masks, units }] of secrets.entries()) {
+      const { values } = await link.receive(holder, 'product.opened');
+      if (values.length !== columns || !values.every((value) => value >= 0 && value < PLAIN_MODULUS)) {
+        throw badFrame('A product was opened wrongly.');
+      }
+      const opened = values.map((value, j) => centred(value - masks[j]) * units[j] * vectorUnits[vector]);
+      products.set(opened, vector * columns);
+    }
+    return products;
   }
 
   async #multiply(pool: LinkPool<ColumnTasks>): Promise<Secrets> {
@@ -94,5 +103,3 @@ export class ProductColumns {
     return secrets;
   }
 }
-
-const centred = (residue: number) => residue - PLAIN_MODULUS * Math.round(residue / PLAIN_MODULUS);

@@ -6,7 +6,7 @@ const keys = new KeyHolder(await Bfv.start());
 
 const tasks = {
   publicKey: () => keys.publicKey,
-  encrypt: (coefficients: Int32Array) => keys.encrypt(coefficients),
+  encrypt: (coefficients: Int32Array | Float64Array) => keys.encrypt(coefficients),
   /** Only the products leave: the other coefficients are other sums of the vector, under masks that their party knows. */
   open(ciphertext: Uint8Array, targets: number[]) {
     const coefficients = keys.decrypt(ciphertext);

@@ -25,16 +25,17 @@ export class ProductHolder {
     private readonly partners: Partner[],
   ) {}
 
-  /** Every other party calls `ProductColumns.open`. The thread ends with `close`, or with the link. */
-  static async open(link: Link, rows: number): Promise<ProductHolder> {
+  /** Each of `parties` calls `ProductColumns.open`. The thread ends with `close`, or with the link. */
+  static async open(link: Link, rows: number, parties = othersOf(link)): Promise<ProductHolder> {
     const pool = new LinkPool<HolderTasks>(link, 'product-holder', 1);
-    const blocks = othersOf(link).map(async (party) => ({ party, ...(await link.receive(party, 'product.columns')) }));
+    const blocks = parties.map(async (party) => ({ party, ...(await link.receive(party, 'product.columns')) }));
     const partners = (await Promise.all(blocks)).filter(({ columns }) => columns > 0);
     const packing = Packing.cheapest(
       rows,
       partners.map(({ columns }) => columns),
     );
-    link.broadcast('product.key', { publicKey: await pool.run(0, 'publicKey'), pack: packing.pack });
+    const publicKey = await pool.run(0, 'publicKey');
+    for (const party of parties) link.send(party, 'product.key', { publicKey, pack: packing.pack });
     return new ProductHolder(link, pool, packing, partners);
   }
 
@@ -55,11 +56,17 @@ export class ProductHolder {
     }
   }
 
+  /** The same for one vector of residues modulo t, which is neither rounded nor scaled. */
+  async offerResidues(residues: Float64Array): Promise<void> {
+    if (this.partners.length > 0) await this.#send(residues);
+    await Promise.all(this.partners.map((partner) => this.#answer(partner, 1)));
+  }
+
   close(): Promise<void> {
     return this.pool.close();
   }
 
-  async #send(integers: Int32Array): Promise<void> {
+  async #send(integers: Int32Array | Float64Array): Promise<void> {
     const encryptions = Array.from({ length: this.packing.chunks }, (_, chunk) =>
       this.pool.run(0, 'encrypt', this.packing.chunkOf(integers, chunk).slice()),
     );

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { Job, JobId, JobState, Time } from '../control/job.ts';
-import { Name, ServedSpec } from '../job-spec.ts';
+import { Name, ServedSpec, withModeDefaults } from '../job-spec.ts';
 import { ByName, COMMON_ROUTES } from './common.ts';
 import { next, PageQuery, type Route, route } from './route.ts';
 
@@ -70,7 +70,7 @@ export const COORDINATOR_ROUTES = {
     'Submit a job. The same Idempotency-Key from the same token answers with the same job',
     {
       headers: z.looseObject({ 'idempotency-key': z.string().min(1).max(255).optional() }),
-      body: ServedSpec,
+      body: z.preprocess(withModeDefaults, ServedSpec),
       status: 201,
       response: Job,
     },

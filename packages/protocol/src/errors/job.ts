@@ -3,7 +3,7 @@ import { badInput, failure } from './entry.ts';
 export const jobErrors = {
   BAD_COMBINATION: badInput(
     'The job combines settings that would leak labels or cannot work together.',
-    'Sealed labels take lbfgs only. Private labels take no weights, and not every loss.',
+    'Sealed and blind labels take lbfgs only, and blind ones l2 only. Private labels take no weights, and not every loss.',
   ),
   MODE_NOT_APPROVED: badInput(
     'The job came to a label mode that a party had not approved.',
@@ -32,6 +32,10 @@ export const jobErrors = {
   BLOCK_TOO_WIDE: badInput(
     'A party has more features than a quarter of the rows, so training would give the labels away.',
     'Narrow its block with --drop or a larger --min-support, bring more rows, or use shared labels.',
+  ),
+  SCORES_TOO_WIDE: badInput(
+    "Some rows' scores are too far from zero for blind training, which takes them up to about ±490.",
+    'Cut heavy-tailed columns into bins, or cap their extreme values. If the classes are nearly separable, raise --l2.',
   ),
   MODEL_MISMATCH: badInput(
     "The parties' model parts do not make up one model.",

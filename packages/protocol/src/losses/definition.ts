@@ -57,7 +57,7 @@ interface Numbers extends Estimate {
 interface Convex {
   /** f*(α, y), the convex conjugate. Among many classes, y is 1 for the row's own and else 0. */
   kernels: { conjugate: string };
-  /** `private` needs f′ = mean(θ) − y, so that the labels enter a gradient as one fixed term. */
+  /** `private` needs f′ = mean(θ) − y, so that the labels enter a gradient as one fixed term. `blind` needs a form of its own. */
   labelModes: readonly LabelMode[];
 }
 

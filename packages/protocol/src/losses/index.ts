@@ -9,6 +9,8 @@ export type LossName = keyof Losses;
 /** A loss that some label mode can train. */
 export type FederatedLoss = { [L in LossName]: Losses[L]['labelModes'] extends readonly [] ? never : L }[LossName];
 
+export type LossWith<Mode> = { [L in LossName]: Mode extends Losses[L]['labelModes'][number] ? L : never }[LossName];
+
 /** The kernels' names stay literal, so that one which no module exports is a type error where it is called. */
 export const lossOf = (name: LossName): LossDefinition & Pick<Losses[LossName], 'kernels'> => LOSSES[name];
 

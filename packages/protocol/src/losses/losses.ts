@@ -32,7 +32,7 @@ export const LOSSES = {
     deviance: (score, y) => 2 * softplus(-y * score),
     baseline: (mean) => log(1 + mean) - log(1 - mean),
     curvatureBound: 1 / 4,
-    labelModes: ['shared', 'private', 'sealed'],
+    labelModes: ['shared', 'private', 'sealed', 'blind'],
   },
   // (θ − y)² / 2
   squared: {
@@ -43,7 +43,7 @@ export const LOSSES = {
     kernels: allKernelsOf('squared'),
     baseline: (mean) => mean,
     curvatureBound: 1,
-    labelModes: ['shared', 'private', 'sealed'],
+    labelModes: ['shared', 'private', 'sealed', 'blind'],
   },
   // With s = 1 − yθ: 0 below 0, s² / 2 up to 1, and s − ½ beyond
   'smoothed-hinge': {

@@ -23,6 +23,24 @@ export const privacyMessages = {
     .strictObject({ flags: Bytes })
     .describe("Back to a list's sender: for each of its points, 1 if all lists hold it, else 0"),
 
+  'shares.key': z
+    .strictObject({ publicKey: Bytes })
+    .describe('The label holder to the helper, once: its BFV key for slots'),
+  'shares.seeds': z
+    .strictObject({ masks: Bytes, pad: Bytes })
+    .describe(
+      "The helper to each party but the label holder, once: the seed of every ρ, and one for that party's pads",
+    ),
+  'shares.factors': z
+    .strictObject({ ciphertext: Bytes })
+    .describe("The label holder to the helper: the next terms' factors for a run of rows, encrypted"),
+  'shares.masked': z
+    .strictObject({ ciphertext: Bytes })
+    .describe('The helper to the label holder: the sum of the products for a run of rows, masked and encrypted'),
+  'shares.total': z
+    .strictObject({ mask: Count })
+    .describe("The helper to the label holder, for the final objective: the sum of the rows' masks"),
+
   'product.columns': z
     .strictObject({ columns: Count })
     .describe('Each other party to the label holder, once: the width of its block'),

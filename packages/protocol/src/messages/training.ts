@@ -4,6 +4,8 @@ import { Count, Floats } from './fields.ts';
 /** The joint scores or, under sealed labels, only the rows' mean curvature. */
 const news = { scores: Floats.optional(), curvature: z.number().positive().optional() };
 
+const Bits = z.number().min(0).max(30);
+
 /** protocols/training.md says how these follow each other. */
 export const trainingMessages = {
   'training.unit': z
@@ -31,4 +33,22 @@ export const trainingMessages = {
       verdict: z.enum(['continue', 'converged', 'stopped']),
     })
     .describe('The label holder ends an epoch'),
+  'blind.precision': z
+    .strictObject({
+      precision: z
+        .strictObject({
+          bits: Bits,
+          holderBits: Bits,
+          series: z.strictObject({ period: z.int().min(8).max(1024), harmonics: z.int().min(1).max(1024) }).optional(),
+        })
+        .optional()
+        .describe('Left out where the scores are too wide'),
+    })
+    .describe("Under blind labels, the label holder answers the sum of the scores' ranges"),
+  'blind.step': z
+    .strictObject({
+      verdict: z.enum(['shorten', 'continue', 'converged', 'stopped']),
+      length: z.number().min(0).max(1),
+    })
+    .describe('Under blind labels, the label holder answers the sum of the slopes along a step'),
 };

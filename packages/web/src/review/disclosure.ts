@@ -6,7 +6,9 @@ import { facts, folded, list } from '../parts/layout.ts';
 const LABEL_MODES: Record<LabelMode, string> = {
   shared: 'Every party already has the outcome to predict, and all see the joint scores during training.',
   private: 'One party has the outcome to predict and does not send it. All see the joint scores during training.',
-  sealed: 'One party has the outcome to predict, and it alone sees the joint scores. The most private, and slower.',
+  sealed: 'One party has the outcome to predict, and it alone sees the joint scores.',
+  blind:
+    'One party has the outcome to predict, and nobody sees a score of any training row. The most private, and the slowest.',
 };
 
 const WORDS = {

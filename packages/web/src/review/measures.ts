@@ -1,5 +1,5 @@
 import type { Measures, Summary } from '@colonnade/protocol';
-import { capitalised, figure, headlineOf, measureTitle, signed } from '@colonnade/protocol/figures';
+import { capitalised, figure, headlineOf, measureTitle, NO_MEASURES, signed } from '@colonnade/protocol/figures';
 import { h, type View } from '../markup/view.ts';
 import { note, type Stat } from '../parts/layout.ts';
 import { type Column, table } from '../parts/table.ts';
@@ -22,6 +22,8 @@ function change(difference: number, measure = ''): View {
 }
 
 export function measuresTable({ metrics, alone }: Measured, lead?: string): View {
+  const hasTraining = Object.keys(metrics.train).length > 0;
+  if (!hasTraining && !metrics.test) return note(NO_MEASURES);
   const rows = metrics.test ? 'test' : 'train';
   const [joint, own] = [metrics.test ?? metrics.train, alone?.[rows]];
   const column = (title: string, measures: Measures): Column<string> => ({
@@ -40,7 +42,7 @@ export function measuresTable({ metrics, alone }: Measured, lead?: string): View
       column(metrics.test ? 'Test' : 'Training', joint),
       own && column(`${lead} alone`, own),
       gain,
-      metrics.test && column('Training', metrics.train),
+      metrics.test && hasTraining && column('Training', metrics.train),
     ]),
     note(
       own &&

@@ -1,4 +1,4 @@
-import { errorOf, type Job, Name, ServedSpec } from '@colonnade/protocol';
+import { errorOf, type Job, Name, ServedSpec, withModeDefaults } from '@colonnade/protocol';
 import { Conditions, type JobListing, JobQuery, type PartyJob } from '@colonnade/protocol/api';
 import { readJson } from '@colonnade/service/folder';
 import * as z from 'zod';
@@ -30,7 +30,7 @@ export async function submit(file: string | undefined, flags: SubmitFlags): Prom
     ...Object.fromEntries(settings),
     ...(party && { parties: party }),
   };
-  const spec = parseOptions(ServedSpec, { parties: {}, ...given });
+  const spec = parseOptions(ServedSpec, withModeDefaults({ parties: {}, ...given }));
   const coordinator = await toCoordinator(flags);
   const job = await coordinator.submitJob(spec, flags);
   if (!flags.watch) return print(flags.json ? JSON.stringify(job) : job.id);

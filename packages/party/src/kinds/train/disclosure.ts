@@ -13,7 +13,9 @@ export function disclose(spec: JobSpec, labels: LabelMode, holder?: string): Dis
     {
       who: title,
       what: [
-        shared ? 'the joint score of each test row' : 'the joint score of every row, at each step',
+        shared || labels === 'blind'
+          ? 'the joint score of each test row'
+          : 'the joint score of every row, at each step',
         "totals of the optimiser's scalars",
         LATER_SCORES,
       ],
@@ -37,6 +39,11 @@ const LABEL_SUMS = 'the mean label, and the sum of the labels over each own colu
 
 const LEARNT_WITHOUT_LABELS = {
   private: [SCORES, LABEL_SUMS],
+  blind: [
+    "the gradient for their own columns and the mean residual at each step, and the optimiser's scalars",
+    LABEL_SUMS,
+    'no score',
+  ],
   sealed: [
     "the gradient for their own columns and the mean residual at each step, and the optimiser's scalars",
     LABEL_SUMS,

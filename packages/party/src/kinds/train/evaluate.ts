@@ -10,6 +10,9 @@ import type { PartyResult } from './types.ts';
 /** No measure can show more digits than this of the model that is only for comparison. */
 const FINEST_TOL = 1e-10;
 
+/** Exact sums of a few weights can be taken apart, so under blind labels each part of a test score is rounded to this. */
+const BLIND_STEP = 2 ** -6;
+
 interface Fitted {
   trained: Trained;
   model: Model;
@@ -28,7 +31,9 @@ export async function evaluateJointly(
   const { agreement, block, test, task } = prepared;
   const { joint, converged, epochs, updates, busy } = trained;
   if (!joint) link.send(agreement.holder, 'job.activity', { updates, busy });
-  const testScores = test && (await sumScores(context, agreement.holder, test.encoder.scores(model, test.rows)));
+  const step = agreement.labelMode === 'blind' ? BLIND_STEP * trained.unit : 0;
+  const parts = test?.encoder.scores(model, test.rows).map((score) => (step ? step * Math.round(score / step) : score));
+  const testScores = parts && (await sumScores(context, agreement.holder, parts));
   if (!joint || !task.own) return link.receive(agreement.holder, 'job.history');
   // Only now may the others finish: until the sum is in, one of them may still have to pass on another's part.
   link.broadcast('job.history', { history: joint.history, converged });
@@ -36,7 +41,12 @@ export async function evaluateJointly(
 
   const evaluation = evaluate(task.own, joint.scores, test, testScores);
   const weights = await trainAlone(block, link.session.spec);
-  const alone = evaluate(task.own, scoresOf(block, weights), test, test?.encoder.scores(modelOf(weights), test.rows));
+  const alone = evaluate(
+    task.own,
+    joint.scores && scoresOf(block, weights),
+    test,
+    test?.encoder.scores(modelOf(weights), test.rows),
+  );
 
   const activity = link.parties.map(async (name, party) => ({
     name,

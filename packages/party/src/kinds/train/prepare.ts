@@ -4,8 +4,8 @@ import type { JobContext } from '../../job/context.ts';
 import { readDataset, readTestRows, requireIds } from '../../job/dataset.ts';
 import { alignRows } from '../../job/joint.ts';
 import { type Agreement, agree } from './agreement.ts';
-import { commonRows, holdOut, savedAlignment } from './rows.ts';
-import { agreeTask, type FederatedTask } from './task.ts';
+import { commonRows, holdOut, savedAlignment, unseenRows } from './rows.ts';
+import { agreeTask, checkDefaultLoss, type FederatedTask } from './task.ts';
 import type { PartyResult, TrainInput } from './types.ts';
 
 /** A party's data, ready to train on. It leaves the table behind, so that its memory can go. */
@@ -37,13 +37,16 @@ export async function prepare(context: JobContext, input: TrainInput): Promise<P
     byPosition: input.byPosition === true,
     alignment: saved?.mark,
   });
+  if (spec.labels === 'blind' && link.self === agreement.holder) checkDefaultLoss(spec, table);
   context.report({ type: 'phase', phase: 'aligning' });
   const agreedAt = performance.now();
   const common = await commonRows(context, input, agreement, table, saved);
-  const testRows = testTable && (input.byPosition ? undefined : await alignRows(context, testTable, 'test ID'));
+  const commonTest = testTable && (input.byPosition ? undefined : await alignRows(context, testTable, 'test ID'));
   const seconds = { read: (readAt - started) / 1000, align: (performance.now() - agreedAt) / 1000 };
 
   const { train, held } = holdOut(common, spec, input);
+  const blind = agreement.labelMode === 'blind';
+  const testRows = testTable && blind ? unseenRows(context, table, train, testTable, commonTest) : commonTest;
   const task = await agreeTask(context, agreement, table, train, input.dataset.positive);
   link.flush();
   const isHolder = link.self === agreement.holder;

@@ -61,3 +61,23 @@ export function holdOut(common: Int32Array, spec: JobSpec, { consent }: TrainInp
   if (held.length < FEWEST_HELD_OUT) refuse(`${held.length} to test on, and that takes ${FEWEST_HELD_OUT}`, 'larger');
   return { train, held };
 }
+
+/** Under blind labels a training row is never scored, even where a test file lists it again. */
+export function unseenRows(
+  { warn }: JobContext,
+  table: Table,
+  train: Int32Array,
+  test: Table,
+  rows = allRows(test),
+): Int32Array {
+  if (!table.ids || !test.ids) return rows;
+  const [ids, testIds] = [idsOf(table), idsOf(test)];
+  const trained = new Set(Array.from(train, (row) => ids[row]));
+  const unseen = rows.filter((row) => !trained.has(testIds[row]));
+  if (unseen.length === rows.length) return rows;
+  const reason = `${rows.length - unseen.length} of the ${rows.length} test rows are training rows, which blind labels never score.`;
+  if (unseen.length < FEWEST_HELD_OUT)
+    throw new ColonnadeError('TOO_FEW_ROWS', reason, { remedy: 'Test on other rows, or use --holdout.' });
+  warn(`${reason} The measures leave them out.`);
+  return unseen;
+}

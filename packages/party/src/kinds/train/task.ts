@@ -1,6 +1,6 @@
-import { type Table, type Task, taskOf } from '@colonnade/data';
+import { defaultLossOf, type Table, type Task, taskOf } from '@colonnade/data';
 import { allEqual } from '@colonnade/privacy';
-import { ColonnadeError, checkCombination, FederatedLoss } from '@colonnade/protocol';
+import { ColonnadeError, checkCombination, FederatedLoss, type JobSpec } from '@colonnade/protocol';
 import type { JobContext } from '../../job/context.ts';
 import { digestOf } from '../../job/saved.ts';
 import type { Agreement } from './agreement.ts';
@@ -33,6 +33,12 @@ export async function agreeTask(
     throw new ColonnadeError('LABELS_DIFFER', undefined, { party: link.parties[holder] });
   }
   return task;
+}
+
+/** Refuses, before the IDs are aligned, a label whose default loss the label mode cannot train. */
+export function checkDefaultLoss(spec: JobSpec, table: Table): void {
+  const loss = !spec.loss && defaultLossOf(table);
+  if (loss) checkCombination(spec, { loss });
 }
 
 function ownTask({ link, warn }: JobContext, table: Table, rows: Int32Array, positive?: string): FederatedTask {

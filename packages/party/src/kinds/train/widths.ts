@@ -18,16 +18,17 @@ export function checkWidths(
   const { self, parties } = context.link;
   if (widths.every((width) => width === 0)) throw new ColonnadeError('NO_FEATURES');
   // A wide holder can fit its labels, and under private labels all see the scores. Under sealed labels none does.
+  // Under blind labels, a wide holder's gradients would give it the scores.
   const unseen = (party: number) => agreement.labelMode === 'sealed' && party === agreement.holder;
   const wide = widths.findIndex((width, party) => !unseen(party) && width > rows.train / 4);
   if (agreement.labelMode !== 'shared' && wide >= 0) {
-    const reason = `Its ${widths[wide]} features are over a quarter of the ${rows.train} training rows, so training would give the labels away.`;
+    const reason = `Its ${widths[wide]} features are over a quarter of the ${rows.train} training rows, so training would give the ${wide === agreement.holder && agreement.labelMode === 'blind' ? 'scores' : 'labels'} away.`;
     throw new ColonnadeError('BLOCK_TOO_WIDE', reason, { party: parties[wide] });
   }
   const columns = encoding.kind === 'named' ? encoding.columns.length : widths[self];
   if (columns === 0 && self !== agreement.holder)
     context.warn('No column is left, so this party adds nothing to the model.');
-  if (columns === 1 && !unseen(self)) {
+  if (columns === 1 && !unseen(self) && agreement.labelMode !== 'blind') {
     context.warn("With one column only, a party's partial scores show that column to whoever can single them out.");
   }
 }

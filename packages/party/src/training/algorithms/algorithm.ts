@@ -26,7 +26,7 @@ export interface Plan {
 export interface FullBatch {
   kind: 'full-batch';
   plan(spec: JobSpec): Plan;
-  open(state: BlockState, exchange: Exchange): LocalSolver;
+  open(state: BlockState, exchange: Exchange, spec: JobSpec): LocalSolver;
 }
 
 /** Each party steps at its own pace. ../batches draws the batches, sums their scores, and keeps the time. */

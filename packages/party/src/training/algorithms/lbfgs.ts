@@ -4,18 +4,22 @@ import { BlockLbfgs, lbfgsCoefficients } from '../curvature/vector-free.ts';
 import type { Exchange } from '../exchange.ts';
 import type { FullBatch, LocalSolver } from './algorithm.ts';
 
-const PAIRS = 10;
+/** Under blind labels there is no search, whose steps would be a memory too. */
+const PAIRS = { searched: 10, blind: 30 };
 
 export const lbfgs: FullBatch = {
   kind: 'full-batch',
   plan: ({ search = true, l1 }) => ({ search: search || l1 > 0 ? 'span' : 'line', adaptStep: l1 > 0, maxEpochs: 2000 }),
-  open: (state, exchange) => (state.penalty.smooth ? quasiNewton(state, exchange) : proximal(state)),
+  open: (state, exchange, { labels }) =>
+    state.penalty.smooth
+      ? quasiNewton(state, exchange, labels === 'blind' ? PAIRS.blind : PAIRS.searched)
+      : proximal(state),
 };
 
-function quasiNewton(state: BlockState, exchange: Exchange): LocalSolver {
+function quasiNewton(state: BlockState, exchange: Exchange, memory: number): LocalSolver {
   const { weights: w, gradient: g } = state;
   const { heap, size, outputs } = state.design;
-  const H = new BlockLbfgs(state.preconditioner, state.meanCorrection(), PAIRS);
+  const H = new BlockLbfgs(state.preconditioner, state.meanCorrection(), memory);
   const [s, y, end] = [0, 1, 2].map(() => heap.vector(size));
   let hasLast = false;
   return {

@@ -9,7 +9,7 @@ import { type LabelAccess, ownLabels } from './access.ts';
 /** `loss` is there at each party that has the labels. */
 type Open = (training: Training, design: Design, loss: Loss | undefined, clock: Clock) => LabelAccess;
 
-export const LABEL_ACCESS: Record<LabelMode, Open> = {
+export const LABEL_ACCESS: Record<Exclude<LabelMode, 'blind'>, Open> = {
   shared(_, design, loss) {
     if (!loss) throw new Error('Under shared labels, every party must have them.');
     return ownLabels(design, loss);
