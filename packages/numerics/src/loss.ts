@@ -6,7 +6,7 @@ interface Definition {
   kernels: { evaluate: KernelName | null };
   baseline(mean: number, labels: Float64Array): number;
   curvatureFloor?: number;
-  labelTerm?(y: number): number;
+  labelTerm: ((y: number) => number) | null;
 }
 
 /** What a loss is measured against. It is plain data, so a worker can be sent it. */

@@ -10,7 +10,7 @@ interface Common {
   spelling?: string;
   /** Exports of packages/numerics/assembly/losses, by name. */
   kernels: {
-    /** f, f′ and f″ on a run of rows. Null for a loss over pairs of rows. */
+    /** f, f′ and f″ on a run of rows, as `Loss.evaluate` in numerics calls it. Null for a loss over pairs of rows. */
     evaluate: string | null;
     /** f′(θ, y, bandwidth), for the stochastic solvers. */
     slope: string | null;
@@ -24,7 +24,7 @@ interface Common {
   /** The least curvature to steer by, where f″ is 0 on many rows and would allow any step. */
   curvatureFloor?: number;
   /** A term of f that `evaluate` leaves out, since it does not depend on θ. */
-  labelTerm?(y: number): number;
+  labelTerm: ((y: number) => number) | null;
   /** The default of `--bandwidth`, for a loss that has one. */
   bandwidth?(labels: Float64Array, intercept: boolean): number;
   /** Whether f is (θ − y)² / 2, whose optimum follows any shift and scale of the labels. */
@@ -55,7 +55,7 @@ interface Numbers extends Estimate {
 }
 
 interface Convex {
-  /** f*(α, y), the convex conjugate. Among many classes, y is 1 for the row's own and else 0. */
+  /** f*(α, y), the convex conjugate of all of f. Among many classes, y is 1 for the row's own and else 0. */
   kernels: { conjugate: string };
   /** `private` needs f′ = mean(θ) − y, so that the labels enter a gradient as one fixed term. `blind` needs a form of its own. */
   labelModes: readonly LabelMode[];

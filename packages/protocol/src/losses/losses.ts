@@ -7,11 +7,12 @@ const median = (values: Float64Array) => values.toSorted()[values.length >> 1];
 const anyNumber = {
   labels: 'numbers',
   objection: null,
+  labelTerm: null,
   inverseLink: (score: number) => score,
   deviance: (score: number, y: number) => (y - score) ** 2,
 } as const;
 
-const noProbability = { labels: 'two classes', inverseLink: null, deviance: null } as const;
+const noProbability = { labels: 'two classes', inverseLink: null, deviance: null, labelTerm: null } as const;
 
 const allKernelsOf = <Name extends string>(name: Name) =>
   ({
@@ -28,6 +29,7 @@ export const LOSSES = {
     predicts: 'yes or no',
     labels: 'two classes',
     kernels: allKernelsOf('logistic'),
+    labelTerm: null,
     inverseLink: (score) => 1 / (1 + Math.exp(-score)),
     deviance: (score, y) => 2 * softplus(-y * score),
     baseline: (mean) => log(1 + mean) - log(1 - mean),
@@ -74,6 +76,7 @@ export const LOSSES = {
     predicts: 'several classes',
     labels: 'many classes',
     kernels: { evaluate: 'softmax', conjugate: 'softmaxConjugate', slope: null, implicitSlope: null },
+    labelTerm: null,
     baseline: log,
     curvatureBound: 1 / 2,
     labelModes: ['shared', 'private', 'sealed'],
