@@ -1,3 +1,4 @@
+import { expectBlindOptimum } from '../federation/blind.ts';
 import { expectOptimum } from '../federation/problems.ts';
 import { dataTest } from '../shared-data.ts';
 
@@ -24,3 +25,7 @@ cross(['a9a-l1', 'a9a-elastic', 'bank-marketing', 'adult'], { algorithm: EXACT, 
 const OWN_FILES = ['credit', 'breast', 'motor', 'doctor-visits', 'vehicle'].map((name) => `${name}-parties`);
 cross(OWN_FILES, { labels: ['private', 'sealed'], aggregation: ['trees', 'pairwise'] });
 cross(OWN_FILES, { labels: ['private'], algorithm: ['asysqn-saga', 'lbfgs'] });
+
+for (const parties of [2, 8]) {
+  dataTest(`credit blind ${parties}`, () => expectBlindOptimum('credit', { parties }), TIMEOUT_MS);
+}
