@@ -44,7 +44,7 @@ function valueSchemaOf(option: JobOption): z.ZodType {
   return (option.type === 'integer' ? z.int() : z.number()).check(...checks.filter((check) => !!check));
 }
 
-function schemaOf(option: JobOption): z.ZodType {
+export function schemaOf(option: JobOption): z.ZodType {
   const value = valueSchemaOf(option);
   const description = capitalised(option.help) + (option.automatic ? `. By default: ${option.automatic}` : '');
   return (option.default === undefined ? value.optional() : value.default(option.default)).describe(description);

@@ -1,17 +1,38 @@
 import * as z from 'zod';
+import { allConditions, type CONDITIONS, type Condition, type ConditionName } from '../conditions.ts';
+import { Time } from '../control/job.ts';
+import { capitalised } from '../figures.ts';
 import { InputOptions } from '../input-options.ts';
-import { LabelMode, Name } from '../job-spec.ts';
+import { LabelMode, Name, schemaOf } from '../job-spec.ts';
+
+function conditionSchema(condition: Condition): z.ZodType {
+  const optional = (value: z.ZodType) => value.optional().describe(capitalised(condition.help));
+  switch (condition.type) {
+    case 'list':
+      return optional(z.array(z.enum(Object.keys(condition.choices))).min(1));
+    case 'name':
+      return optional(Name);
+    case 'switch':
+      return optional(z.boolean());
+    default:
+      return schemaOf(condition);
+  }
+}
+
+type ValueOf<Entry extends Condition> = Entry extends { choices: infer Choices }
+  ? (keyof Choices)[]
+  : { name: string; switch: boolean; list: never; number: number; integer: number }[Entry['type']];
+
+type SchemaOf<Entry extends Condition> = Entry extends { default: number }
+  ? z.ZodDefault<z.ZodNumber>
+  : z.ZodOptional<z.ZodType<ValueOf<Entry>, ValueOf<Entry>>>;
 
 /** The conditions that a party attaches to its yes. */
-export const Conditions = z.strictObject({
-  minRows: z.int().min(1).default(1).describe('The job fails if fewer rows than this are left to train on'),
-  predictionsPerDay: z
-    .int()
-    .min(0)
-    .default(100_000)
-    .describe('How many IDs the label holder may have scored on this dataset in one UTC day'),
-  labelHolder: Name.optional().describe('The party that must hold the labels, if they are private or sealed'),
-});
+export const Conditions = z.strictObject(
+  Object.fromEntries(allConditions.map(([name, condition]) => [name, conditionSchema(condition)])) as {
+    [Name in ConditionName]: SchemaOf<(typeof CONDITIONS)[Name]>;
+  },
+);
 export type Conditions = z.infer<typeof Conditions>;
 
 export const PolicyRule = Conditions.extend({
@@ -38,3 +59,14 @@ export const Grant = z.object({
     .describe("The dataset and the partners' keys that a person approved. If they change, the person is asked again"),
 });
 export type Grant = z.infer<typeof Grant>;
+
+/** Why an approval no longer holds. */
+export const Lapse = z.object({
+  at: Time,
+  changed: z
+    .enum(['basis', 'labels', 'partner', 'rows'])
+    .describe("This party's dataset or a partner's key; the label mode or holder; a partner's dataset; the common IDs"),
+  reason: z.string(),
+  conditions: z.object(Conditions.shape).describe('Those of the approval that lapsed'),
+});
+export type Lapse = z.infer<typeof Lapse>;

@@ -6,7 +6,7 @@ import { InputOptions } from '../input-options.ts';
 import { FederatedLoss, JobSpec, LabelMode, Name } from '../job-spec.ts';
 import { Evaluations, HistoryPoint, Summary } from '../summary.ts';
 import { TableDescription } from '../table-description.ts';
-import { Grant } from './consent.ts';
+import { Grant, Lapse } from './consent.ts';
 
 export const PartyCard = z.object({ version: z.int(), name: Name, publicKey: z.string() });
 export type PartyCard = z.infer<typeof PartyCard>;
@@ -54,6 +54,9 @@ export const PartyJob = Job.pick({ id: true, state: true, spec: true, attempt: t
     .optional()
     .describe('Who approved or rejected it'),
   grant: Grant.optional(),
+  lapse: Lapse.optional().describe('Why it waits for approval again'),
+  uncovered: z.array(z.string()).optional().describe('While it waits: why no standing rule covers it'),
+  flags: z.array(z.string()).optional().describe('While it waits: risks that are known before it starts'),
   activity: Activity.optional(),
   alignment: z.object({ rows: z.int(), reused: z.boolean() }).optional(),
   resumedFrom: z.int().optional().describe('The epoch from which the last attempt went on'),
@@ -72,6 +75,7 @@ export const ModelListing = z.object({
   labelHolder: Name.describe('The party that may ask for predictions'),
   rows: z.int(),
   converged: z.boolean(),
+  scoreStep: z.number().optional().describe("This party's part of every prediction is rounded to a multiple of it"),
   predictions: z
     .object({ perDay: z.int(), today: z.int() })
     .optional()

@@ -13,6 +13,27 @@ export const jobErrors = {
     'The job came to another label holder than a party had approved.',
     'The first party in the job whose dataset has labels holds them. Check which datasets have a label column.',
   ),
+  CONDITION_NOT_MET: badInput(
+    "The job breaks a condition of a party's approval.",
+    "That party's view of the job says which. Change the job, or have it approved on other conditions.",
+    409,
+  ),
+  APPROVAL_LAPSED: failure(
+    'A dataset or the common rows have changed since a party approved the job.',
+    'The job goes on once that party has approved it again.',
+  ),
+  RARE_CLASS: badInput(
+    'A class has fewer rows than the minimum support, so training would show partners whose they are.',
+    'Merge or drop rare classes, choose another --loss, or have the label holder approve with --allow-rare-classes.',
+  ),
+  LABELS_EXPOSED: badInput(
+    "The partners' columns could determine the labels, and the label holder's approval refuses that.",
+    'Bring more rows or fewer columns, or have the label holder approve without --refuse-exposed-labels.',
+  ),
+  NEAR_ROWS: badInput(
+    "An earlier job trained on nearly the same rows, and the label holder's approval refuses that.",
+    "Use that job's rows, --holdout and --seed, or have the label holder approve without --refuse-near-rows.",
+  ),
   LABELS_DIFFER: badInput(
     "Under shared labels, the parties' labels or row weights differ for some of the common rows.",
     "Make them agree, or use one party's with --labels private or sealed.",

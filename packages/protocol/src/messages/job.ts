@@ -17,8 +17,14 @@ export const jobMessages = {
       test: z.boolean(),
       byPosition: z.boolean(),
       alignment: mark.optional().describe('The mark of a saved alignment that still fits the IDs'),
+      version: mark
+        .optional()
+        .describe('From a service. Random, and the same in each attempt until its dataset changes'),
     })
     .describe('Every party to every other, before anything else: what it brings to the job'),
+  'job.checked': z
+    .strictObject({})
+    .describe("Every party to every other, in each attempt but the first, once it has noted the others' versions"),
   'job.task': z
     .strictObject({ loss: FederatedLoss, outputs: z.int().min(1).max(10_000) })
     .describe('The label holder to every other party, after alignment, unless labels are shared'),
