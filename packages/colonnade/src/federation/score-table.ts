@@ -10,9 +10,14 @@ export async function scoreTable(parts: Parts, data: TableInput, options: InputO
   const rows = allRows(table);
   const encoder = new Encoder(like, table);
   const weights = parts[0].weights.map((_, output) => parts.flatMap((part) => part.weights[output]));
-  const scores = encoder.scores({ weights, intercepts: parts[0].intercepts }, rows);
+  // Parts are rounded one by one, so that the scores are those that the parties would give.
+  const scores = parts.some(({ scoreStep }) => scoreStep)
+    ? parts.map((part) => new Encoder(part.encoding, table).scores(part, rows)).reduce(added)
+    : encoder.scores({ weights, intercepts: parts[0].intercepts }, rows);
   return { ids: idsOf(table), scores, warnings: [...table.warnings, ...encoder.warnings] };
 }
+
+const added = (sum: Float64Array, part: Float64Array) => sum.map((score, i) => score + part[i]);
 
 /** The parts' encodings, one after the other. */
 function pooledEncoding([first, ...rest]: Parts): Encoding {

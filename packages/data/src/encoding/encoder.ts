@@ -34,7 +34,7 @@ export class Encoder {
   }
 
   /** This table's part of each row's scores, output-major. A row's result does not depend on the other rows. */
-  scores(model: { weights: number[][]; intercepts?: number[] }, rows: Int32Array): Float64Array {
+  scores(model: { weights: number[][]; intercepts?: number[]; scoreStep?: number }, rows: Int32Array): Float64Array {
     const scores = new Float64Array(model.weights.length * rows.length);
     this.#eachRow(rows, (i, { indices, values }, start, end) => {
       for (let output = 0; output < model.weights.length; output++) {
@@ -44,7 +44,8 @@ export class Encoder {
         scores[output * rows.length + i] = score;
       }
     });
-    return scores;
+    const { scoreStep } = model;
+    return scoreStep ? scores.map((score) => rounded(score, scoreStep)) : scores;
   }
 
   #fillDense(matrix: DenseMatrix, rows: Int32Array): Matrix {
@@ -92,6 +93,12 @@ export class Encoder {
       for (let i = 0; i < run.length; i++) visit(first + i, entries, i * widest, entries.ends[i]);
     }
   }
+}
+
+function rounded(score: number, step: number): number {
+  const steps = Math.round(score / step);
+  // A step so fine that the quotient overflows is below the score's last bit.
+  return Number.isFinite(steps) ? steps * step : score;
 }
 
 /** The places in `rows`, from that of the lowest row up. Packing each pair in a double lets the native sort do it. */

@@ -23,6 +23,8 @@ const Fields = z.object({
   intercepts: z.array(z.number()).optional(),
   /** For each output, a weight for each feature of the encoding. */
   weights: z.array(z.array(z.number())).min(1),
+  /** Where the party's approval has its part of every score rounded to a multiple of this. */
+  scoreStep: z.number().positive().optional(),
 });
 
 /** A whole model, or one party's part of a joint one: the content of model.json. */
