@@ -138,7 +138,7 @@ export class OpenJob {
         context.save(job);
       },
       succeeded: (summary) => this.#succeed(summary),
-      failed: (cause) => this.end('failed', cause),
+      failed: (cause) => (cause.code === 'APPROVAL_LAPSED' ? this.#askAgain(cause) : this.end('failed', cause)),
     });
   }
 
@@ -160,6 +160,17 @@ export class OpenJob {
       Object.assign(this.job.parties.find((party) => party.name === name) ?? {}, { updates, busy });
     }
     this.#move('succeeded');
+  }
+
+  /** A party has found, in the attempt, that the job is no longer the one that it approved. */
+  #askAgain(cause: ColonnadeError): void {
+    if (++this.#fruitless >= MAX_FRUITLESS_ATTEMPTS) {
+      this.end('failed', new ColonnadeError('TOO_MANY_INTERRUPTIONS', undefined, { party: cause.party }));
+      return;
+    }
+    this.#stop(cause);
+    for (const party of this.job.parties) if (party.name === cause.party) party.approval = 'pending';
+    this.begin();
   }
 
   /** Settles on the state in which a job that is not ready waits. */
