@@ -11,7 +11,7 @@ import { type Plan, planSimulation } from './plan.ts';
 import type { SimulateOptions, SimulateResult } from './types.ts';
 
 /** Whoever runs a simulation owns all its data, and has agreed to the job by starting it. */
-const CONSENT = { labelModes: LabelMode.options, minRows: 0 };
+const CONSENT = { labelModes: LabelMode.options, minRows: 0, allowRareClasses: true };
 
 /** Trains one model with a real coordinator and a process for each party, on this machine. */
 export function simulate(options: SimulateOptions): Promise<SimulateResult> {

@@ -56,6 +56,8 @@ function offered({ shop = 'plain', ...more } = {}, labelHolders = undefined) {
     approve: ({ terms, ...conditions } = {}) => consent.approve(id, Conditions.parse(conditions), 'token:admin', terms),
     reject: () => consent.reject(id, 'token:admin'),
     status: (state) => host.onStatus({ job: id, state, attempt: 1 }),
+    event: (event) => host.onEvent(id, event),
+    shown: () => presentJob(jobStore.get(id), folder),
     start: () => host.input(offer).consent,
     stage: () => host.onOutcome(id, { kind: 'train', model: {}, result }, 1),
     quota: () => folder.models.get(id).quota,
@@ -103,6 +105,33 @@ describe("a person's approval", () => {
     expect(job.answer()).toBe('approved');
   });
 
+  test('lapses with the common rows, whatever the partners say of their datasets', () => {
+    const job = offered();
+    const attempt = (digest) => {
+      job.start();
+      job.event({ type: 'versions', versions: { bank: 'same', telco: 'same' } });
+      job.event({ type: 'aligned', rows: 50, digest });
+    };
+    job.approve({ scoreStep: 0.5 });
+    attempt('first');
+    attempt('first');
+    expect(() => attempt('other')).toThrow(expect.objectContaining({ code: 'APPROVAL_LAPSED' }));
+    expect([job.answer(), job.shown().lapse]).toMatchObject([
+      'pending',
+      { changed: 'rows', conditions: { scoreStep: 0.5 } },
+    ]);
+    job.approve();
+    attempt('other');
+  });
+
+  test('of the first release is held to the number of rows that its job had', () => {
+    const job = offered();
+    job.approve();
+    jobStore.update(jobStore.get(job.id), { alignment: { rows: 50, reused: false } });
+    job.start();
+    expect(() => job.event({ type: 'aligned', rows: 49, digest: 'any' })).toThrow(/changed since a party approved/);
+  });
+
   test('is refused if it names a label holder that the job is known not to have', () => {
     const job = offered({}, ['telco']);
     expect(() => job.approve({ labelHolder: 'bank' })).toThrow(/label holder is telco, not bank/);
@@ -135,20 +164,38 @@ describe("a person's approval", () => {
     expect(job.quota).toThrow(expect.objectContaining({ code: 'UNKNOWN_MODEL' }));
   });
 
-  test.each(['before', 'after'])('that is tightened %s the part is stored sets its quota', (when) => {
+  test.each(['before', 'after'])('that is tightened %s the part is stored sets its quota and its step', (when) => {
     const job = offered();
     job.approve();
     job.start();
     if (when === 'after') job.stage();
-    job.approve({ predictionsPerDay: 5 });
+    job.approve({ predictionsPerDay: 5, scoreStep: 0.1 });
     if (when === 'before') job.stage();
     job.status('succeeded');
-    expect(job.quota()).toBe(5);
+    expect(folder.models.get(job.id)).toMatchObject({ quota: 5, scoreStep: 0.1 });
     expect(job.reject).toThrow(/ended as succeeded/);
   });
 });
 
 describe('a rule', () => {
+  test.each([
+    [{ partners: ['bank'] }, {}, /partners do not include telco/],
+    [{ datasets: ['labelled'] }, {}, /datasets do not include plain/],
+    [{}, { labels: 'sealed' }, /does not allow sealed labels/],
+    [{}, { holdout: 0.2 }, /lacks allowHoldout/],
+    [{}, { minSupport: 3 }, /minSupport is 3, not 10/],
+    [{ losses: ['logistic'] }, { loss: 'softmax' }, /loss is softmax, not logistic/],
+    [{ aggregations: ['pairwise'] }, {}, /aggregation is trees, not pairwise/],
+    [{ maxEpochs: 20 }, { maxEpochs: 21 }, /maxEpochs to 20 or fewer/],
+    [{ maxEpochs: 20 }, {}, /maxEpochs to 20 or fewer/],
+  ])('with %j says why it does not cover a job with %j', (rule, settings, reason) => {
+    setRules(rule);
+    expect(offered(settings).shown()).toMatchObject({
+      approval: 'pending',
+      uncovered: [expect.stringMatching(reason)],
+    });
+  });
+
   test('covers a holdout under private labels only if it says so', () => {
     setRules({});
     const job = offered({ holdout: 0.2 });

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ColonnadeError, checkCombination, hasEnded, type LabelMode } from '@colonnade/protocol';
-import { Conditions, type Grant } from '@colonnade/protocol/api';
+import { Conditions, type Grant, type Lapse } from '@colonnade/protocol/api';
+import { checkConditions, conditionsIn, factsOf } from '@colonnade/protocol/conditions';
 import type { Answer, Offer } from '../runtime/host.ts';
 import type { PartyFolder } from './folder.ts';
 import type { JobStore } from './job-store.ts';
@@ -37,7 +38,7 @@ export class Consent {
     return this.folder.database.transaction(() => {
       const job = this.jobStore.get(id);
       if (terms !== undefined && terms !== termsOf(job, this.folder)) {
-        const changed = "The dataset, a partner's key, the label mode or the label holder has changed";
+        const changed = "A dataset, a partner's key, the label mode or the label holder has changed";
         throw new ColonnadeError('TERMS_DIFFER', `${changed} since the job was shown.`);
       }
       if (job.approval === 'approved' && !conditions) return job;
@@ -53,7 +54,22 @@ export class Consent {
     return job.approval === 'rejected' ? job : this.#decide(job, actor);
   }
 
+  /** Takes an approval back. Whoever gave it is asked again, and the job then counts as a new one of that day. */
+  lapse(job: JobRecord, changed: Lapse['changed'], reason: string): JobRecord {
+    if (!job.grant) return job;
+    const lapse = { at: new Date().toISOString(), changed, reason, conditions: conditionsIn(job.grant) };
+    return this.folder.database.transaction(() => {
+      this.folder.audit.record('coordinator', 'job.lapsed', job.id, { changed });
+      return this.jobStore.update(job, { approval: 'pending', grant: undefined, counted: false, lapse });
+    });
+  }
+
+  #jobsToday({ counted, dataset }: JobRecord): number | undefined {
+    return counted ? undefined : this.folder.approvals.today(dataset);
+  }
+
   #grantFor(job: JobRecord, conditions: Conditions): Grant {
+    checkConditions(conditions, { ...factsOf(job.spec), jobsToday: this.#jobsToday(job) });
     const [labels, holder] = [modesOf(job), holderOf(job)];
     // Until it hears who else has labels, a party that has them is taken to mean its own.
     const labelHolder = conditions.labelHolder ?? holder ?? (job.hasLabels ? this.folder.card.name : undefined);
@@ -63,7 +79,7 @@ export class Consent {
     return { ...conditions, labelHolder, labels, basis: this.#basisOf(job) };
   }
 
-  #basisOf({ dataset, spec }: JobRecord): Grant['basis'] {
+  #basisOf({ dataset, spec }: JobRecord): NonNullable<Grant['basis']> {
     const { sha256, options } = this.folder.datasets.get(dataset);
     return { sha256, options, keys: this.folder.partners.keysFor(spec) };
   }
@@ -78,21 +94,18 @@ export class Consent {
     const sameLabels = modes.some((mode) => suits(mode, holder, labelHolder));
     const sameBasis = isDeepStrictEqual(grant.basis, this.#basisOf(job));
     if (sameLabels && sameBasis) return this.jobStore.update(job, { grant: { ...grant, labelHolder } });
-    return this.folder.database.transaction(() => {
-      this.folder.audit.record('coordinator', 'job.lapsed', job.id, { changed: sameBasis ? 'labels' : 'basis' });
-      return this.jobStore.update(job, { approval: 'pending', grant: undefined });
-    });
+    if (sameBasis) return this.lapse(job, 'labels', 'The label mode or the label holder has changed.');
+    const sameKeys = isDeepStrictEqual(grant.basis?.keys, this.#basisOf(job).keys);
+    return this.lapse(job, 'basis', `${sameKeys ? `Dataset ${job.dataset}` : "A partner's key"} has changed.`);
   }
 
   #applyPolicy(job: JobRecord): JobRecord {
-    const rule = this.folder.policy.ruleFor({ ...job, modes: modesOf(job), labelHolder: holderOf(job) });
-    if (!rule) return this.jobStore.update(job, { approval: 'pending', decision: undefined, grant: undefined });
-    const grant = {
-      minRows: rule.minRows,
-      predictionsPerDay: rule.predictionsPerDay,
-      labelHolder: rule.labelHolder,
-      labels: labelsUnder(rule, job.spec),
-    };
+    const use = { ...job, modes: modesOf(job), labelHolder: holderOf(job), jobsToday: this.#jobsToday(job) };
+    const rule = this.folder.policy.ruleFor(use);
+    if ('uncovered' in rule) {
+      return this.jobStore.update(job, { approval: 'pending', decision: undefined, grant: undefined, ...rule });
+    }
+    const grant = { ...conditionsIn(rule), labels: labelsUnder(rule, job.spec) };
     const unchanged = ruleOf(job) === rule.name && JSON.stringify(job.grant) === JSON.stringify(grant);
     return unchanged ? job : this.#decide(job, POLICY + rule.name, grant);
   }
@@ -100,11 +113,14 @@ export class Consent {
   /** With no grant, the job is rejected. */
   #decide(job: JobRecord, by: string, grant?: Grant): JobRecord {
     const approval = grant ? 'approved' : 'rejected';
+    const decision = { by, at: new Date().toISOString() };
+    const counted = job.counted || grant !== undefined;
     return this.folder.database.transaction(() => {
       // The dataset's reading options may spell a label or a cell, so they stay out of the log.
       const basis = grant?.basis && { sha256: grant.basis.sha256, keys: grant.basis.keys };
       this.folder.audit.record(by, `job.${approval}`, job.id, grant && { ...grant, basis });
-      const decided = this.jobStore.update(job, { approval, grant, decision: { by, at: new Date().toISOString() } });
+      if (grant && !job.counted) this.folder.approvals.count(job.dataset);
+      const decided = this.jobStore.update(job, { approval, grant, decision, counted, uncovered: undefined });
       if (grant) this.folder.models.allowStaged(job.id, allowanceOf(decided));
       else served(job).discardStaged(this.folder, job.id);
       return decided;

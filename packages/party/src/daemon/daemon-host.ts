@@ -4,6 +4,7 @@ import type { JobOutcome } from '../kinds/index.ts';
 import type { Channel, RunHandler } from '../runtime/channel.ts';
 import type { Answer, Offer, PartyHost, SessionStart, Status } from '../runtime/host.ts';
 import { noteActivity } from '../runtime/reporter.ts';
+import { AttemptWatch } from './attempt-watch.ts';
 import type { Consent } from './consent.ts';
 import type { PartyFolder } from './folder.ts';
 import type { JobStore } from './job-store.ts';
@@ -13,6 +14,7 @@ import { served } from './served-kinds.ts';
 interface Running {
   source: string;
   activity: Activity;
+  watch: AttemptWatch;
 }
 
 /** Gives the runtime a party's stored datasets, consent, checkpoints and models. */
@@ -39,14 +41,16 @@ export class DaemonHost implements PartyHost {
     const { grant } = job;
     if (!grant) throw new ColonnadeError('JOB_REJECTED');
     const dataset = this.folder.datasets.forJob(job.dataset);
-    this.running.set(id, { source: dataset.source, activity: { updates: 0, busy: 0 } });
-    return served(job).input(this.folder, job, dataset, grant);
+    const watch = new AttemptWatch(this.folder, this.jobStore, this.consent, grant);
+    this.running.set(id, { source: dataset.source, activity: { updates: 0, busy: 0 }, watch });
+    return served(job).input(this.folder, watch.begin(job), dataset, grant);
   }
 
   onEvent(id: string, event: JobEvent): void {
-    const activity = this.running.get(id)?.activity;
-    if (activity && noteActivity(activity, event)) return;
-    if (event.type === 'checkpoint') return;
+    const running = this.running.get(id);
+    // An attempt that the coordinator has called over must not go on unwatched.
+    if (!running) throw new ColonnadeError('WRONG_JOB_STATE');
+    if (noteActivity(running.activity, event) || event.type === 'checkpoint') return;
     const job = this.jobStore.get(id);
     if (event.type === 'alignment') this.folder.datasets.keepAlignment(job.dataset, job.spec, event.bytes);
     else if (event.type === 'warning') this.jobStore.update(job, { warnings: [...job.warnings, event.message] });
@@ -56,6 +60,7 @@ export class DaemonHost implements PartyHost {
       this.jobStore.update(job, { alignment });
       this.folder.audit.record('coordinator', 'job.aligned', id, alignment);
     }
+    running.watch.note(this.jobStore.get(id), event);
   }
 
   keepCheckpoint(id: string, bytes: Uint8Array): void {

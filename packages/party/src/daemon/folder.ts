@@ -8,9 +8,11 @@ import * as store from '@colonnade/service/folder';
 import { pinned } from '@colonnade/service/pin';
 import type * as z from 'zod';
 import type { Dialling } from '../runtime/connection.ts';
+import { Approvals } from './records/approvals.ts';
 import { Audit } from './records/audit.ts';
 import { Checkpoints } from './records/checkpoints.ts';
 import { Datasets } from './records/datasets.ts';
+import { Exposures } from './records/exposures.ts';
 import type { JobRecord } from './records/job-record.ts';
 import { MIGRATIONS } from './records/migrations.ts';
 import { Models } from './records/models.ts';
@@ -51,6 +53,8 @@ export class PartyFolder {
   readonly models: Models;
   readonly policy: StandingPolicy;
   readonly usage: Usage;
+  readonly approvals: Approvals;
+  readonly exposures: Exposures;
 
   /** With `hosts`, the party's own API gets a certificate for them, and speaks TLS. */
   static async create(path: string, invitation: Invitation, hosts?: string[]): Promise<PartyFolder> {
@@ -92,6 +96,8 @@ export class PartyFolder {
     this.models = new Models(database, audit);
     this.policy = new StandingPolicy(database, audit, this.models, this.partners);
     this.usage = new Usage(database);
+    this.approvals = new Approvals(database);
+    this.exposures = new Exposures(database, this.card.name);
   }
 
   dialling(): Dialling {

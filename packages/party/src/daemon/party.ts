@@ -6,6 +6,7 @@ import { DaemonHost } from './daemon-host.ts';
 import type { PartyFolder } from './folder.ts';
 import { JobStore } from './job-store.ts';
 import { Predictor } from './predictor.ts';
+import { today } from './records/approvals.ts';
 import { ScoringSessions } from './scoring-sessions.ts';
 
 /** How often counted predictions reach the audit log, and files that runs have let go of are removed. */
@@ -20,6 +21,7 @@ export class Party {
   readonly runtime: PartyRuntime;
   readonly predictor: Predictor;
   #tidiedAt = Date.now();
+  #day = today();
 
   constructor(
     readonly folder: PartyFolder,
@@ -52,7 +54,10 @@ export class Party {
   }
 
   #upkeep(): void {
-    if (this.folder.database.changedElsewhere()) this.review();
+    const day = today();
+    // A new day gives room to the jobs that a rule's daily limit has kept waiting.
+    if (this.folder.database.changedElsewhere() || day !== this.#day) this.review();
+    this.#day = day;
     if (Date.now() - this.#tidiedAt > TIDY_MS) this.#tidy();
     this.sessions.closeIdle();
   }

@@ -5,7 +5,7 @@ import { fingerprint } from '@colonnade/protocol/identity';
 import type { Call, Handlers } from '@colonnade/service';
 import type { Party } from './party.ts';
 import { tooLarge } from './records/datasets.ts';
-import { type JobRecord, presentJob } from './records/job-record.ts';
+import { awaitsDecision, type JobRecord, presentJob } from './records/job-record.ts';
 import type { StoredModel } from './records/models.ts';
 import { served } from './served-kinds.ts';
 
@@ -85,6 +85,7 @@ function jobHandlers({ folder, jobStore, consent, host, runtime }: Party) {
   const present = (job: JobRecord): PartyJob => ({
     ...presentJob(job, folder),
     disclosure: served(job).disclose(job),
+    flags: awaitsDecision(job) ? folder.exposures.flagsFor(job, folder.datasets.basisOf(job.dataset)) : undefined,
     activity: host.running.get(job.id)?.activity,
   });
   const withJob = async (id: string, act: () => JobRecord, ready = (_: JobRecord) => true) => {

@@ -1,5 +1,6 @@
 import type { Disclosure, ServedKind, Summary } from '@colonnade/protocol';
 import type { Grant } from '@colonnade/protocol/api';
+import { conditionsIn } from '@colonnade/protocol/conditions';
 import type { Dataset } from '../job/dataset.ts';
 import type { JobInput, JobOutcome } from '../kinds/index.ts';
 import { disclose } from '../kinds/train/disclosure.ts';
@@ -27,7 +28,8 @@ const SERVED: { [Kind in ServedKind]: Served<Kind> } = {
     input: ({ datasets, checkpoints }, job, dataset, grant) => ({
       kind: 'train',
       dataset,
-      consent: { labelModes: grant.labels, minRows: grant.minRows, labelHolder: grant.labelHolder },
+      consent: { ...conditionsIn(grant), labelModes: grant.labels },
+      version: job.version?.name,
       alignment: datasets.alignment(job.dataset, job.spec),
       checkpoints: checkpoints.of(job.id),
     }),

@@ -33,3 +33,9 @@ export async function exchange<K extends MessageKind>(link: SealedLink, kind: K,
   link.broadcast(kind, own);
   return Promise.all(link.parties.map((_, from) => (from === link.self ? own : link.receive(from, kind))));
 }
+
+/** One thing that each of the other parties told in an exchange, by its name. */
+export function byPartner<Told, Value>(link: SealedLink, all: Told[], pick: (told: Told) => Value) {
+  const named = all.map((told, party) => [link.parties[party], pick(told)] as const);
+  return Object.fromEntries(named.filter((_, party) => party !== link.self));
+}

@@ -1,13 +1,29 @@
 import type { Disclosure, LabelMode } from '@colonnade/protocol';
 import type { Progress } from '../training/training.ts';
 
+/** The rows on whose labels the holder is about to send a product. */
+export interface Exposure {
+  /** Their IDs' hashes, sorted. */
+  hashes: Float64Array;
+  /** How many rows' labels the partners' columns could determine. */
+  reach: number;
+}
+
 export type JobEvent =
   | { type: 'phase'; phase: 'reading' | 'aligning' | 'training' | 'evaluating' }
   /** `absent` names the dataset's optional columns that it lacks. */
   | { type: 'read'; rows: number; absent: string[] }
   | { type: 'agreed'; labelMode: LabelMode; holder: string; disclosure: Disclosure }
+  /** The version and the size of each partner's dataset. */
+  | { type: 'versions'; versions: Record<string, string | undefined>; rows: Record<string, number> }
+  /** Every party has taken note of the versions, and no ID has been matched yet. */
+  | { type: 'checked' }
   | { type: 'aligning'; fraction: number }
-  | { type: 'aligned'; rows: number; reused: boolean }
+  /** `digest` is of this party's numbers of the common rows. */
+  | { type: 'aligned'; rows: number; reused: boolean; digest: string }
+  /** The label holder goes on in spite of a risk to its labels. A warning says more. */
+  | { type: 'flagged'; risk: 'RARE_CLASS' | 'LABELS_EXPOSED' }
+  | ({ type: 'exposing' } & Exposure)
   | { type: 'resumed'; epoch: number }
   | ({ type: 'progress' } & Progress)
   /** May quote this party's data, so it is for this party's own user. */

@@ -59,3 +59,6 @@ export function digestOf(description: unknown, ...arrays: (ArrayBufferView | und
   for (const array of arrays) if (array) hash.update(bytesOf(array));
   return hash.digest();
 }
+
+/** Tells one alignment of a dataset from another. It never leaves the party. */
+export const rowsDigest = (rows: Int32Array): string => digestOf('rows', rows).toString('base64url');

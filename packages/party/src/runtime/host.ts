@@ -23,6 +23,7 @@ export interface PartyHost {
   onOutcome(job: string, outcome: JobOutcome, attempt: number): Promise<void> | void;
   /** The thread for the next attempt, where one was warmed up in advance. */
   thread?(): JobThread;
+  /** If it throws, the attempt ends, and nothing that the job sent after the event leaves the party. */
   onEvent?(job: string, event: JobEvent): void;
   /** A failure at this party. Its reason may quote data. */
   onError?(job: string, error: ColonnadeError): void;

@@ -28,8 +28,10 @@ export class RunningJob implements RunHandler {
     this.job = offer.job;
     this.#reporter = new Reporter(channel);
     this.#thread = host.thread?.() ?? new JobThread();
+    // Packets and events come in one order, so a host that throws at an event holds back all that follows it.
+    const send = (packet: Uint8Array) => this.#guard(() => channel.send(packet));
     this.#thread
-      .run(session, input, { send: channel.send, onEvent: (event) => this.#guard(() => this.#note(event)) })
+      .run(session, input, { send, onEvent: (event) => this.#guard(() => this.#note(event)) })
       .then(async (outcome) => {
         if (this.#stopped) return;
         await host.onOutcome(this.job, outcome, session.attempt);
@@ -79,6 +81,7 @@ export class RunningJob implements RunHandler {
   #fail(thrown: unknown): void {
     if (this.#stopped) return;
     const error = ColonnadeError.from(thrown);
+    void this.stop();
     this.channel.fail(error);
     this.host.onError?.(this.job, error);
   }

@@ -4,7 +4,7 @@ import { open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ColonnadeError, type InputOptions, type JobSpec } from '@colonnade/protocol';
 import type { Dataset } from '@colonnade/protocol/api';
-import { type Database, moveDurably, SECRET, storeFailure } from '@colonnade/service/folder';
+import { type Database, hashOf, moveDurably, SECRET, storeFailure } from '@colonnade/service/folder';
 import type { Dataset as JobDataset } from '../../job/dataset.ts';
 import { describeFile } from '../describe.ts';
 import type { Audit } from './audit.ts';
@@ -52,6 +52,12 @@ export class Datasets {
     return this.database.documents<Dataset>('SELECT document FROM datasets WHERE name = ?', name)[0];
   }
 
+  /** Tells one version of a dataset, as it is read, from another. It never leaves the party. */
+  basisOf(name: string): string | undefined {
+    const dataset = this.find(name);
+    return dataset && hashOf(JSON.stringify([dataset.sha256, dataset.options]));
+  }
+
   list(): Dataset[] {
     return this.database.documents('SELECT document FROM datasets ORDER BY name');
   }
@@ -68,6 +74,7 @@ export class Datasets {
       this.#row(name);
       this.database.run('DELETE FROM datasets WHERE name = ?', name);
       this.database.run('DELETE FROM alignments WHERE dataset = ?', name);
+      this.database.run('DELETE FROM exposures WHERE dataset = ?', name);
       this.audit.record(actor, 'dataset.deleted', name);
     });
   }

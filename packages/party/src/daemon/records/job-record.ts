@@ -6,10 +6,17 @@ import type { Allowance } from './models.ts';
 import type { Partners } from './partners.ts';
 
 /** What a party stores of a job. The spec is that of the first offer, and a later one must match it. */
-export interface JobRecord extends Omit<PartyJob, 'partners' | 'disclosure' | 'terms' | 'activity'> {
+export interface JobRecord extends Omit<PartyJob, 'partners' | 'disclosure' | 'terms' | 'activity' | 'flags'> {
   hasLabels?: boolean;
   /** As the coordinator tells it. The job's thread checks the mode that the parties really come to. */
   labelHolders?: string[];
+  /** The version of the dataset in the last attempt, and the random name by which the partners know it in this job. */
+  version?: { basis?: string; name: string };
+  /** What the attempts so far have shown. An approval is for these, and for the first that it meets of those not known. */
+  partnerVersions?: Record<string, string | undefined>;
+  commonRows?: { count: number; digest?: string };
+  /** Whether it is in a day's count of approved jobs. */
+  counted?: boolean;
 }
 
 /** The label modes that the job can still come to. The last is the one in which partners learn the most. */
@@ -32,6 +39,7 @@ export const ruleOf = ({ decision }: JobRecord): string | undefined =>
 export const allowanceOf = (job: JobRecord): Allowance => ({
   quota: job.grant?.predictionsPerDay ?? 0,
   rule: ruleOf(job),
+  scoreStep: job.grant?.scoreStep,
 });
 
 interface Holdings {
@@ -43,15 +51,23 @@ interface Holdings {
 export function termsOf(job: JobRecord, { datasets, partners }: Holdings): string {
   const dataset = datasets.find(job.dataset);
   const keys = partners.namesIn(job.spec).map((name) => partners.find(name)?.publicKey);
-  return hashOf(JSON.stringify([job.id, dataset?.sha256, dataset?.options, keys, modesOf(job), holderOf(job)]));
+  const terms = [job.id, dataset?.sha256, dataset?.options, keys, modesOf(job), holderOf(job)];
+  // What changed at a partner shows here only as a lapse.
+  return hashOf(JSON.stringify(job.lapse ? [...terms, job.lapse.at] : terms));
 }
+
+export const awaitsDecision = ({ approval, state }: JobRecord): boolean => approval === 'pending' && !hasEnded(state);
 
 export function presentJob(job: JobRecord, holdings: Holdings): Omit<PartyJob, 'disclosure'> {
   const { partners } = holdings;
+  const { lapse, decision } = job;
+  const waiting = awaitsDecision(job);
   return {
     ...job,
     // It is kept while a person is asked again, so that the policy stays out.
-    decision: job.approval === 'pending' ? undefined : job.decision,
+    decision: job.approval === 'pending' ? undefined : decision,
+    lapse: waiting && lapse && lapse.at >= (decision?.at ?? '') ? lapse : undefined,
+    uncovered: waiting ? job.uncovered : undefined,
     partners: partners.namesIn(job.spec).map((name) => ({ name, fingerprint: partners.find(name)?.fingerprint })),
     terms: hasEnded(job.state) ? undefined : termsOf(job, holdings),
   };

@@ -16,4 +16,9 @@ export const MIGRATIONS = [
   CREATE TABLE audit (number INTEGER PRIMARY KEY, document TEXT NOT NULL);
   CREATE TRIGGER auditIsNeverChanged BEFORE UPDATE ON audit BEGIN SELECT RAISE(ABORT, 'the audit log only grows'); END;
   CREATE TRIGGER auditIsNeverCut BEFORE DELETE ON audit BEGIN SELECT RAISE(ABORT, 'the audit log only grows'); END;`,
+  `CREATE TABLE approvals (dataset TEXT PRIMARY KEY, day TEXT NOT NULL, jobs INTEGER NOT NULL);
+  CREATE TABLE exposures (
+    number INTEGER PRIMARY KEY, dataset TEXT NOT NULL, parties TEXT NOT NULL, digest TEXT NOT NULL,
+    current INTEGER NOT NULL, document TEXT NOT NULL, bytes BLOB NOT NULL, UNIQUE (dataset, parties, digest)
+  );`,
 ];

@@ -10,10 +10,11 @@ export interface StoredModel extends Omit<ModelListing, 'predictions'> {
   quota: number;
 }
 
-/** A model's quota, and the policy rule that it follows. */
+/** A model's quota, the policy rule that it follows, and the step of its scores. */
 export interface Allowance {
   quota: number;
   rule?: string;
+  scoreStep?: number;
 }
 
 const LISTING = "SELECT number, json_set(document, '$.quota', quota) AS document FROM models WHERE confirmed";
@@ -28,16 +29,17 @@ export class Models {
     private readonly audit: Audit,
   ) {}
 
-  stage({ model, result }: TrainOutcome, attempt: number, { quota, rule }: Allowance): void {
+  stage({ model, result }: TrainOutcome, attempt: number, allowance: Allowance): void {
     const { job: id, spec, labelMode: labels, lead: labelHolder, converged } = result;
     const dataset = spec.parties[result.party];
     const createdAt = new Date().toISOString();
     const listing = { id, spec, createdAt, dataset, labels, labelHolder, rows: result.rows.train, converged };
-    const documents = [listing, result, model].map((value) => JSON.stringify(value));
+    const documents = [{ ...listing, scoreStep: model.scoreStep }, result, model].map((value) => JSON.stringify(value));
     this.database.transaction(() => {
       this.discardStaged(id);
-      const sql = 'INSERT INTO models VALUES (NULL, ?, ?, false, ?, ?, ?, ?, ?)';
-      this.database.run(sql, id, attempt, rule ?? null, quota, ...documents);
+      const sql = 'INSERT INTO models VALUES (NULL, ?, ?, false, NULL, 0, ?, ?, ?)';
+      this.database.run(sql, id, attempt, ...documents);
+      this.allowStaged(id, allowance);
     });
   }
 
@@ -46,8 +48,12 @@ export class Models {
     return this.database.run('UPDATE models SET confirmed = true WHERE id = ? AND attempt = ?', id, attempt) > 0;
   }
 
-  allowStaged(id: string, { quota, rule }: Allowance): void {
+  /** A step that is asked for while the attempt runs still reaches its model, unless it is a finer one. */
+  allowStaged(id: string, { quota, rule, scoreStep = 0 }: Allowance): void {
     this.database.run('UPDATE models SET quota = ?, rule = ? WHERE id = ? AND NOT confirmed', quota, rule ?? null, id);
+    const sql = `UPDATE models SET part = json_set(part, '$.scoreStep', json(?)), document = json_set(document, '$.scoreStep', json(?))
+      WHERE id = ? AND NOT confirmed AND coalesce(document ->> 'scoreStep', 0) < ?`;
+    this.database.run(sql, String(scoreStep), String(scoreStep), id, scoreStep);
   }
 
   discardStaged(id: string): void {
@@ -103,7 +109,7 @@ export class Models {
   /** Sets the quota of every model and staged part that follows a rule. */
   followRules(quotaOf: (rule: string, model: ModelListing) => number): void {
     const sql = 'SELECT id, rule, quota, document FROM models WHERE rule IS NOT NULL';
-    for (const row of this.database.all<Required<Allowance> & { id: string; document: string }>(sql)) {
+    for (const row of this.database.all<{ id: string; rule: string; quota: number; document: string }>(sql)) {
       const quota = quotaOf(row.rule, withDefaults(JSON.parse(row.document)));
       if (quota !== row.quota) this.database.run('UPDATE models SET quota = ? WHERE id = ?', quota, row.id);
     }

@@ -1,5 +1,7 @@
 import { type JobSpec, type LabelMode, minSupportOf } from '@colonnade/protocol';
 import type { Policy, PolicyRule } from '@colonnade/protocol/api';
+import { breachesOf, factsOf } from '@colonnade/protocol/conditions';
+import { listed } from '@colonnade/protocol/figures';
 import type { Database } from '@colonnade/service/folder';
 import type { Audit } from './audit.ts';
 import type { Models } from './models.ts';
@@ -12,6 +14,8 @@ interface Use {
   /** Every label mode that it can come to. */
   modes: LabelMode[];
   labelHolder?: string;
+  /** Left out once it has been counted itself. */
+  jobsToday?: number;
 }
 
 /** The rules by which this party approves jobs without a person. A new party has none. */
@@ -39,38 +43,52 @@ export class StandingPolicy {
     });
   }
 
-  /** The first rule that covers a job. */
-  ruleFor(use: Use): PolicyRule | undefined {
-    return this.get().rules.find((rule) => this.#covers(rule, use));
+  /** The first rule that covers a job, or else why each does not. */
+  ruleFor(use: Use): PolicyRule | { uncovered: string[] } {
+    const uncovered = [];
+    for (const rule of this.get().rules) {
+      const objections = this.#objections(rule, use);
+      if (objections.length === 0) return rule;
+      uncovered.push(`Rule ${rule.name}: ${objections.join(' ')}`);
+    }
+    return { uncovered: uncovered.length > 0 ? uncovered : ['The party has no standing rules.'] };
   }
 
   /** Gives each model that a rule approved that rule's quota, or none if the rule would no longer approve it. */
   applyToModels(): void {
     const { rules } = this.get();
     this.models.followRules((name, model) => {
-      const use = { ...model, modes: [model.labels] };
-      const rule = rules.find((rule) => rule.name === name && this.#covers(rule, use) && model.rows >= rule.minRows);
-      return rule?.predictionsPerDay ?? 0;
+      const covers = (rule: PolicyRule) =>
+        this.#objections(rule, { ...model, modes: [model.labels] }).length === 0 &&
+        model.rows >= rule.minRows &&
+        (model.scoreStep ?? 0) >= (rule.scoreStep ?? 0);
+      return rules.find((rule) => rule.name === name && covers(rule))?.predictionsPerDay ?? 0;
     });
   }
 
-  #covers(rule: PolicyRule, { spec, dataset, modes, labelHolder }: Use): boolean {
+  #objections(rule: PolicyRule, { spec, dataset, modes, labelHolder, jobsToday }: Use): string[] {
+    const strangers = this.partners.namesIn(spec).filter((partner) => !rule.partners.includes(partner));
     const otherHolder = rule.labelHolder && labelHolder && rule.labelHolder !== labelHolder;
-    return (
-      this.partners.namesIn(spec).every((partner) => rule.partners.includes(partner)) &&
-      rule.datasets.includes(dataset) &&
-      modes.every((mode) => labelsUnder(rule, spec).includes(mode) && (mode === 'shared' || !otherHolder))
-    );
+    const hidden = modes.some((mode) => mode !== 'shared');
+    return [
+      strangers.length > 0 && `The rule's partners do not include ${listed(strangers, 'or')}.`,
+      !rule.datasets.includes(dataset) && `The rule's datasets do not include ${dataset}.`,
+      ...modes.map((mode) => objectionTo(mode, rule, spec)),
+      otherHolder && hidden && `Its label holder is ${labelHolder}, not ${rule.labelHolder}.`,
+      ...breachesOf(rule, { ...factsOf(spec), jobsToday }),
+    ].filter((objection) => typeof objection === 'string');
   }
 }
 
-/**
- * The label modes that a rule allows this job. Labels that are not shared can show in rare values, and in the
- * difference between two jobs that hold out different rows.
- */
-export function labelsUnder(rule: PolicyRule, spec: JobSpec): LabelMode[] {
-  const rowsAllowed = spec.holdout === undefined || rule.allowHoldout;
-  return rule.labels.filter(
-    (mode) => mode === 'shared' || (rowsAllowed && minSupportOf(spec, mode) >= rule.minSupport),
-  );
+/** The label modes that a rule allows this job. */
+export const labelsUnder = (rule: PolicyRule, spec: JobSpec): LabelMode[] =>
+  rule.labels.filter((mode) => !objectionTo(mode, rule, spec));
+
+/** Labels that are not shared can show in rare values, and in the difference between two jobs that hold out different rows. */
+function objectionTo(mode: LabelMode, rule: PolicyRule, spec: JobSpec): string | undefined {
+  if (!rule.labels.includes(mode)) return `The rule does not allow ${mode} labels.`;
+  if (mode === 'shared') return undefined;
+  if (spec.holdout !== undefined && !rule.allowHoldout) return 'It holds rows out, and the rule lacks allowHoldout.';
+  const support = minSupportOf(spec, mode);
+  return support < rule.minSupport ? `Its minSupport is ${support}, not ${rule.minSupport} or more.` : undefined;
 }

@@ -1,4 +1,5 @@
 import type { Database } from '@colonnade/service/folder';
+import { today } from './approvals.ts';
 import type { StoredModel } from './models.ts';
 
 /** The share of a quota that is written down ahead of its use. */
@@ -42,7 +43,7 @@ export class Usage {
   }
 
   #meter({ labelHolder, dataset }: Account): Meter {
-    const day = new Date().toISOString().slice(0, 10);
+    const day = today();
     const key = `${labelHolder} ${dataset}`;
     const known = this.#meters.get(key);
     if (known?.day === day) return known;

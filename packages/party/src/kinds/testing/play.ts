@@ -4,7 +4,7 @@ import { ColonnadeError } from '@colonnade/protocol';
 import { JobContext } from '../../job/context.ts';
 import { runTraining } from '../train/run.ts';
 
-const CONSENT = { labelModes: ['shared', 'private', 'sealed', 'blind'], minRows: 0 };
+const CONSENT = { labelModes: ['shared', 'private', 'sealed', 'blind'], minRows: 0, allowRareClasses: true };
 
 /** Made-up people. With `signal` 0 the label is a coin toss, so nothing but a leak can correlate with it. */
 export function people(count, { seed = 1, signal = 1 } = {}) {

@@ -7,7 +7,8 @@ import {
   type LabelMode,
   type Message,
 } from '@colonnade/protocol';
-import { exchange, type JobContext } from '../../job/context.ts';
+import { checkConditions, factsOf } from '@colonnade/protocol/conditions';
+import { byPartner, exchange, type JobContext } from '../../job/context.ts';
 import { disclose } from './disclosure.ts';
 import type { TrainInput } from './types.ts';
 
@@ -29,8 +30,11 @@ export async function agree(context: JobContext, input: TrainInput, own: Omit<Of
   const { link } = context;
   const { spec } = link.session;
   const offers = await exchange(link, 'job.offer', { ...own, mark: randomUUID() });
+  const partnerRows = byPartner(link, offers, ({ rows }) => rows);
+  await showVersions(context, offers, partnerRows);
   const { labelMode, holder } = settleLabels(spec, offers);
   checkApproved(input.consent, labelMode, link.parties[holder]);
+  checkConditions(input.consent, { ...factsOf(spec), partnerRows });
   checkCombination(spec, { labels: labelMode, rowWeights: offers.some((offer) => offer.rowWeights) });
   checkAlike(spec, offers, labelMode, holder);
   if (labelMode !== 'shared' && link.self !== holder && (own.labels || own.rowWeights)) {
@@ -40,6 +44,17 @@ export async function agree(context: JobContext, input: TrainInput, own: Omit<Of
   const disclosure = disclose(spec, labelMode, link.parties[holder]);
   context.report({ type: 'agreed', labelMode, holder: link.parties[holder], disclosure });
   return { labelMode, holder, disclosure, mark: offers[0].mark, offers };
+}
+
+/** The host ends the attempt if its approval has lapsed, but only once all have looked, so that all are asked at once. */
+async function showVersions(
+  { link, report }: JobContext,
+  offers: Offer[],
+  rows: Record<string, number>,
+): Promise<void> {
+  report({ type: 'versions', versions: byPartner(link, offers, ({ version }) => version), rows });
+  if (link.session.attempt > 1) await exchange(link, 'job.checked', {});
+  report({ type: 'checked' });
 }
 
 function settleLabels(spec: JobSpec, offers: Offer[]): Pick<Agreement, 'labelMode' | 'holder'> {

@@ -8,6 +8,7 @@ export function disclose(spec: JobSpec, labels: LabelMode, holder?: string): Dis
   const others = holder ? names.filter((name) => name !== holder).join(', ') : 'The other parties';
   const everyone = ['the IDs that all parties hold', "each party's number of rows and columns"];
   everyone.push(shared ? SCORES : 'the loss and the number of classes', 'the objective after each epoch');
+  everyone.push("if the job is resumed, which parties' datasets have changed");
   const learns = [
     { who: 'Every party', what: everyone },
     {

@@ -1,4 +1,4 @@
-import { type Block, evaluate, type Model, metricsOf, scoresOf } from '@colonnade/data';
+import { type Block, evaluate, type Model, metricsOf, scoresOf, type TestRows } from '@colonnade/data';
 import { elasticNet } from '@colonnade/numerics';
 import type { JobSpec, Summary } from '@colonnade/protocol';
 import type { JobContext } from '../../job/context.ts';
@@ -31,9 +31,8 @@ export async function evaluateJointly(
   const { agreement, block, test, task } = prepared;
   const { joint, converged, epochs, updates, busy } = trained;
   if (!joint) link.send(agreement.holder, 'job.activity', { updates, busy });
-  const step = agreement.labelMode === 'blind' ? BLIND_STEP * trained.unit : 0;
-  const parts = test?.encoder.scores(model, test.rows).map((score) => (step ? step * Math.round(score / step) : score));
-  const testScores = parts && (await sumScores(context, agreement.holder, parts));
+  const leastStep = agreement.labelMode === 'blind' ? BLIND_STEP * trained.unit : 0;
+  const testScores = test && (await sumScores(context, agreement.holder, ownPart(test, model, leastStep)));
   if (!joint || !task.own) return link.receive(agreement.holder, 'job.history');
   // Only now may the others finish: until the sum is in, one of them may still have to pass on another's part.
   link.broadcast('job.history', { history: joint.history, converged });
@@ -68,6 +67,11 @@ export async function evaluateJointly(
     parties: await Promise.all(activity),
   };
   return { converged, history: joint.history, summary, evaluation };
+}
+
+/** This party's part of the test rows' scores, rounded to its step as in any prediction, or to `leastStep` if coarser. */
+function ownPart({ encoder, rows }: TestRows, model: Model, leastStep: number): Float64Array {
+  return encoder.scores({ ...model, scoreStep: Math.max(model.scoreStep ?? 0, leastStep) }, rows);
 }
 
 /** The weights that the label holder would reach with its own columns and no partner. */

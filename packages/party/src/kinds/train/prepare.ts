@@ -4,6 +4,7 @@ import type { JobContext } from '../../job/context.ts';
 import { readDataset, readTestRows, requireIds } from '../../job/dataset.ts';
 import { alignRows } from '../../job/joint.ts';
 import { type Agreement, agree } from './agreement.ts';
+import { hashIds } from './label-guards.ts';
 import { commonRows, holdOut, savedAlignment, unseenRows } from './rows.ts';
 import { agreeTask, checkDefaultLoss, type FederatedTask } from './task.ts';
 import type { PartyResult, TrainInput } from './types.ts';
@@ -18,6 +19,8 @@ export interface Prepared {
   /** In the same order at every party. */
   test?: TestRows;
   rows: PartyResult['rows'];
+  /** Of the training rows' IDs, at a label holder whose host compares jobs. */
+  hashes?: Float64Array;
   seconds: { read: number; align: number };
 }
 
@@ -36,6 +39,7 @@ export async function prepare(context: JobContext, input: TrainInput): Promise<P
     test: testTable !== undefined,
     byPosition: input.byPosition === true,
     alignment: saved?.mark,
+    version: input.version,
   });
   if (spec.labels === 'blind' && link.self === agreement.holder) checkDefaultLoss(spec, table);
   context.report({ type: 'phase', phase: 'aligning' });
@@ -47,7 +51,7 @@ export async function prepare(context: JobContext, input: TrainInput): Promise<P
   const { train, held } = holdOut(common, spec, input);
   const blind = agreement.labelMode === 'blind';
   const testRows = testTable && blind ? unseenRows(context, table, train, testTable, commonTest) : commonTest;
-  const task = await agreeTask(context, agreement, table, train, input.dataset.positive);
+  const task = await agreeTask(context, agreement, table, train, input);
   link.flush();
   const isHolder = link.self === agreement.holder;
   const own = { intercept: spec.intercept && isHolder, minSupport: minSupportOf(spec, agreement.labelMode) };
@@ -56,7 +60,8 @@ export async function prepare(context: JobContext, input: TrainInput): Promise<P
   const test = evaluated && bindTest(evaluated, encoding, isHolder ? task.own?.coding : undefined, warn, testRows);
   if (test && testTable) warn(...test.encoder.warnings);
   const rows = { own: table.rows, common: common.length, train: train.length, test: test?.rows.length ?? 0 };
-  return { agreement, task, encoding, idColumn: table.ids?.name, block, test, rows, seconds };
+  const hashes = input.version && isHolder && agreement.labelMode !== 'shared' ? hashIds(table, train) : undefined;
+  return { agreement, task, encoding, idColumn: table.ids?.name, block, test, rows, hashes, seconds };
 }
 
 async function read(context: JobContext, { dataset, test, byPosition }: TrainInput) {

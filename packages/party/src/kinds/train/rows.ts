@@ -2,7 +2,7 @@ import { allRows, idHint, idsOf, splitRows, type Table } from '@colonnade/data';
 import { ColonnadeError, type JobSpec } from '@colonnade/protocol';
 import type { JobContext } from '../../job/context.ts';
 import { alignRows } from '../../job/joint.ts';
-import { digestOf, restore, type Saved, save } from '../../job/saved.ts';
+import { digestOf, restore, rowsDigest, type Saved, save } from '../../job/saved.ts';
 import type { Agreement } from './agreement.ts';
 import type { TrainInput } from './types.ts';
 
@@ -31,11 +31,13 @@ export async function commonRows(
   saved?: Saved<'alignment'>,
 ): Promise<Int32Array> {
   if (input.byPosition) return allRows(table);
+  const smallest = Math.min(...offers.map((offer) => offer.rows));
+  checkRoom(smallest, context.link.session.spec, input);
   const reused = saved !== undefined && offers.every((offer) => offer.alignment === saved.mark);
   const rows = reused ? saved.rows : await alignRows(context, table);
   const fewest = Math.max(input.consent.minRows, FEWEST_COMMON_IDS);
   const found = `Only ${rows.length} ${rows.length === 1 ? 'ID is' : 'IDs are'} common to ${context.link.parties.join(', ')}`;
-  const hint = rows.length < USUAL_OVERLAP * Math.min(...offers.map((offer) => offer.rows)) && idHint(idsOf(table));
+  const hint = rows.length < USUAL_OVERLAP * smallest && idHint(idsOf(table));
   if (rows.length < fewest) {
     const reason = `${found}: too few to train on, as that takes ${fewest}.`;
     throw new ColonnadeError('TOO_FEW_ROWS', reason, { remedy: hint || 'Bring more rows.' });
@@ -44,8 +46,18 @@ export async function commonRows(
   if (!reused) {
     context.report({ type: 'alignment', bytes: save('alignment', { mark, digest: idsDigest(context, table), rows }) });
   }
-  context.report({ type: 'aligned', rows: rows.length, reused });
+  context.report({ type: 'aligned', rows: rows.length, reused, digest: rowsDigest(rows) });
   return rows;
+}
+
+/** A job that cannot reach a party's fewest rows ends before anyone learns which IDs are common. */
+function checkRoom(smallest: number, { holdout = 0 }: JobSpec, { consent: { minRows } }: TrainInput): void {
+  const most = smallest - Math.round(holdout * smallest);
+  if (most >= minRows || minRows <= 1) return;
+  const reason = `The smallest dataset, of ${smallest} rows, at best leaves ${most} to train on, and that takes ${minRows}.`;
+  throw new ColonnadeError('TOO_FEW_ROWS', reason, {
+    remedy: smallest < minRows ? 'Bring more rows.' : 'Give a smaller --holdout, or bring more rows.',
+  });
 }
 
 /** A holdout must not get around a party's fewest rows, so those count the rows that are trained on. */

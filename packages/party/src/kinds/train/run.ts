@@ -1,11 +1,13 @@
 import { createModel, featureCount, type Model } from '@colonnade/data';
 import { algorithmOf } from '@colonnade/protocol';
-import { exchange, type JobContext } from '../../job/context.ts';
+import { checkConditions } from '@colonnade/protocol/conditions';
+import { byPartner, exchange, type JobContext } from '../../job/context.ts';
 import { ALGORITHMS } from '../../training/algorithms/index.ts';
 import { startStepper } from '../../training/batches/stepper-thread.ts';
 import { train } from '../../training/train.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { evaluateJointly } from './evaluate.ts';
+import { guardProduct } from './label-guards.ts';
 import { type Prepared, prepare } from './prepare.ts';
 import type { TrainInput, TrainOutcome } from './types.ts';
 import { checkWidths, liveFeatures } from './widths.ts';
@@ -24,6 +26,9 @@ export async function runTraining(context: JobContext, input: TrainInput): Promi
   const own = { features, live: liveFeatures(encoding, features), checkpoints: checkpoints?.held ?? [] };
   const blocks = await exchange(link, 'job.block', own);
   checkWidths(context, prepared, blocks);
+  const partnerFeatures = byPartner(link, blocks, ({ live }) => live);
+  checkConditions(input.consent, { partnerFeatures });
+  if (labelMode !== 'shared' && link.self === holder) guardProduct(context, input, prepared, partnerFeatures);
 
   context.report({ type: 'phase', phase: 'training' });
   const trained = await train({
@@ -42,7 +47,7 @@ export async function runTraining(context: JobContext, input: TrainInput): Promi
 
   context.report({ type: 'phase', phase: 'evaluating' });
   const modelOf = (weights: Float64Array) => partOf(context, prepared, weights);
-  const model = modelOf(trained.weights);
+  const model = { ...modelOf(trained.weights), scoreStep: input.consent.scoreStep };
   const widths = blocks.map((other) => other.features);
   const measured = await evaluateJointly(context, prepared, { trained, model, modelOf, widths });
   const { epochs } = trained;

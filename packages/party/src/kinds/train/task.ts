@@ -1,9 +1,12 @@
 import { defaultLossOf, type Table, type Task, taskOf } from '@colonnade/data';
 import { allEqual } from '@colonnade/privacy';
-import { ColonnadeError, checkCombination, FederatedLoss, type JobSpec } from '@colonnade/protocol';
+import { ColonnadeError, checkCombination, FederatedLoss, type JobSpec, minSupportOf } from '@colonnade/protocol';
+import { checkConditions } from '@colonnade/protocol/conditions';
 import type { JobContext } from '../../job/context.ts';
 import { digestOf } from '../../job/saved.ts';
 import type { Agreement } from './agreement.ts';
+import { guardClasses } from './label-guards.ts';
+import type { TrainInput } from './types.ts';
 
 export type FederatedTask = Task & { loss: FederatedLoss };
 
@@ -13,18 +16,22 @@ export async function agreeTask(
   agreement: Agreement,
   table: Table,
   rows: Int32Array,
-  positive?: string,
+  input: TrainInput,
 ) {
   const { link } = context;
   const { labelMode, holder } = agreement;
   const hasLabels = labelMode === 'shared' || link.self === holder;
   const task: FederatedTask = hasLabels
-    ? ownTask(context, table, rows, positive)
+    ? ownTask(context, table, rows, input.dataset.positive)
     : await link.receive(holder, 'job.task');
   const { loss, outputs, own } = task;
   checkCombination(link.session.spec, { labels: labelMode, loss });
+  checkConditions(input.consent, { loss });
   if (labelMode !== 'shared') {
-    if (link.self === holder) link.broadcast('job.task', { loss, outputs });
+    if (link.self !== holder) return task;
+    // Before the others hear even the number of classes.
+    guardClasses(context, input, task, minSupportOf(link.session.spec, labelMode));
+    link.broadcast('job.task', { loss, outputs });
     return task;
   }
   // Rows in one order were cut from one table, so their labels cannot differ.

@@ -8,6 +8,7 @@ import type {
   LabelMode,
   Summary,
 } from '@colonnade/protocol';
+import type { Conditions } from '@colonnade/protocol/api';
 import type { Dataset, Source } from '../../job/dataset.ts';
 import type { Slowness } from '../../training/training.ts';
 
@@ -18,7 +19,9 @@ export interface TrainInput {
   /** Rows to evaluate on. All parties give them, or none. */
   test?: Source;
   /** What the party agreed to. The job fails before any data moves if it comes to another mode or holder. */
-  consent: { labelModes: LabelMode[]; minRows: number; labelHolder?: string };
+  consent: Partial<Conditions> & { labelModes: LabelMode[]; minRows: number };
+  /** From a host that compares attempts and jobs: a random name for this version of the dataset, in this job. */
+  version?: string;
   /** The parties' rows are already in one order, so there are no IDs to align. */
   byPosition?: boolean;
   /** From an `alignment` event of a job with the same partners. A stale one is ignored. */

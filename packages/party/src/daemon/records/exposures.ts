@@ -1,0 +1,119 @@
+import { bytesOf, type JobSpec } from '@colonnade/protocol';
+import { count, counted } from '@colonnade/protocol/figures';
+import type { Database } from '@colonnade/service/folder';
+import type { Exposure } from '../../job/events.ts';
+import { digestOf } from '../../job/saved.ts';
+import { holderOf, type JobRecord, modesOf } from './job-record.ts';
+
+/** Take the labels of this few rows to be exposed, however narrow the partners are. */
+const LEAST_REACH = 100;
+
+const SUBTRACT = "A partner could subtract the two jobs' sums, and read the labels of the rows that differ.";
+
+interface Earlier extends Pick<JobSpec, 'parties' | 'seed' | 'holdout'> {
+  number: number;
+  job: string;
+  rows: number;
+  reach: number;
+  /** The common rows, before the holdout, and the version of this party's dataset. */
+  common: JobRecord['commonRows'];
+  basis: string | undefined;
+  /** Whether the parties' datasets are still those, as far as this party has seen. */
+  current: number;
+}
+
+/**
+ * The sets of rows on whose labels this party has sent a product, however the attempt then ended. The difference of
+ * two products is a product on the rows that differ, so two sets are near when those are few enough to be determined.
+ */
+export class Exposures {
+  constructor(
+    private readonly database: Database,
+    private readonly self: string,
+  ) {}
+
+  /** Call it before the product leaves. */
+  keep({ id, dataset, spec, commonRows, version }: JobRecord, { hashes, reach }: Exposure): void {
+    const { parties, seed, holdout } = spec;
+    const key = [dataset, JSON.stringify(parties), digestOf('hashes', hashes).toString('base64url')];
+    const sql = "SELECT document ->> 'reach' AS reach FROM exposures WHERE dataset = ? AND parties = ? AND digest = ?";
+    const widest = Math.max(reach, this.database.get<{ reach: number }>(sql, ...key)?.reach ?? 0);
+    const sizes = { rows: hashes.length, reach: widest };
+    const document = { job: id, parties, seed, holdout, ...sizes, common: commonRows, basis: version?.basis };
+    const values = [...key, JSON.stringify(document), Buffer.from(bytesOf(hashes))];
+    this.database.run('REPLACE INTO exposures VALUES (NULL, ?, ?, ?, true, ?, ?)', ...values);
+  }
+
+  /** Notes that the parties' common rows are now these, or with no `digest` that they may be any. */
+  realigned({ parties }: JobSpec, digest?: string): void {
+    const sql = "UPDATE exposures SET current = (document ->> '$.common.digest' IS ?) WHERE parties = ?";
+    this.database.run(sql, digest ?? null, JSON.stringify(parties));
+  }
+
+  /** The latest job with one of these partners that had nearly these rows, under any dataset's name. */
+  nearTo(job: JobRecord, { hashes, reach }: Exposure): { earlier: string; reason: string } | undefined {
+    for (const earlier of this.#withPartnersOf(job)) {
+      const most = Math.max(LEAST_REACH, reach, earlier.reach);
+      if (Math.abs(earlier.rows - hashes.length) > most) continue;
+      const [bytes] = this.database.blobs('SELECT bytes FROM exposures WHERE number = ?', earlier.number);
+      const differing = countDiffering(hashes, new Float64Array(bytes.buffer));
+      if (!isNear(differing, most, hashes.length + earlier.rows)) continue;
+      const reason = `The training rows differ in only ${count(differing)} from those of ${nameOf(earlier, job)}.`;
+      return { earlier: earlier.job, reason: `${reason} ${SUBTRACT}` };
+    }
+    return undefined;
+  }
+
+  /** What the label holder's approver can be told before the rows are aligned. `basis` is its dataset's version now. */
+  flagsFor(job: JobRecord, basis: string | undefined): string[] {
+    const holds = job.hasLabels && (holderOf(job) ?? this.self) === this.self;
+    const flag = holds && modesOf(job).some((mode) => mode !== 'shared') && this.#forecast(job, basis);
+    return flag ? [flag] : [];
+  }
+
+  #forecast(job: JobRecord, basis: string | undefined): string | undefined {
+    const all = this.#withPartnersOf(job).filter(({ parties }) => parties[this.self] === job.dataset);
+    const datasets = (parties: JobSpec['parties']) => String(Object.entries(parties).sort());
+    const unchanged = all.filter(
+      (earlier) =>
+        earlier.current && earlier.basis === basis && datasets(earlier.parties) === datasets(job.spec.parties),
+    );
+    for (const earlier of unchanged) {
+      const common = earlier.common?.count ?? 0;
+      const [held, before] = [job.spec, earlier].map(({ holdout = 0 }) => Math.round(holdout * common));
+      // One seed holds out the tail of one order, and two seeds hold out independent samples.
+      const both = earlier.seed === job.spec.seed ? Math.min(held, before) : (held * before) / common;
+      const differing = Math.round(held + before - 2 * both);
+      if (!isNear(differing, Math.max(LEAST_REACH, earlier.reach), 2 * common - held - before)) continue;
+      return `By its holdout and seed, about ${counted(differing, 'training row')} would differ from those of ${nameOf(earlier, job)}. ${SUBTRACT}`;
+    }
+    if (all.length === 0 || unchanged.includes(all[0])) return undefined;
+    return `The rows may be nearly those of ${nameOf(all[0], job)}, which trained on ${count(all[0].rows)} before the datasets changed. ${SUBTRACT} The alignment will tell, and refuseNearRows stops the job if so.`;
+  }
+
+  /** Newest first. */
+  #withPartnersOf({ spec }: JobRecord): Earlier[] {
+    const sql = `SELECT json_set(document, '$.number', number, '$.current', current) AS document
+      FROM exposures ORDER BY number DESC`;
+    const isPartner = (name: string) => name !== this.self && Object.hasOwn(spec.parties, name);
+    return this.database.documents<Earlier>(sql).filter(({ parties }) => Object.keys(parties).some(isPartner));
+  }
+}
+
+const nameOf = ({ job }: Earlier, { id }: JobRecord) => (job === id ? 'an earlier attempt at this job' : `job ${job}`);
+
+/** `sizes` is the sum of both sets'. Two that share fewer rows than they differ in are not near, however small. */
+const isNear = (differing: number, reach: number, sizes: number): boolean =>
+  differing > 0 && differing <= Math.min(reach, (sizes - differing) / 2);
+
+/** How many values are in only one of two sorted lists. */
+function countDiffering(a: Float64Array, b: Float64Array): number {
+  let shared = 0;
+  for (let i = 0, j = 0; i < a.length && j < b.length; ) {
+    const gap = a[i] - b[j];
+    if (gap === 0) shared++;
+    if (gap <= 0) i++;
+    if (gap >= 0) j++;
+  }
+  return a.length + b.length - 2 * shared;
+}

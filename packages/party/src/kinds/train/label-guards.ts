@@ -1,0 +1,70 @@
+// What the label holder checks before any product, in every mode but shared labels.
+// All of it reads the job's coded training labels, so that nothing here depends on a label that noise has hidden.
+import { hash } from 'node:crypto';
+import { idsOf, type Table, type Task } from '@colonnade/data';
+import { ColonnadeError } from '@colonnade/protocol';
+import { count, counted } from '@colonnade/protocol/figures';
+import type { JobContext } from '../../job/context.ts';
+import type { TrainInput } from './types.ts';
+
+/** The precision of one product with a continuous column. Partners do not say which are, so all count as such. */
+const BITS_PER_PRODUCT = 25;
+
+/** How many training rows have each class, or each value of a quantity. A row without weight is in no product. */
+function labelCounts({ outputs, own }: Task): number[] {
+  const counts = new Map<number, number>();
+  const twoClasses = own?.coding.classes && outputs === 1;
+  for (const [row, label] of own?.truth.labels.entries() ?? []) {
+    const key = twoClasses ? Math.sign(label) : label;
+    if (own?.weights?.[row] !== 0) counts.set(key, (counts.get(key) ?? 0) + 1);
+  }
+  return [...counts.values()];
+}
+
+const total = (values: number[]) => values.reduce((sum, value) => sum + value, 0);
+
+/** The product for a class of one row is that person's own row, by which a partner finds them. */
+export function guardClasses(context: JobContext, { consent }: TrainInput, task: Task, minSupport: number): void {
+  const counts = labelCounts(task);
+  const { classes } = task.own?.coding ?? {};
+  // A quantity that is the same in nearly all rows, as 0 or 1 under squared loss, singles out the rest just so.
+  const sizes = classes ? counts : [total(counts) - counts.reduce((most, rows) => Math.max(most, rows), 0)];
+  const rare = sizes.filter((rows) => rows < minSupport).length;
+  if (rare === 0) return;
+  const fewer = `fewer than ${counted(minSupport, 'training row')} (--min-support)`;
+  const found = classes
+    ? `${count(rare)} of the label's ${count(classes.length)} classes ${rare === 1 ? 'has' : 'have'} ${fewer}`
+    : `The label differs from its commonest value in ${fewer}`;
+  const reason = `${found}, so a partner could tell whose they are.`;
+  if (!consent.allowRareClasses) throw new ColonnadeError('RARE_CLASS', reason);
+  context.warn(reason);
+  context.report({ type: 'flagged', risk: 'RARE_CLASS' });
+}
+
+/** Sets the labels' entropy against the bits in the partners' products, then lets the host compare the rows with earlier jobs'. */
+export function guardProduct(
+  context: JobContext,
+  { consent }: TrainInput,
+  { task, hashes }: { task: Task; hashes?: Float64Array },
+  partnerFeatures: Record<string, number>,
+): void {
+  const features = total(Object.values(partnerFeatures));
+  const counts = labelCounts(task);
+  const rows = total(counts);
+  const entropy = total(counts.map((size) => size * Math.log2(rows / size)));
+  const shown = BITS_PER_PRODUCT * features * task.outputs;
+  if (shown > entropy) {
+    const reason = `The partners' ${counted(features, 'feature')} could determine the labels: their products carry up to ${count(shown)} bits, and the ${count(rows)} training labels hold ${count(entropy)}.`;
+    if (consent.refuseExposedLabels) throw new ColonnadeError('LABELS_EXPOSED', reason);
+    context.warn(`${reason} More rows or fewer columns would help.`);
+    context.report({ type: 'flagged', risk: 'LABELS_EXPOSED' });
+  }
+  if (hashes)
+    context.report({ type: 'exposing', hashes, reach: Math.floor(rows * Math.min(1, shown / (entropy || 1))) });
+}
+
+/** Sorted, and of 48 bits, so that a partner cannot find two IDs of this party's to swap unnoticed. */
+export function hashIds(table: Table, rows: Int32Array): Float64Array {
+  const ids = idsOf(table);
+  return Float64Array.from(rows, (row) => Number.parseInt(hash('sha256', ids[row]).slice(0, 12), 16)).sort();
+}
