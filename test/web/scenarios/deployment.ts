@@ -116,6 +116,7 @@ describe('a deployment', () => {
       await shows(party, `${name} (you)`);
       await shows(party, 'What can still leak');
       await press(party, 'Approve');
+      await party.getByLabel('Fewest shared rows').fill('100');
       await party.getByLabel('Predictions a day').fill('25');
       await press(party, 'Approve the job');
       await shows(party, 'Approved by admin');
@@ -230,6 +231,48 @@ describe('a deployment', () => {
     await shows(party, 'Job rejected');
     await state(page, 'Failed');
     await shows(page, 'shop: The party rejected the job');
+  });
+
+  browserTest('the approval form sets every kind of condition, and proposes them again after a lapse', async (open) => {
+    await upload();
+    await put('bank', 'lapsing', true);
+    const { id } = await rig.submit({ name: 'Conditions', parties: { bank: 'lapsing', shop: 'private' } });
+    const page = await enter(open, 'bank');
+    await follow(page, 'Conditions');
+    await page.getByText('Why no standing rule covers it').click();
+    await shows(page, 'The party has no standing rules');
+    await press(page, 'Approve');
+    expect(await page.getByLabel('Fewest shared rows').inputValue()).toBe('1000');
+    await page.getByLabel('Round your scores to').fill('0.25');
+    await page.getByText('More conditions').click();
+    await page.getByLabel('Pairwise masks').check();
+    await page.getByLabel('Most rows at a partner').fill('5000');
+    await page.getByLabel('Stop if an earlier job').check();
+    await press(page, 'Approve the job');
+    await shows(page, 'Its aggregation is trees, not pairwise');
+    await expectLegible(page);
+    await page.getByLabel('Two trees').check();
+    await press(page, 'Approve the job');
+    await shows(page, 'own scores rounded to 0.25');
+    const { basis, ...grant } = (await rig.parties.bank.getJob(id)).grant;
+    expect(grant).toEqual({
+      minRows: 1000,
+      predictionsPerDay: 100_000,
+      labelHolder: 'bank',
+      scoreStep: 0.25,
+      aggregations: ['trees', 'pairwise'],
+      maxPartnerRows: 5000,
+      refuseNearRows: true,
+      labels: ['private'],
+    });
+
+    await put('bank', 'lapsing', true, { drop: ['bank1'] });
+    await shows(page, 'Dataset lapsing has changed');
+    await press(page, 'Approve');
+    await press(page, 'Approve the job');
+    await shows(page, 'Approved by admin');
+    expect((await rig.parties.bank.getJob(id)).grant).toMatchObject(grant);
+    await rig.coordinator.cancelJob(id);
   });
 
   browserTest('every page fits a phone and is legible in light and dark', async (open) => {

@@ -1,5 +1,8 @@
+import { allConditions } from '@colonnade/protocol/conditions';
+import { listed } from '@colonnade/protocol/figures';
+import { flagOf } from '@colonnade/protocol/job-options';
 import type { Command } from 'commander';
-import { addJobOptions, collect, number } from './training-options.ts';
+import { addJobOption, addJobOptions, collect } from './training-options.ts';
 
 const work = () => import('../services/commands/jobs.ts');
 
@@ -16,13 +19,32 @@ export function addJobCommands(parent: Command): void {
   addAction(parent, 'watch', 'follow a job at the coordinator until it ends');
   addAction(parent, 'cancel', 'cancel a job, at the coordinator');
   addAction(parent, 'resume', 'go on with a failed or cancelled job, at the coordinator');
-  addAction(parent, 'approve', 'approve a job, at a party')
-    .optionsGroup('Conditions:')
-    .option('--terms <digest>', 'the terms that `jobs show` printed: refuse if they have changed since')
-    .option('--min-rows <n>', 'fail the job if fewer rows are left to train on', number)
-    .option('--label-holder <name>', 'the party that must hold private or sealed labels (default: the one shown)')
-    .option('--predictions-per-day <n>', "the label holder's quota (default: 100000)", number);
+  addConditions(addAction(parent, 'approve', 'approve a job, at a party'));
   addAction(parent, 'reject', 'reject a job or withdraw from it, at a party');
+}
+
+const commaList = (text: string, before: string[] = []) => [...before, ...text.split(',').map((item) => item.trim())];
+
+function addConditions(command: Command): void {
+  command
+    .optionsGroup('Conditions:')
+    .option('--terms <digest>', 'the terms that `jobs show` printed: refuse if they have changed since');
+  for (const [name, condition] of allConditions) {
+    const [flag, { help }] = [flagOf(name), condition];
+    switch (condition.type) {
+      case 'list':
+        command.option(`${flag} <a,b>`, `${help}, of ${listed(Object.keys(condition.choices))}`, commaList);
+        break;
+      case 'name':
+        command.option(`${flag} <name>`, `${help} (default: ${condition.automatic})`);
+        break;
+      case 'switch':
+        command.option(flag, help);
+        break;
+      default:
+        addJobOption(command, name, condition);
+    }
+  }
 }
 
 function addAction(

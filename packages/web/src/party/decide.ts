@@ -3,11 +3,12 @@ import { listed } from '@colonnade/protocol/figures';
 import { hasEnded } from '@colonnade/protocol/job-rules';
 import type { PartyAnswers } from '../app/api.ts';
 import { ask } from '../app/dialog.ts';
-import { button, field, input, numberIn } from '../app/form.ts';
+import { button } from '../app/form.ts';
 import { titleOf } from '../app/job-state.ts';
 import { addressOf, type VisitTo } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
-import { note } from '../parts/layout.ts';
+import { note, warningsNotice } from '../parts/layout.ts';
+import { conditionFields, conditionsFrom } from './condition-fields.ts';
 
 type PartyVisit = VisitTo<PartyAnswers>;
 
@@ -32,27 +33,17 @@ export function decisionButtons(visit: PartyVisit, job: PartyJob, refresh: () =>
 }
 
 function askToApprove(visit: PartyVisit, job: PartyJob, done: () => void): void {
-  const limit = (name: string, min: number, value: number) =>
-    input(name, { type: 'number', required: true, min, value });
   const partners = listed(job.partners.map(({ name }) => name));
   ask(visit, {
     title: `Approve “${titleOf(job)}”?`,
     body: [
       h('p', {}, `Your dataset “${job.dataset}” is used with ${partners} as soon as everyone has approved.`),
-      field(
-        'Fewest shared rows',
-        limit('minRows', 1, 1),
-        'With fewer to train on, the job stops before training. A model of few people says much about each.',
-      ),
-      field(
-        'Predictions a day',
-        limit('predictionsPerDay', 0, 100_000),
-        'How many IDs a partner may later have scored with your part of the model. 0 allows none.',
-      ),
+      warningsNotice(job.flags ?? []),
+      conditionFields(job.lapse?.conditions),
     ],
     submit: { title: 'Approve the job' },
     send(fields) {
-      const body = { minRows: numberIn(fields, 'minRows'), predictionsPerDay: numberIn(fields, 'predictionsPerDay') };
+      const body = conditionsFrom(fields);
       return visit.api.call('POST /v1/jobs/:id/approve', { id: job.id, query: { terms: job.terms }, body });
     },
     done,

@@ -1,5 +1,6 @@
 import type { PartyJob, PartyStatus } from '@colonnade/protocol/api';
-import { count, counted, listed } from '@colonnade/protocol/figures';
+import { grantText } from '@colonnade/protocol/conditions';
+import { capitalised, count, counted, listed } from '@colonnade/protocol/figures';
 import type { PartyAnswers } from '../app/api.ts';
 import { causeNotice } from '../app/cause.ts';
 import { jobCauseNotice, linkTo, statePill, titleWithState } from '../app/job-state.ts';
@@ -100,8 +101,7 @@ function decisionFacts(job: PartyJob): View {
   return facts({
     Decision: decisionText(job),
     When: decision && time(decision.at),
-    'Fewest shared rows': grant && count(grant.minRows),
-    'Predictions allowed': grant && `${count(grant.predictionsPerDay)} a day`,
+    Conditions: grant && capitalised(grantText(grant)),
     'Rows in common': alignment && count(alignment.rows),
     'Work so far': activity && counted(activity.updates, 'update'),
   });

@@ -3,7 +3,7 @@ import { count, counted, listed } from '@colonnade/protocol/figures';
 import { time } from '../app/lists.ts';
 import { addressOf } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
-import { code, columns, facts, folded, note, pill } from '../parts/layout.ts';
+import { code, columns, facts, folded, list, note, notice, pill, warningsNotice } from '../parts/layout.ts';
 import { disclosureView } from '../review/disclosure.ts';
 import { jobSettings, settingsFacts } from '../review/settings.ts';
 
@@ -15,10 +15,12 @@ const AFTERWARDS =
 
 /** What a job asks of this party, for someone who need not know how training works. */
 export function request(job: PartyJob, datasets: Dataset[]): View {
-  const { partners, submittedBy, createdAt, disclosure, spec } = job;
+  const { partners, submittedBy, createdAt, disclosure, spec, lapse, flags = [], uncovered } = job;
   const self = Object.keys(spec.parties).find((party) => !partners.some(({ name }) => name === party));
   const dataset = datasets.find(({ name }) => name === job.dataset);
   return [
+    lapse && notice('warn', 'Your approval has lapsed', h('p', {}, lapse.reason)),
+    warningsNotice(flags),
     h(
       'p',
       { class: 'lead' },
@@ -33,6 +35,7 @@ export function request(job: PartyJob, datasets: Dataset[]): View {
     h('h3', {}, 'Who would learn what'),
     disclosureView(disclosure, self),
     h('p', {}, h('strong', {}, 'After training. '), AFTERWARDS),
+    uncovered && folded('Why no standing rule covers it', list(uncovered)),
     folded('Technical settings', settingsFacts(jobSettings(spec))),
   ];
 }

@@ -1,6 +1,7 @@
 import type { Explanation, Job, JobSpec, Summary } from '@colonnade/protocol';
 import { errorOf } from '@colonnade/protocol';
-import type { Grant, PartyJob } from '@colonnade/protocol/api';
+import type { PartyJob } from '@colonnade/protocol/api';
+import { conditionsText, grantText } from '@colonnade/protocol/conditions';
 import { disclosureText } from '../../federation/show-result.ts';
 import { measuresTable } from '../../terminal/measures.ts';
 import { table } from '../../terminal/table.ts';
@@ -33,21 +34,27 @@ export function jobText(job: Job): string {
 }
 
 export function partyJobText(job: PartyJob): string {
-  const { state, cause, approval, decision, dataset, partners, grant, terms } = job;
+  const { state, cause, approval, decision, dataset, partners, grant, terms, lapse } = job;
   const own = facts(job, {
     state: cause ? `${state} (${causeText(cause)})` : state,
     approval: decision ? `${approval} by ${decision.by}` : approval,
-    conditions: grant && conditionsText(grant),
+    conditions: grant && grantText(grant),
+    lapsed: lapse?.reason,
+    'earlier conditions': lapse && conditionsText(lapse.conditions),
     dataset,
     ...Object.fromEntries(partners.map(({ name, fingerprint }) => [`partner ${name}`, fingerprint ?? 'not trusted'])),
     terms,
   });
-  return [own, disclosureText(job.disclosure).trimEnd(), ...result(job.summary)].join('\n\n');
-}
-
-function conditionsText({ minRows, predictionsPerDay, labels, labelHolder }: Grant): string {
-  const limits = `at least ${counted(minRows, 'row')}, ${counted(predictionsPerDay, 'prediction')} a day`;
-  return labelHolder && labels.some((mode) => mode !== 'shared') ? `${limits}, labels at ${labelHolder}` : limits;
+  const notes = [
+    ...(job.uncovered ?? []).map((reason) => ['no rule covers it', reason]),
+    ...[...(job.flags ?? []), ...job.warnings].map((warning) => ['warning', warning]),
+  ];
+  return [
+    own,
+    ...(notes.length > 0 ? [table(notes, 2)] : []),
+    disclosureText(job.disclosure).trimEnd(),
+    ...result(job.summary),
+  ].join('\n\n');
 }
 
 function facts(job: Job | PartyJob, more: Record<string, string | undefined>): string {

@@ -1,5 +1,6 @@
 import { errorOf, type Job, Name, ServedSpec, withModeDefaults } from '@colonnade/protocol';
 import { Conditions, type JobListing, JobQuery, type PartyJob } from '@colonnade/protocol/api';
+import { conditionsIn } from '@colonnade/protocol/conditions';
 import { readJson } from '@colonnade/service/folder';
 import * as z from 'zod';
 import { byParty } from '../../federation/option-schemas.ts';
@@ -66,9 +67,8 @@ export const reject = async (id: string, flags: Flags) =>
   printJob(await (await toParty(flags)).rejectJob(id), flags.json);
 
 export async function approve(id: string, flags: Flags & Partial<Conditions> & { terms?: string }): Promise<void> {
-  const { minRows, predictionsPerDay, labelHolder } = flags;
-  const given = (minRows ?? predictionsPerDay ?? labelHolder) !== undefined;
-  const conditions = given ? parseOptions(Conditions, { minRows, predictionsPerDay, labelHolder }) : undefined;
+  const given = conditionsIn(flags);
+  const conditions = Object.keys(given).length > 0 ? parseOptions(Conditions, given) : undefined;
   printJob(await (await toParty(flags)).approveJob(id, conditions, flags), flags.json);
 }
 
