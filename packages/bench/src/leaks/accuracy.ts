@@ -28,3 +28,10 @@ export function auc(estimate: Column, truth: Column): number {
   }
   return pairs / (negatives.length * positives.length);
 }
+
+/** Five standard errors above a half, which no ranking by fresh masks reaches. */
+export function aucByChance(truth: Column): number {
+  const labels = unknownOf(truth);
+  const positives = dot(labels, labels);
+  return 1 / 2 + 5 * Math.sqrt((labels.length + 1) / (12 * positives * (labels.length - positives)));
+}

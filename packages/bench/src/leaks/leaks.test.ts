@@ -2,10 +2,11 @@ import { expect, test } from 'vitest';
 import { dataset, people } from '../../../party/src/kinds/testing/play.ts';
 import { recordViews } from '../../../party/src/kinds/testing/views.ts';
 import { auc, KNOWN_ROWS, rSquared } from './accuracy.ts';
-import { excessOf, MARGIN, Observer } from './leaks.ts';
+import { holds, Observer } from './leaks.ts';
 
 // The bank's columns explain half of c linearly, and some of d, but not linearly.
-const rows = people(2000).map((row) => ({ ...row, c: row.c + row.a, d: row.d + (row.a ** 3 - 3 * row.a) / 2 }));
+// Masks are fresh, but over this many rows they explain 0.01 of a column by chance less than once in a million runs.
+const rows = people(4000).map((row) => ({ ...row, c: row.c + row.a, d: row.d + (row.a ** 3 - 3 * row.a) / 2 }));
 const labels = rows.map(({ y }) => Number(y === 'yes'));
 
 async function observersUnder(mode) {
@@ -27,7 +28,7 @@ test('under blind labels nobody learns more than its own columns and the cross-p
   const observers = await observersUnder('blind');
   const [holder, partner, coordinator] = leaksOf(observers);
   expect(holder.columns[0].bound).toBeGreaterThan(0.45);
-  for (const { columns } of [holder, partner, coordinator]) expect(excessOf(columns)).toBeLessThan(MARGIN);
+  for (const { columns } of [holder, partner, coordinator]) expect(holds(columns)).toBe(true);
   // Xᵀy is a cross-product, and the first gradient gives it.
   expect(partner.labels.view).toBeCloseTo(partner.labels.bound, 2);
   // The bound is no theorem: with the partner's weights too, the gradients show some of what is not linear.
@@ -37,10 +38,10 @@ test('under blind labels nobody learns more than its own columns and the cross-p
 test("under sealed labels the holder gets its partner's columns", async () => {
   const [holder, partner] = leaksOf(await observersUnder('sealed'));
   for (const { view, bound } of holder.columns) expect([view > 0.999, bound < 0.7]).toEqual([true, true]);
-  expect(excessOf(partner.columns)).toBeLessThan(MARGIN);
+  expect([holds(holder.columns), holds(partner.columns)]).toEqual([false, true]);
 });
 
 test('under private labels the scores tell a partner more of the labels than its cross-products do', async () => {
   const [, partner] = leaksOf(await observersUnder('private'));
-  expect(excessOf([partner.labels])).toBeGreaterThan(0.1);
+  expect(holds([partner.labels])).toBe(false);
 });

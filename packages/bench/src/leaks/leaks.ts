@@ -1,13 +1,13 @@
 // How well each role of a recorded two-class job can estimate what it does not hold.
 import type { Recording, View } from '../../../party/src/kinds/testing/views.ts';
-import { auc, rSquared } from './accuracy.ts';
+import { auc, aucByChance, rSquared } from './accuracy.ts';
 import { basisOf, type Column, dot, project, scoresWith } from './algebra.ts';
 import { cluesOf, isConstant } from './clues.ts';
 import { fromCurvature } from './curvature.ts';
 import { fromKnownRows } from './known-rows.ts';
 
 /** The best of many estimates beats a fair one by chance, so an excess up to this is none. */
-export const MARGIN = 0.01;
+const MARGIN = 0.01;
 
 /** R² for a column, and AUC for the labels. */
 export interface Accuracy {
@@ -17,6 +17,8 @@ export interface Accuracy {
   bound: number;
   /** From all that it has after the job, and the known rows. */
   view: number;
+  /** What an estimate from noise could score, where that is above the margin. */
+  chance?: number;
 }
 
 export interface Leak {
@@ -26,8 +28,8 @@ export interface Leak {
   labels?: Accuracy;
 }
 
-export const excessOf = (accuracies: Accuracy[]): number =>
-  Math.max(...accuracies.map(({ view, bound }) => view - bound));
+export const holds = (accuracies: Accuracy[]): boolean =>
+  accuracies.every(({ view, bound, chance = 0 }) => view <= Math.max(bound + MARGIN, chance));
 
 export class Observer {
   readonly #labels: Column;
@@ -71,7 +73,9 @@ export class Observer {
       );
     return {
       columns: columns.map((column, place) => accuracy(rSquared, column, place, [], [])),
-      labels: this.hasLabels ? undefined : accuracy(auc, labels, columns.length, [logistic()], rankings),
+      labels: this.hasLabels
+        ? undefined
+        : { ...accuracy(auc, labels, columns.length, [logistic()], rankings), chance: aucByChance(labels) },
     };
   }
 

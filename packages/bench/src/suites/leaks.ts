@@ -5,7 +5,7 @@ import { parse } from 'csv-parse/sync';
 import { recordViews } from '../../../party/src/kinds/testing/views.ts';
 import { KNOWN_ROWS } from '../leaks/accuracy.ts';
 import { meanOf } from '../leaks/algebra.ts';
-import { type Accuracy, excessOf, MARGIN, Observer } from '../leaks/leaks.ts';
+import { type Accuracy, holds, Observer } from '../leaks/leaks.ts';
 import { dataPath } from '../measure.ts';
 import type { Result, Suite } from '../suite.ts';
 
@@ -27,14 +27,13 @@ const fixed = (value: number) => value.toFixed(3);
 const mean = (values: number[]) => fixed(meanOf(Float64Array.from(values)));
 
 function figuresOf(accuracies: Accuracy[]) {
-  const excess = excessOf(accuracies);
-  const [worst] = accuracies.toSorted((a, b) => excessOf([b]) - excessOf([a]));
+  const [worst] = accuracies.toSorted((a, b) => b.view - b.bound - (a.view - a.bound));
   return {
     [`from ${KNOWN_ROWS} rows`]: mean(accuracies.map(({ alone }) => alone)),
     bound: mean(accuracies.map(({ bound }) => bound)),
     'from its view': mean(accuracies.map(({ view }) => view)),
     ...(accuracies.length > 1 && { 'worst column: bound, view': `${fixed(worst.bound)}, ${fixed(worst.view)}` }),
-    'bound holds': excess <= MARGIN ? 'yes' : 'NO',
+    'bound holds': holds(accuracies) ? 'yes' : 'NO',
   };
 }
 
