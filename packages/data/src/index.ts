@@ -6,6 +6,7 @@ export { fileError, writeAtomically } from './files.ts';
 export { type LabelCoding, ModelLoss } from './labels/classes.ts';
 export { codeLabels, rowWeights } from './labels/code.ts';
 export { defaultLossOf, fitLabels } from './labels/fit.ts';
+export { debias, flipLabels, flippableClasses } from './labels/flips.ts';
 export { coefficients } from './model/coefficients.ts';
 export { createModel, type Model, parseModel } from './model/model.ts';
 export { predictions, predictionsCsv } from './model/predictions.ts';

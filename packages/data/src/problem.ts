@@ -31,8 +31,11 @@ export interface Truth {
 export interface Task {
   loss: LossName;
   outputs: number;
-  /** Where the table has the labels. `weights` include class weights, which shape the model and not its measures. */
-  own?: { coding: LabelCoding; truth: Truth; weights?: Float64Array };
+  /**
+   * Where the table has the labels. `weights` include class weights, and `debiased` stands in for flipped labels.
+   * Both shape the model and not its measures.
+   */
+  own?: { coding: LabelCoding; truth: Truth; weights?: Float64Array; debiased?: Float64Array };
 }
 
 /** A table's training rows, encoded. A party without the labels has neither them nor the weights. */
@@ -87,7 +90,10 @@ export function encodeBlock(
   warn(...warnings);
   const heap = new Heap();
   const matrix = new Encoder(encoding, table).matrix(heap, rows, { intercept });
-  const targets = own && { labels: heap.copy(own.truth.labels), weights: own.weights && heap.copy(own.weights) };
+  const targets = own && {
+    labels: heap.copy(own.debiased ?? own.truth.labels),
+    weights: own.weights && heap.copy(own.weights),
+  };
   const block: Block = { matrix, intercept, loss, outputs, ...targets };
   return { encoding, block };
 }

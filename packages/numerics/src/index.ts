@@ -1,7 +1,7 @@
 export { Cholesky } from './cholesky.ts';
 export { Heap, type Indices, slice, type Vector } from './heap.ts';
 export { type Exports, loadKernels } from './kernels.ts';
-export { type Derivatives, Loss, type Targets } from './loss.ts';
+export { type Derivatives, Loss, labelExcess, type Targets } from './loss.ts';
 export { DenseMatrix } from './matrix/dense.ts';
 export { Design, openMatrix } from './matrix/design.ts';
 export type { Matrix } from './matrix/matrix.ts';

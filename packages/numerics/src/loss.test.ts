@@ -83,3 +83,36 @@ test('logistic loss keeps its relative accuracy at extreme scores', () => {
   expect(6 * loss.evaluate(scores, derivatives)).toBeCloseTo(5030 + Math.LN2, 8);
   for (const i of [0, 2, 3, 4, 5]) expect(derivatives.slope[i] * (1 + Math.exp(scores[i]))).toBeCloseTo(-1, 13);
 });
+
+describe('logistic loss on debiased labels', () => {
+  const lossFor = (labels, weights) =>
+    new Loss(heap, lossOf('logistic'), {
+      outputs: 1,
+      labels: heap.copy(labels),
+      weights: weights && heap.copy(weights),
+    });
+
+  test.each([false, true])('is softplus(θ) − θ(1 + y) / 2, with weights %s', (weighted) => {
+    const scores = [-40, -3, -0, 0, 0.5, 2, 40];
+    const labels = scores.map((_, i) => (i % 3 ? -2.5 : 2.5));
+    const weights = scores.map((_, i) => (weighted ? 0.25 * (i + 1) : 1));
+    const loss = lossFor(labels, weighted ? weights : undefined);
+    const into = loss.allocate();
+    const each = (term) => scores.map((score, i) => weights[i] * term(score, (1 + labels[i]) / 2));
+    const values = each((score, t) => Math.log1p(Math.exp(score)) - score * t);
+    expect(loss.evaluate(heap.copy(scores), into)).toBeCloseTo(values.reduce((a, b) => a + b) / 7, 11);
+    expectClose(
+      into.slope,
+      each((score, t) => 1 / (1 + Math.exp(-score)) - t),
+    );
+    expectClose(
+      into.curve,
+      each((score) => 1 / (2 + 2 * Math.cosh(score))),
+    );
+  });
+
+  test('starts from the log odds of their mean, or of half a row where no probability has that mean', () => {
+    expectClose(lossFor([2, 2, 2, -2, -2]).baseline(), [Math.log(0.7 / 0.3)]);
+    expectClose(lossFor([2, -2, -2, -2, -2]).baseline(), [Math.log(0.1 / 0.9)]);
+  });
+});

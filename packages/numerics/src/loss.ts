@@ -3,6 +3,7 @@ import type { KernelName } from './kernel-names.generated.ts';
 
 /** What `Loss` needs of a loss's definition, where each part is explained. */
 interface Definition {
+  labels: string;
   kernels: { evaluate: KernelName | null };
   baseline(mean: number, labels: Float64Array): number;
   curvatureFloor?: number;
@@ -13,13 +14,17 @@ interface Definition {
 export interface Targets {
   /** Scores for each row: one for each of many classes, else 1. */
   outputs: number;
-  /** ±1 for two classes, the class's number for many, else the value itself. */
+  /** ±1 for two classes, or ± a larger number if debiased; the class's number for many; else the value itself. */
   labels: Vector;
   /** Row weights with a mean of 1 over the whole problem. */
   weights?: Vector;
   /** For a loss that has one. */
   bandwidth?: number;
 }
+
+/** How far debiased labels lie beyond ±1, and 0 for any others. They allow a loss below zero. */
+export const labelExcess = (definition: Definition, labels: Float64Array): number =>
+  definition.labels === 'two classes' && labels.length > 0 ? Math.abs(labels[0]) - 1 : 0;
 
 /** Each row's first derivative, and its second or, among many classes, each one's probability. */
 export interface Derivatives {
@@ -79,6 +84,11 @@ export class Loss {
     const { definition, outputs, targets } = this;
     const meanFor = (output: number) => this.#meanOf((y) => (outputs > 1 ? Number(y === output) : y));
     return Array.from({ length: outputs }, (_, output) => definition.baseline(meanFor(output), targets.labels));
+  }
+
+  /** What to judge an objective's changes by. Under debiased labels, its terms may cancel to zero or below. */
+  sizeOf(objective: number): number {
+    return Math.abs(objective) + labelExcess(this.definition, this.targets.labels);
   }
 
   /** Makes `curve` fit to steer steps by, where the true curvature is not. */

@@ -44,12 +44,16 @@ export const measureTitle = (name: string): string => (Object.hasOwn(TITLES, nam
 export const NO_MEASURES =
   'There are no measures, since training rows are never scored under blind labels. Hold some rows out to get them.';
 
+/** A history that starts at zero is one of which the label holder gave out only the changes. */
+export const objectiveTitle = (history: { objective: number }[]): string =>
+  history.at(0)?.objective === 0 ? 'Change in objective' : 'Objective';
+
 /** The one measure that sums a result up, on the test rows where there are any. Higher is better. */
-export function headlineOf({ metrics, alone }: Pick<Summary, 'metrics' | 'alone'>) {
+export function headlineOf({ metrics, alone, labelEpsilon }: Pick<Summary, 'metrics' | 'alone' | 'labelEpsilon'>) {
   const rows = metrics.test ? 'test' : 'train';
   const measures = metrics.test ?? metrics.train;
   const name = ['auc', 'accuracy', 'r2'].find((measure) => measure in measures);
   if (!name) return undefined;
-  const title = `${rows === 'test' ? 'Test' : 'Training'} ${measureTitle(name)}`;
+  const title = `${rows === 'test' ? 'Test' : 'Training'} ${measureTitle(name)}${labelEpsilon ? ' on flipped labels' : ''}`;
   return { title, value: measures[name], alone: alone?.[rows]?.[name] };
 }

@@ -5,6 +5,7 @@ export * from './errors/index.ts';
 export * from './input-options.ts';
 export * from './job-rules.ts';
 export * from './job-spec.ts';
+export * from './label-epsilon.ts';
 export * from './messages/index.ts';
 export * from './prediction.ts';
 export * from './summary.ts';

@@ -1,10 +1,13 @@
 import * as z from 'zod';
 
+const OBJECTIVE =
+  'For an amount or a count whose labels are not shared, all but the label holder get only its change since epoch 0';
+
 /** Seconds, rounds and bytes add up from the start of training. */
 export const HistoryPoint = z.object({
   epoch: z.int(),
   seconds: z.number(),
-  objective: z.number(),
+  objective: z.number().describe(OBJECTIVE),
   rounds: z.number(),
   bytes: z.number(),
 });
@@ -37,12 +40,13 @@ const PartyActivity = z.object({
 export const Summary = z.object({
   rows: z.int(),
   features: z.int(),
-  objective: z.number(),
+  objective: z.number().describe(OBJECTIVE),
   converged: z.boolean(),
   epochs: z.int(),
   seconds: z.object({ read: z.number(), align: z.number(), train: z.number() }),
   metrics: Metrics,
   alone: Metrics.optional().describe("The measures of a model on the label holder's own columns"),
+  labelEpsilon: z.number().optional().describe('If set, all measures are against labels that were flipped with this ε'),
   history: z.array(HistoryPoint),
   rounds: z.number(),
   bytes: z.number(),

@@ -8,7 +8,7 @@ import { lbfgs } from './full-batch/lbfgs.ts';
 import { newton } from './full-batch/newton.ts';
 import { asysgd, asysght, asyspg } from './memorization/solvers.ts';
 import { sgd, sSaga, ssag } from './noise/solvers.ts';
-import { entriesOf, type Problem } from './problem.ts';
+import { entriesOf, isDebiased, type Problem } from './problem.ts';
 import type { RunSettings, Tuning } from './settings.ts';
 import type { Extra, Solver } from './solver.ts';
 
@@ -92,12 +92,13 @@ function extrasOf({ penalty, maxFeatures, noise }: Problem): Extra[] {
 }
 
 /** Every solver, with those that suit the problem's shape first. */
-function byPreference({ storage, outputs, penalty }: Problem): SolverName[] {
+function byPreference(problem: Problem): SolverName[] {
+  const { storage, outputs, penalty } = problem;
   const size = storage.columns * outputs;
   // Newton's method takes a tenth of the iterations of the others, and wins while its factorisation costs few passes.
   const narrow = size ** 3 / 6 <= 30 * entriesOf(storage) * outputs + 1e7;
-  const wide: SolverName[] =
-    penalty.l1 > 0 ? ['cd'] : isWellConditioned(storage, penalty.l2) ? ['sdca', 'lbfgs'] : ['lbfgs'];
+  const dual = () => !isDebiased(problem) && isWellConditioned(storage, penalty.l2);
+  const wide: SolverName[] = penalty.l1 > 0 ? ['cd'] : dual() ? ['sdca', 'lbfgs'] : ['lbfgs'];
   return [...(narrow ? (['newton'] as const) : []), ...wide, ...SOLVER_NAMES];
 }
 

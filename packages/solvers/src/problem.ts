@@ -1,4 +1,4 @@
-import type { Matrix, PenaltySpec, Targets } from '@colonnade/numerics';
+import { labelExcess, type Matrix, type PenaltySpec, type Targets } from '@colonnade/numerics';
 import { type LossName, lossOf } from '@colonnade/protocol/losses';
 
 /** Noise injected into each row's features: the chance of dropping one, or the deviation of a normal draw added to it. */
@@ -36,6 +36,9 @@ export const curvatureBound = (loss: LossName): number => lossOf(loss).curvature
 
 /** Such a loss does not split by rows. */
 export const isPairwise = (loss: LossName): boolean => lossOf(loss).kernels.evaluate === null;
+
+/** Such labels suit only the solvers that take whole gradients, and need an l2 penalty. */
+export const isDebiased = ({ loss, labels }: Rows): boolean => labelExcess(lossOf(loss), labels) > 0;
 
 export const entriesOf = (storage: Rows['storage']): number =>
   storage.kind === 'dense' ? storage.values.length : storage.offsets[storage.rows] - storage.offsets[0];

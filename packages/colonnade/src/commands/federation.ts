@@ -1,6 +1,6 @@
 import { JOB_OPTIONS } from '@colonnade/protocol/job-options';
 import type { Command } from 'commander';
-import { addInputOptions, addReadingOptions } from './input-options.ts';
+import { addInputOptions, addReadingOptions, LABEL_EPSILON } from './input-options.ts';
 import { addJobOption, addJobOptions, addOutputOptions, collect, number } from './training-options.ts';
 
 const work = () => import('../federation/terminal-run.ts');
@@ -18,6 +18,7 @@ function addDemo(program: Command): void {
     .command('demo')
     .description('train on made-up data of a bank, a shop and a telco')
     .option('--labels <mode>', 'private (default), sealed or blind')
+    .option(...LABEL_EPSILON)
     .option('--seed <n>', 'for the data and the shuffles (default: 0)', number)
     .option('--save <dir>', 'also write the three tables there, as CSV');
   addOutputOptions(command)
@@ -39,6 +40,7 @@ function addSimulate(program: Command): void {
     collect,
   );
   addJobOptions(command, ['federation'])
+    .option(...LABEL_EPSILON)
     .option('--latency <ms>', 'a one-way delay on each link to the coordinator', number)
     .option('--slow <name=fraction>', 'run a party at that fraction of full speed', collect)
     .option('--slow-answers', "slow those parties' answers too, not only their own steps");

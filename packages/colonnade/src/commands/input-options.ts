@@ -23,6 +23,13 @@ export function addInputOptions(command: Command): Command {
   return addFileOptions(command);
 }
 
+/** Only for labels that a federation trains on: `fit` shows its labels to nobody. */
+export const LABEL_EPSILON = [
+  '--label-epsilon <x>',
+  'flip each label of two classes with probability 1 / (1 + e^x), for label differential privacy',
+  number,
+] as const;
+
 /** The flags of a command whose model already says what the columns are. */
 export function addReadingOptions(command: Command): Command {
   return addFileOptions(addRoleOptions(command, rolesWith('scoring')));

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addInputOptions } from './input-options.ts';
+import { addInputOptions, LABEL_EPSILON } from './input-options.ts';
 import { addJobCommands } from './jobs.ts';
 import { collect, number } from './training-options.ts';
 
@@ -54,7 +54,9 @@ function addParty(parent: Command): void {
   const add = inFolder(parent, 'add', 'copy a file in as a dataset, or replace one')
     .argument('<name>')
     .argument('<file>', 'a table, or - for standard input');
-  addInputOptions(add).action(async (dir, name, file, flags) => (await party()).add(dir, name, file, flags));
+  addInputOptions(add)
+    .option(...LABEL_EPSILON)
+    .action(async (dir, name, file, flags) => (await party()).add(dir, name, file, flags));
   addStart(parent, 'party', 7401);
   inFolder(parent, 'policy', 'show the standing policy, or replace it')
     .argument('[file]', 'the new policy, as JSON')

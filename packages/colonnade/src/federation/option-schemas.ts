@@ -1,5 +1,5 @@
 import { InputOptions } from '@colonnade/data';
-import { JobOptions, MAX_PARTIES, Name } from '@colonnade/protocol';
+import { JobOptions, LabelEpsilon, MAX_PARTIES, Name } from '@colonnade/protocol';
 import { TRAINING_INPUTS } from '@colonnade/protocol/column-roles';
 import * as z from 'zod';
 import { Input, inputFlags, keyMask, runOptions } from '../options.ts';
@@ -44,6 +44,7 @@ export const SimulateSchema = z.strictObject({
   ...common,
   parties: z.int().min(2).max(MAX_PARTIES).optional(),
   test: Input.optional(),
+  labelEpsilon: LabelEpsilon.optional(),
   latency: z.number().min(0).max(MAX_LATENCY_MS).optional(),
   slow: byParty(z.number().min(0.01).max(1), Number).optional(),
   slowAnswers: z.boolean().default(false),

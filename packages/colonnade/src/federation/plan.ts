@@ -1,5 +1,12 @@
 import type { InputFlags, TableInput } from '@colonnade/data';
-import { ColonnadeError, checkCombination, JobOptions, JobSpec, withModeDefaults } from '@colonnade/protocol';
+import {
+  ColonnadeError,
+  checkCombination,
+  checkFlippable,
+  JobOptions,
+  JobSpec,
+  withModeDefaults,
+} from '@colonnade/protocol';
 import * as z from 'zod';
 import { parseOptions } from '../options.ts';
 import { type Holding, type OwnDataset, ownDatasets } from './datasets.ts';
@@ -37,6 +44,7 @@ export function planSimulation(given: unknown): Plan {
 
   const spec = specOf(names, JobOptions.parse(options));
   checkCombination(spec);
+  if (options.labelEpsilon) checkFlippable(spec, spec.labels ?? (party ? undefined : 'shared'));
   return { options, flags, names, spec, tables };
 }
 

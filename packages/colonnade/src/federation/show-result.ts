@@ -1,5 +1,6 @@
 import type { Disclosure } from '@colonnade/protocol';
 import { headlineOf, signed } from '@colonnade/protocol/figures';
+import { flippedMeasuresText } from '@colonnade/protocol/flips';
 import { confusionSections, measuresTable } from '../terminal/measures.ts';
 import { table } from '../terminal/table.ts';
 import { count, counted, duration, figure, percent, size, wrap } from '../terminal/text.ts';
@@ -20,7 +21,8 @@ export function disclosureText({ labels, learns, leaks }: Disclosure): string {
 
 export function resultText(report: SimulateReport): string {
   const sections = [overview(report), partiesTable(report), measures(report), ...confusionSections(report.evaluation)];
-  return [...sections, ...verdict(report)].join('\n\n');
+  const flips = report.labelEpsilon ? [wrap(flippedMeasuresText(report.labelEpsilon), LINE).join('\n')] : [];
+  return [...sections, ...verdict(report), ...flips].join('\n\n');
 }
 
 function overview(report: SimulateReport): string {
@@ -51,8 +53,8 @@ function measures({ metrics, alone, lead }: SimulateReport): string {
   });
 }
 
-function verdict({ metrics, alone, lead }: SimulateReport): string[] {
-  const headline = headlineOf({ metrics, alone });
+function verdict({ metrics, alone, lead, labelEpsilon }: SimulateReport): string[] {
+  const headline = headlineOf({ metrics, alone, labelEpsilon });
   if (headline?.alone === undefined) return [];
   const figures = `${figure(headline.value)} together, against ${figure(headline.alone)} for ${lead} alone`;
   const caveat = metrics.test

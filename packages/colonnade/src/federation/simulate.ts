@@ -49,6 +49,7 @@ async function train(plan: Plan, narrator: Narrator, observer?: Observer): Promi
     const readSeconds = (performance.now() - started) / 1000;
     const inputs = holdings.map((holding, party) => ({
       ...holding,
+      dataset: { ...holding.dataset, labelEpsilon: options.labelEpsilon },
       consent: CONSENT,
       slowness: slownessOf(plan, party),
     }));

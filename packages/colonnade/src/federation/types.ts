@@ -40,6 +40,8 @@ export interface SimulateOptions extends InputFlags, NegatedOptions, RunOptions,
   parties?: number;
   /** One table with `data`; one for each party with `party`. */
   test?: TableInput | ByParty<TableInput>;
+  /** Flip each label with probability 1 / (1 + e^ε) before training. Each run draws afresh, whatever the `seed`. */
+  labelEpsilon?: number;
   /** The one-way delay on each link to the coordinator, in milliseconds. */
   latency?: number;
   /** The fraction of full speed at which a party steps. */

@@ -37,10 +37,14 @@ export class DaemonHost implements PartyHost {
   }
 
   input({ job: id }: Offer) {
-    const job = this.jobStore.update(this.jobStore.get(id), { warnings: [], resumedFrom: undefined });
+    const job = this.jobStore.update(this.jobStore.get(id), {
+      warnings: [],
+      resumedFrom: undefined,
+      labelEpsilon: undefined,
+    });
     const { grant } = job;
     if (!grant) throw new ColonnadeError('JOB_REJECTED');
-    const dataset = this.folder.datasets.forJob(job.dataset);
+    const dataset = this.folder.datasets.forTraining(job.dataset, id);
     const watch = new AttemptWatch(this.folder, this.jobStore, this.consent, grant);
     this.running.set(id, { source: dataset.source, activity: { updates: 0, busy: 0 }, watch });
     return served(job).input(this.folder, watch.begin(job), dataset, grant);
@@ -54,6 +58,7 @@ export class DaemonHost implements PartyHost {
     const job = this.jobStore.get(id);
     if (event.type === 'alignment') this.folder.datasets.keepAlignment(job.dataset, job.spec, event.bytes);
     else if (event.type === 'warning') this.jobStore.update(job, { warnings: [...job.warnings, event.message] });
+    else if (event.type === 'agreed') this.jobStore.update(job, { labelEpsilon: event.labelEpsilon });
     else if (event.type === 'resumed') this.jobStore.update(job, { resumedFrom: event.epoch });
     else if (event.type === 'aligned') {
       const alignment = { rows: event.rows, reused: event.reused };

@@ -12,6 +12,7 @@ import { Approvals } from './records/approvals.ts';
 import { Audit } from './records/audit.ts';
 import { Checkpoints } from './records/checkpoints.ts';
 import { Datasets } from './records/datasets.ts';
+import { Draws } from './records/draws.ts';
 import { Exposures } from './records/exposures.ts';
 import type { JobRecord } from './records/job-record.ts';
 import { MIGRATIONS } from './records/migrations.ts';
@@ -90,7 +91,8 @@ export class PartyFolder {
       audit.record(actor, action, name, { role }),
     );
     this.partners = new Partners(database, audit, this.card);
-    this.datasets = new Datasets(database, audit, resolve(path, FILES.datasets), this.config.maxUploadBytes);
+    const draws = new Draws(database, audit, () => this.#identity().toJSON().secretKey);
+    this.datasets = new Datasets(database, audit, draws, resolve(path, FILES.datasets), this.config.maxUploadBytes);
     this.jobs = new store.JobTable(database);
     this.checkpoints = new Checkpoints(database);
     this.models = new Models(database, audit);
@@ -106,7 +108,7 @@ export class PartyFolder {
       url: this.config.coordinator,
       certificate: store.readText(join(this.path, FILES.certificate)),
       name: this.card.name,
-      identity: Identity.fromJSON(store.readJson(join(this.path, FILES.identity))),
+      identity: this.#identity(),
       invitation: existsSync(invitation) ? readInvitation(invitation).secret : undefined,
       capacity: this.config.maxRunningJobs,
     };
@@ -132,6 +134,10 @@ export class PartyFolder {
     this.audit.flush();
     this.usage.settle();
     this.database.close();
+  }
+
+  #identity(): Identity {
+    return Identity.fromJSON(store.readJson(join(this.path, FILES.identity)));
   }
 }
 

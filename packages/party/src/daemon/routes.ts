@@ -84,7 +84,7 @@ async function* uploadOf({ request }: Call<typeof PARTY_ROUTES.putDataset>, maxB
 function jobHandlers({ folder, jobStore, consent, host, runtime }: Party) {
   const present = (job: JobRecord): PartyJob => ({
     ...presentJob(job, folder),
-    disclosure: served(job).disclose(job),
+    disclosure: served(job).disclose(job, folder),
     flags: awaitsDecision(job) ? folder.exposures.flagsFor(job, folder.datasets.basisOf(job.dataset)) : undefined,
     activity: host.running.get(job.id)?.activity,
   });

@@ -10,7 +10,7 @@ import { allowanceOf, holderOf, type JobRecord, modesOf } from './records/job-re
 /** What a party's service does around the run of one kind of job. */
 interface Served<Kind extends ServedKind> {
   /** For whoever is asked to approve it. */
-  disclose(job: JobRecord): Disclosure;
+  disclose(job: JobRecord, folder: PartyFolder): Disclosure;
   input(folder: PartyFolder, job: JobRecord, dataset: Dataset, grant: Grant): JobInput<Kind>;
   /** Stores an attempt's outcome aside, until the coordinator says how the job ended. */
   stage(folder: PartyFolder, job: JobRecord, outcome: JobOutcome<Kind>, attempt: number): void;
@@ -21,9 +21,9 @@ interface Served<Kind extends ServedKind> {
 
 const SERVED: { [Kind in ServedKind]: Served<Kind> } = {
   train: {
-    disclose(job) {
+    disclose(job, folder) {
       const modes = modesOf(job);
-      return disclose(job.spec, modes[modes.length - 1], holderOf(job));
+      return disclose(job.spec, modes[modes.length - 1], holderOf(job), epsilonOf(job, folder));
     },
     input: ({ datasets, checkpoints }, job, dataset, grant) => ({
       kind: 'train',
@@ -42,6 +42,12 @@ const SERVED: { [Kind in ServedKind]: Served<Kind> } = {
     discardStaged: ({ models }, id) => models.discardStaged(id),
   },
 };
+
+/** Until an attempt starts, only the label holder knows it, from its dataset as that is now. */
+function epsilonOf(job: JobRecord, { datasets, card }: PartyFolder): number | undefined {
+  if (job.state !== 'awaiting-approval' && job.state !== 'queued') return job.labelEpsilon;
+  return (holderOf(job) ?? card.name) === card.name ? datasets.find(job.dataset)?.options.labelEpsilon : undefined;
+}
 
 export const isServed = (kind: string): kind is ServedKind => Object.hasOwn(SERVED, kind);
 

@@ -1,24 +1,18 @@
-import {
-  forScoring,
-  type InputOptions,
-  type Model,
-  type ReadContext,
-  readTable,
-  type Table,
-  type TableInput,
-} from '@colonnade/data';
-import { ColonnadeError } from '@colonnade/protocol';
+import { forScoring, type Model, type ReadContext, readTable, type Table, type TableInput } from '@colonnade/data';
+import { ColonnadeError, type DatasetOptions } from '@colonnade/protocol';
 import { rolesWith } from '@colonnade/protocol/column-roles';
 
 /** A file's path, arrays in memory, or a table that has been read. */
 export type Source = TableInput | { table: Table };
 
 /** A party's rows, and what their columns mean. */
-export interface Dataset extends InputOptions, Pick<ReadContext, 'name' | 'optional'> {
+export interface Dataset extends DatasetOptions, Pick<ReadContext, 'name' | 'optional'> {
   source: Source;
+  /** The secret that decides the flips of `labelEpsilon`. Without one, they are drawn afresh. */
+  flipKey?: string;
 }
 
-export async function readDataset({ source, name, optional, ...options }: Dataset, context?: ReadContext) {
+export async function readDataset({ source, name, optional, flipKey, ...options }: Dataset, context?: ReadContext) {
   if (typeof source === 'object' && 'table' in source) return source.table;
   return readTable(source, options, { name, optional, ...context });
 }

@@ -1,4 +1,4 @@
-import type { Disclosure, LabelMode } from '@colonnade/protocol';
+import type { Disclosure, HistoryPoint, LabelMode } from '@colonnade/protocol';
 import type { Progress } from '../training/training.ts';
 
 /** The rows on whose labels the holder is about to send a product. */
@@ -13,7 +13,7 @@ export type JobEvent =
   | { type: 'phase'; phase: 'reading' | 'aligning' | 'training' | 'evaluating' }
   /** `absent` names the dataset's optional columns that it lacks. */
   | { type: 'read'; rows: number; absent: string[] }
-  | { type: 'agreed'; labelMode: LabelMode; holder: string; disclosure: Disclosure }
+  | { type: 'agreed'; labelMode: LabelMode; holder: string; labelEpsilon?: number; disclosure: Disclosure }
   /** The version and the size of each partner's dataset. */
   | { type: 'versions'; versions: Record<string, string | undefined>; rows: Record<string, number> }
   /** Every party has taken note of the versions, and no ID has been matched yet. */
@@ -25,7 +25,8 @@ export type JobEvent =
   | { type: 'flagged'; risk: 'RARE_CLASS' | 'LABELS_EXPOSED' }
   | ({ type: 'exposing' } & Exposure)
   | { type: 'resumed'; epoch: number }
-  | ({ type: 'progress' } & Progress)
+  /** `outward` is as much of the point as may leave this party. */
+  | ({ type: 'progress'; outward?: HistoryPoint } & Progress)
   /** May quote this party's data, so it is for this party's own user. */
   | { type: 'warning'; message: string }
   | { type: 'alignment'; bytes: Uint8Array }

@@ -1,4 +1,4 @@
-import type { Heap, Loss, Vector } from '@colonnade/numerics';
+import type { Loss, Vector } from '@colonnade/numerics';
 import type { JobSpec } from '@colonnade/protocol';
 import { ColonnadeError, type Message } from '@colonnade/protocol';
 import type { Plan } from './algorithms/algorithm.ts';
@@ -79,7 +79,7 @@ function fixedPointScaleFor(largest: number, overflows: number): number {
 /** The label holder's part in a checkpoint: it holds the joint scores, picks the next point and says when to stop. */
 export class LabelHolder {
   readonly scores: Vector;
-  readonly #heap: Heap;
+  readonly #loss: Loss;
   readonly #settings: Settings;
   readonly #search: SubspaceSearch;
   readonly #gap: GapEstimate;
@@ -91,7 +91,7 @@ export class LabelHolder {
 
   constructor(loss: Loss, settings: Settings, baselineObjective: number) {
     this.scores = loss.heap.vector(loss.rows * loss.outputs);
-    this.#heap = loss.heap;
+    this.#loss = loss;
     this.#settings = settings;
     this.#search = new SubspaceSearch(loss, this.scores, Math.max(1, settings.searchMemory));
     // Labels that are all alike leave nothing to gain, and a target of zero could never be shown to be met.
@@ -125,7 +125,7 @@ export class LabelHolder {
   decide({ total, here, end, candidates }: Choices, last: boolean): Decision {
     const { searchMemory, sparse } = this.#settings;
     const rise = objectiveAt(end) - objectiveAt(here);
-    const unsearched = searchMemory === 0 && rise <= objectiveAt(here) ? end : here;
+    const unsearched = searchMemory === 0 && rise <= this.#loss.sizeOf(objectiveAt(here)) ? end : here;
     let next = [end, ...candidates].reduce((best, p) => (objectiveAt(p) < objectiveAt(best) ? p : best), unsearched);
 
     // Only the end of a proximal step has exact zeros, so a sparse model finishes on one.
@@ -136,7 +136,7 @@ export class LabelHolder {
 
     // A step that overflowed only when scaled may have been sound.
     if (total.overflows === 0 || this.#fixedPointScale === 1) this.#adaptStep(rise);
-    this.#fixedPointScale = fixedPointScaleFor(this.#heap.largest(total.scores), total.overflows);
+    this.#fixedPointScale = fixedPointScaleFor(this.#loss.heap.largest(total.scores), total.overflows);
     this.#search.accept(next.coefficients);
     this.#here = next;
     return {
@@ -170,13 +170,13 @@ export class LabelHolder {
   }
 
   #isStalled(objective: number): boolean {
-    this.#idleEpochs = objective < this.#best * (1 - 1e-14) ? 0 : this.#idleEpochs + 1;
+    this.#idleEpochs = objective < this.#best - 1e-14 * this.#loss.sizeOf(objective) ? 0 : this.#idleEpochs + 1;
     this.#best = Math.min(this.#best, objective);
     return this.#idleEpochs >= PATIENCE;
   }
 
   #adaptStep(rise: number): void {
-    const diverged = !(rise <= this.objective);
+    const diverged = !(rise <= this.#loss.sizeOf(this.objective));
     if (diverged) this.#stepScale /= 4;
     else if (!this.#settings.adaptStep) return;
     else this.#stepScale = rise > 0 ? this.#stepScale * 0.7 : Math.min(1, this.#stepScale * 1.2);

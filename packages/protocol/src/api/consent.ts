@@ -2,8 +2,8 @@ import * as z from 'zod';
 import { allConditions, type CONDITIONS, type Condition, type ConditionName } from '../conditions.ts';
 import { Time } from '../control/job.ts';
 import { capitalised } from '../figures.ts';
-import { InputOptions } from '../input-options.ts';
 import { LabelMode, Name, schemaOf } from '../job-spec.ts';
+import { DatasetOptions } from '../label-epsilon.ts';
 
 function conditionSchema(condition: Condition): z.ZodType {
   const optional = (value: z.ZodType) => value.optional().describe(capitalised(condition.help));
@@ -54,7 +54,7 @@ export const Grant = z.object({
   ...Conditions.shape,
   labels: z.array(LabelMode),
   basis: z
-    .object({ sha256: z.string(), options: InputOptions, keys: z.record(Name, z.string()) })
+    .object({ sha256: z.string(), options: DatasetOptions, keys: z.record(Name, z.string()) })
     .optional()
     .describe("The dataset and the partners' keys that a person approved. If they change, the person is asked again"),
 });

@@ -2,8 +2,8 @@ import * as z from 'zod';
 import { Explanation } from '../control/cause.ts';
 import { Activity, Approval, Job, JobId, Time } from '../control/job.ts';
 import { Disclosure } from '../disclosure.ts';
-import { InputOptions } from '../input-options.ts';
 import { FederatedLoss, JobSpec, LabelMode, Name } from '../job-spec.ts';
+import { DatasetOptions } from '../label-epsilon.ts';
 import { Evaluations, HistoryPoint, Summary } from '../summary.ts';
 import { TableDescription } from '../table-description.ts';
 import { Grant, Lapse } from './consent.ts';
@@ -25,14 +25,25 @@ export type PartyStatus = z.infer<typeof PartyStatus>;
 export const Partner = z.object({ name: Name, publicKey: z.string(), fingerprint: z.string(), trustedAt: Time });
 export type Partner = z.infer<typeof Partner>;
 
+/** A draw of label flips counts once a job has started on it. The ε of different draws add up. */
+export const EpsilonAccount = z.object({
+  draws: z.int().describe("Of all versions under this dataset's name, deleted ones included"),
+  spent: z.number().describe('The sum of their ε'),
+  spentByParty: z.number().describe("The same over all of the party's datasets, which may be about the same people"),
+  drawn: z.boolean().describe('Whether the present version is counted, so that a job on it adds nothing'),
+  unflipped: z.boolean().describe('Whether a job has started on true labels under this name, which no ε covers'),
+});
+export type EpsilonAccount = z.infer<typeof EpsilonAccount>;
+
 export const Dataset = z.object({
   name: Name,
   rows: z.int(),
   bytes: z.int(),
   sha256: z.string(),
   addedAt: Time,
-  options: InputOptions,
+  options: DatasetOptions,
   table: TableDescription.describe('How the file is read'),
+  epsilonAccount: EpsilonAccount.optional().describe('Where its labels are flipped, or have been'),
 });
 export type Dataset = z.infer<typeof Dataset>;
 

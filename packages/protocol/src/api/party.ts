@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { Explanation } from '../control/cause.ts';
 import { InputOptions } from '../input-options.ts';
+import { LabelEpsilon } from '../label-epsilon.ts';
 import { MAX_SCORED_IDS } from '../messages/job.ts';
 import { Prediction } from '../prediction.ts';
 import { ByName, COMMON_ROUTES } from './common.ts';
@@ -23,6 +24,7 @@ const UploadQuery = z.strictObject({
   missing: list,
   header: z.stringbool().optional(),
   skip: z.coerce.number<string>().int().min(0).optional(),
+  labelEpsilon: z.coerce.number<string>().pipe(LabelEpsilon).optional().describe('For label differential privacy'),
 });
 
 export const ScoredId = z.union([Prediction, z.object({ id: z.string(), error: Explanation })]);

@@ -38,6 +38,10 @@ export const jobErrors = {
     "Under shared labels, the parties' labels or row weights differ for some of the common rows.",
     "Make them agree, or use one party's with --labels private or sealed.",
   ),
+  LABELS_TOO_NOISY: badInput(
+    'After the flips of --label-epsilon, too little is left of the rarer class to train on.',
+    'Bring more rows, or give a larger --label-epsilon.',
+  ),
   NO_COMMON_IDS: badInput(
     'No ID is held by every party.',
     'Check that all parties name the right ID column, and write IDs alike, leading zeros and case included.',

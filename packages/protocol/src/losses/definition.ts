@@ -29,6 +29,8 @@ interface Common {
   bandwidth?(labels: Float64Array, intercept: boolean): number;
   /** Whether f is (θ − y)² / 2, whose optimum follows any shift and scale of the labels. */
   quadratic?: true;
+  /** Whether `evaluate` takes two classes coded beyond ±1, with an f′ that is linear in y. `--label-epsilon` needs that. */
+  debiases?: true;
 }
 
 /** What a score estimates, and how far that is from a label. */

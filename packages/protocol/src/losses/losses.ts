@@ -24,7 +24,7 @@ const allKernelsOf = <Name extends string>(name: Name) =>
 
 /** Every loss. An entry here and its kernels are all that one takes. */
 export const LOSSES = {
-  // log(1 + e^(−yθ))
+  // log(1 + e^θ) − θ(1 + y) / 2, which for y = ±1 is log(1 + e^(−yθ))
   logistic: {
     predicts: 'yes or no',
     labels: 'two classes',
@@ -32,9 +32,14 @@ export const LOSSES = {
     labelTerm: null,
     inverseLink: (score) => 1 / (1 + Math.exp(-score)),
     deviance: (score, y) => 2 * softplus(-y * score),
-    baseline: (mean) => log(1 + mean) - log(1 - mean),
+    baseline(mean, { length }) {
+      // Debiased labels can have a mean that no probability has. Half a row of the rarer class then stands in.
+      const within = Math.abs(mean) < 1 ? mean : Math.sign(mean) * (1 - 1 / length);
+      return log(1 + within) - log(1 - within);
+    },
     curvatureBound: 1 / 4,
     labelModes: ['shared', 'private', 'sealed', 'blind'],
+    debiases: true,
   },
   // (θ − y)² / 2
   squared: {
@@ -42,6 +47,7 @@ export const LOSSES = {
     ...anyNumber,
     classifies: true,
     quadratic: true,
+    debiases: true,
     kernels: allKernelsOf('squared'),
     baseline: (mean) => mean,
     curvatureBound: 1,

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { FederatedLoss } from '../job-spec.ts';
+import { LabelEpsilon } from '../label-epsilon.ts';
 import { HistoryPoint } from '../summary.ts';
 import { Count } from './fields.ts';
 
@@ -13,6 +14,7 @@ export const jobMessages = {
       mark: mark.describe("Random. The first party's names this attempt in saved alignments and checkpoints"),
       rows: Count,
       labels: z.boolean(),
+      labelEpsilon: LabelEpsilon.optional().describe('Where its labels are flipped'),
       rowWeights: z.boolean(),
       test: z.boolean(),
       byPosition: z.boolean(),

@@ -49,7 +49,7 @@ export class Descent {
       heap.addScaled(w, 1, this.s);
     }
     this.point = objective.pointOf(w, await workers.all('advance', this.length));
-    this.#idleSteps = before - this.point.objective > ROUNDING * before ? 0 : this.#idleSteps + 1;
+    this.#idleSteps = before - this.point.objective > ROUNDING * Math.abs(before) ? 0 : this.#idleSteps + 1;
     this.y.set(this.gradient);
     this.#takeGradient();
     heap.combine(this.y, 1, this.gradient, -1, this.y);
@@ -58,7 +58,7 @@ export class Descent {
 
   /** The length of a good step, or 0. */
   async #search(direction: Vector, promised: number): Promise<number> {
-    const rounding = ROUNDING * this.point.objective;
+    const rounding = ROUNDING * Math.abs(this.point.objective);
     let length = 1;
     let gain = await this.#gainAt(direction, length);
     // A quadratic gains half of what was promised. A loss that flattens out gains more, and more still further on.

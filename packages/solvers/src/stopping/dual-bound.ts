@@ -4,6 +4,7 @@
 import { Cholesky, type Penalty, slice, type Vector } from '@colonnade/numerics';
 import { lossOf } from '@colonnade/protocol/losses';
 import type { Objective, Point } from '../objective/objective.ts';
+import { isDebiased } from '../problem.ts';
 
 const MAX_INTERCEPT_STEPS = 30;
 
@@ -15,8 +16,8 @@ export interface DualPoint {
 }
 
 export class DualBound {
-  /** The best bound so far. No loss or penalty is negative. */
-  best = 0;
+  /** The best bound so far. No loss or penalty is negative, unless the labels are debiased. */
+  best: number;
   readonly #objective: Objective;
   readonly #gradient: Vector;
   readonly #combined: Vector;
@@ -27,6 +28,7 @@ export class DualBound {
 
   constructor(objective: Objective, baseline: number) {
     const { heap, problem } = objective;
+    this.best = isDebiased(problem) ? Number.NEGATIVE_INFINITY : 0;
     this.#objective = objective;
     this.#gradient = objective.vector();
     this.#combined = objective.vector();
@@ -77,7 +79,7 @@ export class DualBound {
 
   /** The scales worth trying, each with the penalty's part of its duality gap. */
   #options(w: Vector, gradient: Vector, structureSlope?: Vector): { scale: number; gap: number }[] {
-    const { heap, penalty } = this.#objective;
+    const { heap, penalty, problem } = this.#objective;
     // With the group and graph terms bounded below by a linear one, what is left is separable.
     const separable: Penalty = structureSlope ? penalty.elasticNet() : penalty;
     if (!separable.separable) return [];
@@ -85,7 +87,8 @@ export class DualBound {
     if (structureSlope) heap.combine(pull, 1, gradient, 1, structureSlope);
     const product = penalty.dot(gradient, w);
     const value = penalty.value(w);
-    const scale = separable.smooth ? 0 : separable.feasibleScale(pull);
+    // Scaled slopes can leave the domain of the conjugate at a debiased label.
+    const scale = separable.smooth || isDebiased(problem) ? 0 : separable.feasibleScale(pull);
     return [
       ...(penalty.spec.l2 > 0 ? [{ scale: 1, gap: value + product + separable.conjugate(pull) }] : []),
       ...(scale > 0 ? [{ scale, gap: value + scale * product }] : []),

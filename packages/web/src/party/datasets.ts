@@ -9,6 +9,7 @@ import { addressOf, type Page } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
 import { card, code, facts, heading, note, pill, stats, warningsNotice } from '../parts/layout.ts';
 import { table } from '../parts/table.ts';
+import { flipsFacts } from './flips.ts';
 
 type ColumnDescription = TableDescription['columns'][number];
 
@@ -65,6 +66,7 @@ export const datasetPage: Page<PartyAnswers> = (visit) => {
           { title: 'Features', value: count(table.features) },
           { title: 'Size', value: size(bytes) },
         ]),
+        dataset.epsilonAccount && card('Label differential privacy', facts(flipsFacts(dataset), 'rows')),
         card('How it was read', readingFacts(dataset)),
         table.columns.length > 0 && card('Columns', columnsTable(table.columns)),
       ];

@@ -6,6 +6,7 @@ import { h, type View } from '../markup/view.ts';
 import { code, columns, facts, folded, list, note, notice, pill, warningsNotice } from '../parts/layout.ts';
 import { disclosureView } from '../review/disclosure.ts';
 import { jobSettings, settingsFacts } from '../review/settings.ts';
+import { flipsFacts } from './flips.ts';
 
 const COLUMNS_NAMED = 12;
 
@@ -42,7 +43,8 @@ export function request(job: PartyJob, datasets: Dataset[]): View {
 
 const missing = ({ dataset }: PartyJob) => h('p', {}, `You have no dataset named “${dataset}”.`);
 
-function dataFacts({ name, rows, table }: Dataset): View {
+function dataFacts(dataset: Dataset): View {
+  const { name, rows, table } = dataset;
   const named = (role: string) => table.columns.filter((column) => column.role === role).map((column) => column.name);
   const used = named('feature');
   const more = used.length > COLUMNS_NAMED && ` and ${count(used.length - COLUMNS_NAMED)} more`;
@@ -53,6 +55,7 @@ function dataFacts({ name, rows, table }: Dataset): View {
         used.length > 0 ? [used.slice(0, COLUMNS_NAMED).join(', '), more] : counted(table.features, 'column'),
       'Rows matched by': named('id').at(0),
       'Your outcome column': named('label').at(0) ?? 'None: a partner must have it',
+      ...flipsFacts(dataset),
     },
     'rows',
   );

@@ -1,3 +1,4 @@
+import { objectiveTitle } from '@colonnade/protocol/figures';
 import { type Point, plot } from '../charts/plot.ts';
 import type { View } from '../markup/view.ts';
 import type { Step } from './review.ts';
@@ -16,10 +17,11 @@ export function objectivePlot<Across extends keyof typeof ACROSS>(
 ): View {
   const least = gap ? history.reduce((best, { objective }) => Math.min(best, objective), Infinity) : 0;
   const points = history.map((step): Point => [step[across], step.objective - least]);
+  const name = objectiveTitle(history);
   return plot({
-    title: `${gap ? 'Distance left' : 'Objective'} against ${ACROSS[across].name}`,
+    title: `${gap ? 'Distance left' : name} against ${ACROSS[across].name}`,
     x: ACROSS[across],
-    y: { title: gap ? 'Objective above its least value' : 'Objective', log: gap },
-    series: [{ name: 'Objective', points, shown, role: 'main' }],
+    y: { title: gap ? 'Objective above its least value' : name, log: gap },
+    series: [{ name, points, shown, role: 'main' }],
   });
 }

@@ -1,10 +1,11 @@
 import type { Measures, Summary } from '@colonnade/protocol';
 import { capitalised, figure, headlineOf, measureTitle, NO_MEASURES, signed } from '@colonnade/protocol/figures';
+import { flippedMeasuresText } from '@colonnade/protocol/flips';
 import { h, type View } from '../markup/view.ts';
 import { note, type Stat } from '../parts/layout.ts';
 import { type Column, table } from '../parts/table.ts';
 
-type Measured = Pick<Summary, 'metrics' | 'alone'>;
+type Measured = Pick<Summary, 'metrics' | 'alone' | 'labelEpsilon'>;
 
 const LOWER_IS_BETTER = new Set(['logLoss', 'deviance', 'rmse', 'mae']);
 
@@ -21,7 +22,7 @@ function change(difference: number, measure = ''): View {
   return h('span', { class: difference === 0 ? undefined : better ? 'better' : 'worse' }, signed(difference));
 }
 
-export function measuresTable({ metrics, alone }: Measured, lead?: string): View {
+export function measuresTable({ metrics, alone, labelEpsilon }: Measured, lead?: string): View {
   const hasTraining = Object.keys(metrics.train).length > 0;
   if (!hasTraining && !metrics.test) return note(NO_MEASURES);
   const rows = metrics.test ? 'test' : 'train';
@@ -51,5 +52,6 @@ export function measuresTable({ metrics, alone }: Measured, lead?: string): View
         ? 'The test rows were kept out of training.'
         : 'Training rows flatter a model: hold some rows out for a fair test.',
     ),
+    labelEpsilon !== undefined && note(flippedMeasuresText(labelEpsilon)),
   ];
 }

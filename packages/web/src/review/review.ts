@@ -20,7 +20,7 @@ export function partyReview({ job, party, lead, spec, disclosure, summary, evalu
     title: spec.name || `${party}'s part of a joint model`,
     settings: jobSettings({ ...spec, labels: disclosure.labels }),
     federation: { job, party, parties: Object.keys(spec.parties), lead, disclosure },
-    quality: summary && evaluation && { metrics: summary.metrics, alone: summary.alone, evaluation },
+    quality: summary && evaluation && { ...summary, evaluation },
   };
 }
 
@@ -44,5 +44,5 @@ export interface Review {
   /** Only where the party trained with the labels. */
   label?: { name: string; classes?: string[] };
   /** Only at the lead, and for `fit`. */
-  quality?: Pick<Summary, 'metrics' | 'alone'> & { evaluation: Evaluations };
+  quality?: Pick<Summary, 'metrics' | 'alone' | 'labelEpsilon'> & { evaluation: Evaluations };
 }

@@ -1,4 +1,4 @@
-import { count, counted, duration, listed } from '@colonnade/protocol/figures';
+import { count, counted, duration, listed, objectiveTitle } from '@colonnade/protocol/figures';
 import { hasManyClasses } from '@colonnade/protocol/losses';
 import type { View } from '../markup/view.ts';
 import { card, columns, note, notice, stats, warningsNotice } from '../parts/layout.ts';
@@ -29,7 +29,12 @@ export function reviewSections(review: Review): View {
     card(federation ? `${federation.party}'s coefficients` : 'Coefficients', coefficientsTable(review.coefficients)),
     card(
       'Convergence',
-      note('The objective is the mean loss plus the penalty. Training lowers it until it can fall no further.'),
+      note(
+        'The objective is the mean loss plus the penalty. Training lowers it until it can fall no further.',
+        !quality &&
+          history.at(0)?.objective === 0 &&
+          " Its size would show the labels' spread, so only its change is given.",
+      ),
       columns(objectivePlot(history, 'epoch'), history.length > 2 && objectivePlot(history, 'epoch', { gap: true })),
     ),
     card('Settings', settingsFacts(settingsOf(review), federation?.job)),
@@ -50,7 +55,7 @@ function overview({ quality, federation, rows, coefficients, history, converged 
       detail: nonZero < weights.length && `${count(nonZero)} not zero`,
     },
     last && {
-      title: 'Objective',
+      title: objectiveTitle(history),
       value: last.objective.toPrecision(6),
       detail: `${converged ? 'converged in' : 'after'} ${counted(last.epoch, 'epoch')}, ${duration(last.seconds)}`,
     },
@@ -63,6 +68,10 @@ function qualityCard(quality: NonNullable<Review['quality']>, lead?: string): Vi
     'How well it predicts',
     measuresTable(quality, lead),
     columns(rocPlot(evaluation), liftPlot(evaluation), calibrationPlot(evaluation), confusionTable(evaluation)),
+    quality.labelEpsilon !== undefined &&
+      note(
+        'The charts and the table count flipped labels too, so each observed rate is nearer to a half than the true one.',
+      ),
   );
 }
 

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Model } from '@colonnade/data';
-import type { InputOptions } from '@colonnade/protocol';
+import type { DatasetOptions } from '@colonnade/protocol';
 import type * as api from '@colonnade/protocol/api';
 import { PARTY_ROUTES as ROUTES } from '@colonnade/protocol/api';
 import { fileContent } from '../file-content.ts';
@@ -42,7 +42,7 @@ export class PartyClient extends ServiceClient {
   putDataset(
     name: string,
     file: string | Uint8Array | AsyncIterable<Uint8Array>,
-    options: InputOptions = {},
+    options: DatasetOptions = {},
   ): Promise<api.Dataset> {
     const upload = Readable.from(
       typeof file === 'string' ? fileContent(file) : file instanceof Uint8Array ? [file] : file,

@@ -2,8 +2,9 @@ import { join } from 'node:path';
 import { type InputFlags, inputOptionsOf, writeModel } from '@colonnade/data';
 import { PartyFolder, readInvitation } from '@colonnade/party/folder';
 import { readCard } from '@colonnade/privacy';
-import { ColonnadeError, Name } from '@colonnade/protocol';
+import { ColonnadeError, DatasetOptions, Name } from '@colonnade/protocol';
 import { Policy } from '@colonnade/protocol/api';
+import { accountText, flipsText } from '@colonnade/protocol/flips';
 import { fingerprint } from '@colonnade/protocol/identity';
 import {
   ADMIN_TOKEN_FILE,
@@ -13,6 +14,7 @@ import {
   readDocument,
   readJson,
 } from '@colonnade/service/folder';
+import { parseOptions } from '../../options.ts';
 import { Status } from '../../terminal/status.ts';
 import { counted } from '../../terminal/text.ts';
 import { fileContent } from '../file-content.ts';
@@ -51,18 +53,29 @@ export function distrust(path: string, name: string): Promise<void> {
   });
 }
 
-export function add(path: string, name: string, file: string, flags: InputFlags): Promise<void> {
+export function add(
+  path: string,
+  name: string,
+  file: string,
+  flags: InputFlags & Pick<DatasetOptions, 'labelEpsilon'>,
+): Promise<void> {
   const { error } = Name.safeParse(name);
   if (error) throw new ColonnadeError('BAD_OPTION', `A dataset's name ${firstIssue(error)}.`);
+  const { labelEpsilon } = flags;
+  const options = parseOptions(DatasetOptions, { ...inputOptionsOf(flags), labelEpsilon });
   return using(new PartyFolder(path), async ({ datasets }) => {
-    const { table } = await datasets.put(
+    const { table, epsilonAccount } = await datasets.put(
       name,
       file === '-' ? process.stdin : fileContent(file),
-      inputOptionsOf(flags),
+      options,
       COMMAND_LINE,
     );
     for (const warning of table.warnings) new Status().warn(warning);
     note(`Added ${name}, with ${counted(table.rows, 'row')} and ${counted(table.features, 'feature')}.`);
+    if (!epsilonAccount) return;
+    if (labelEpsilon) note(`Jobs get its labels ${flipsText(labelEpsilon)}.`);
+    else new Status().warn('Its labels were flipped before. Without --label-epsilon, jobs get the true ones.');
+    note(accountText(epsilonAccount, labelEpsilon));
   });
 }
 

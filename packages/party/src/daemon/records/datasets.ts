@@ -2,12 +2,13 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { ColonnadeError, type InputOptions, type JobSpec } from '@colonnade/protocol';
+import { ColonnadeError, type DatasetOptions, type JobSpec } from '@colonnade/protocol';
 import type { Dataset } from '@colonnade/protocol/api';
 import { type Database, hashOf, moveDurably, SECRET, storeFailure } from '@colonnade/service/folder';
 import type { Dataset as JobDataset } from '../../job/dataset.ts';
 import { describeFile } from '../describe.ts';
 import type { Audit } from './audit.ts';
+import type { Draws } from './draws.ts';
 
 const DRAFT = '.part';
 /** A draft that has not grown for this long was left by a process that died. */
@@ -21,31 +22,38 @@ export class Datasets {
   constructor(
     private readonly database: Database,
     private readonly audit: Audit,
+    private readonly draws: Draws,
     private readonly folder: string,
     private readonly maxBytes: number,
   ) {}
 
   /** Adds or replaces a dataset. A file that cannot be read changes nothing. */
-  async put(name: string, content: AsyncIterable<Uint8Array>, options: InputOptions, actor: string): Promise<Dataset> {
+  async put(
+    name: string,
+    content: AsyncIterable<Uint8Array>,
+    options: DatasetOptions,
+    actor: string,
+  ): Promise<Dataset> {
     const file = randomUUID();
     const draft = join(this.folder, file + DRAFT);
     try {
       const { bytes, sha256 } = await this.#receive(content, draft);
       const table = await describeFile(draft, options, `Dataset ${name}`);
+      const { labelEpsilon } = options;
       const dataset = { name, rows: table.rows, bytes, sha256, addedAt: new Date().toISOString(), options, table };
       this.database.transaction(() => {
         moveDurably(draft, join(this.folder, file));
         this.database.run('REPLACE INTO datasets VALUES (?, ?, ?)', name, file, JSON.stringify(dataset));
-        this.audit.record(actor, 'dataset.added', name, { rows: table.rows, bytes, sha256 });
+        this.audit.record(actor, 'dataset.added', name, { rows: table.rows, bytes, sha256, labelEpsilon });
       });
-      return dataset;
+      return this.#withAccount(dataset);
     } finally {
       await rm(draft, { force: true });
     }
   }
 
   get(name: string): Dataset {
-    return JSON.parse(this.#row(name).document);
+    return this.#withAccount(JSON.parse(this.#row(name).document));
   }
 
   find(name: string): Dataset | undefined {
@@ -59,7 +67,9 @@ export class Datasets {
   }
 
   list(): Dataset[] {
-    return this.database.documents('SELECT document FROM datasets ORDER BY name');
+    return this.database
+      .documents<Dataset>('SELECT document FROM datasets ORDER BY name')
+      .map((dataset) => this.#withAccount(dataset));
   }
 
   /** The dataset as a job reads it. Its `source` is new each time that it is replaced. */
@@ -67,6 +77,11 @@ export class Datasets {
     const { file, document } = this.#row(name);
     const { options }: Dataset = JSON.parse(document);
     return { ...options, name: `Dataset ${name}`, source: join(this.folder, file) };
+  }
+
+  /** The same, with the key of its flips. One transaction, so that no other version gets that key. */
+  forTraining(name: string, job: string): JobDataset & { source: string } {
+    return this.database.transaction(() => ({ ...this.forJob(name), flipKey: this.draws.use(this.get(name), job) }));
   }
 
   delete(name: string, actor: string): void {
@@ -101,6 +116,10 @@ export class Datasets {
         if (!needed) rmSync(path, { force: true });
       }
     });
+  }
+
+  #withAccount(dataset: Dataset): Dataset {
+    return { ...dataset, epsilonAccount: this.draws.accountOf(dataset) };
   }
 
   #row(name: string): { file: string; document: string } {

@@ -17,6 +17,8 @@ export interface JobRecord extends Omit<PartyJob, 'partners' | 'disclosure' | 't
   commonRows?: { count: number; digest?: string };
   /** Whether it is in a day's count of approved jobs. */
   counted?: boolean;
+  /** The label holder's, as the parties last agreed. */
+  labelEpsilon?: number;
 }
 
 /** The label modes that the job can still come to. The last is the one in which partners learn the most. */

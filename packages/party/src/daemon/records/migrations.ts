@@ -21,4 +21,8 @@ export const MIGRATIONS = [
     number INTEGER PRIMARY KEY, dataset TEXT NOT NULL, parties TEXT NOT NULL, digest TEXT NOT NULL,
     current INTEGER NOT NULL, document TEXT NOT NULL, bytes BLOB NOT NULL, UNIQUE (dataset, parties, digest)
   );`,
+  // Earlier jobs had the true labels, and the account must say so.
+  `CREATE TABLE draws (dataset TEXT NOT NULL, draw TEXT NOT NULL, epsilon REAL NOT NULL, PRIMARY KEY (dataset, draw));
+  INSERT INTO draws SELECT DISTINCT json_extract(document, '$.dataset'), '', 0 FROM jobs
+    WHERE json_extract(document, '$.hasLabels') AND json_extract(document, '$.attempt') > 0;`,
 ];

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import {
   ColonnadeError,
   checkCombination,
+  checkFlippable,
   type Disclosure,
   type JobSpec,
   type LabelMode,
@@ -19,6 +20,8 @@ export interface Agreement {
   labelMode: LabelMode;
   /** The label holder; under shared labels, the party that searches and reports. */
   holder: number;
+  /** Where the label holder's labels are flipped. */
+  labelEpsilon?: number;
   disclosure: Disclosure;
   /** Names this attempt in what is saved from it. */
   mark: string;
@@ -37,13 +40,17 @@ export async function agree(context: JobContext, input: TrainInput, own: Omit<Of
   checkConditions(input.consent, { ...factsOf(spec), partnerRows });
   checkCombination(spec, { labels: labelMode, rowWeights: offers.some((offer) => offer.rowWeights) });
   checkAlike(spec, offers, labelMode, holder);
+  // Under shared labels every party's labels are used, so any party's ε rules the job out.
+  const labelEpsilon = (labelMode === 'shared' ? offers.find((offer) => offer.labelEpsilon) : offers[holder])
+    ?.labelEpsilon;
+  if (labelEpsilon) checkFlippable(spec, labelMode);
   if (labelMode !== 'shared' && link.self !== holder && (own.labels || own.rowWeights)) {
     const unused = own.labels ? 'label' : 'weight';
     context.warn(`The ${unused} column is not used, not even as a feature: ${link.parties[holder]} holds the labels.`);
   }
-  const disclosure = disclose(spec, labelMode, link.parties[holder]);
-  context.report({ type: 'agreed', labelMode, holder: link.parties[holder], disclosure });
-  return { labelMode, holder, disclosure, mark: offers[0].mark, offers };
+  const disclosure = disclose(spec, labelMode, link.parties[holder], labelEpsilon);
+  context.report({ type: 'agreed', labelMode, holder: link.parties[holder], labelEpsilon, disclosure });
+  return { labelMode, holder, labelEpsilon, disclosure, mark: offers[0].mark, offers };
 }
 
 /** The host ends the attempt if its approval has lapsed, but only once all have looked, so that all are asked at once. */

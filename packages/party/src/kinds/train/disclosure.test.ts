@@ -44,3 +44,20 @@ test('the remedy for each refused combination is one that passes', () => {
   expect(() => checkCombination(specOf({ labels: 'sealed', algorithm: 'asy-sgd' }))).toThrow(/--algorithm lbfgs/);
   expect(() => checkCombination(specOf({ classWeight: 'balanced' }), { loss: 'poisson' })).toThrow(/need classes/);
 });
+
+test("says what shows of an amount's spread, unless the job cannot be about one", () => {
+  const text = (...given) => JSON.stringify(disclose(...given));
+  expect(text(specOf(), 'private')).toMatch(/only its change.*labels' spread.*two digits.*variance/);
+  for (const given of [
+    [specOf(), 'shared'],
+    [specOf({ loss: 'logistic' }), 'sealed'],
+    [specOf(), 'private', 'bank', 1],
+  ]) {
+    expect(text(...given)).not.toMatch(/an amount/);
+  }
+});
+
+test('says that labels are flipped, and what that leaves out', () => {
+  expect(disclose(specOf(), 'private', 'bank', 1).leaks[0]).toMatch(/26.9% \(ε = 1\).*row weights/);
+  expect(disclose(specOf(), 'shared', 'bank', 1).leaks.join()).not.toMatch(/flipped/);
+});

@@ -1,13 +1,18 @@
 import { type Disclosure, type JobSpec, type LabelMode, minSupportOf } from '@colonnade/protocol';
+import { flipsText } from '@colonnade/protocol/flips';
+import { lossOf } from '@colonnade/protocol/losses';
 
 /** `holder` names the label holder, or under shared labels the party that reports, where that is known yet. */
-export function disclose(spec: JobSpec, labels: LabelMode, holder?: string): Disclosure {
+export function disclose(spec: JobSpec, labels: LabelMode, holder?: string, epsilon?: number): Disclosure {
   const names = Object.keys(spec.parties);
   const shared = labels === 'shared';
   const title = holder ?? (shared ? names[0] : 'The label holder');
   const others = holder ? names.filter((name) => name !== holder).join(', ') : 'The other parties';
   const everyone = ['the IDs that all parties hold', "each party's number of rows and columns"];
-  everyone.push(shared ? SCORES : 'the loss and the number of classes', 'the objective after each epoch');
+  const amounts = !shared && (spec.loss ? lossOf(spec.loss).labels === 'numbers' : !epsilon);
+  const objective = `the objective after each epoch${amounts ? '; for an amount or a count, only its change' : ''}`;
+  const measures = `the measures${amounts ? '; for an amount or a count, to two digits' : ''}`;
+  everyone.push(shared ? SCORES : 'the loss and the number of classes', objective);
   everyone.push("if the job is resumed, which parties' datasets have changed");
   const learns = [
     { who: 'Every party', what: everyone },
@@ -21,7 +26,7 @@ export function disclose(spec: JobSpec, labels: LabelMode, holder?: string): Dis
         LATER_SCORES,
       ],
     },
-    { who: others, what: [...(shared ? [] : LEARNT_WITHOUT_LABELS[labels]), ASKED_IDS] },
+    { who: others, what: [...(shared ? [] : LEARNT_WITHOUT_LABELS[labels]), ...(amounts ? [SPREAD] : []), ASKED_IDS] },
   ];
   if (names.length > 2) {
     const overlaps = 'how many IDs only some of the parties share, but not which';
@@ -29,14 +34,24 @@ export function disclose(spec: JobSpec, labels: LabelMode, holder?: string): Dis
     if (own) own.what.push(overlaps);
     else learns.push({ who: names[0], what: [overlaps] });
   }
-  learns.push({ who: 'The coordinator', what: ['the settings, sizes and timing', 'the objective and the measures'] });
-  return { labels, learns, leaks: leaksOf(spec, labels, names.length) };
+  learns.push({ who: 'The coordinator', what: ['the settings, sizes and timing', objective, measures] });
+  const leaks = leaksOf(spec, labels, names.length);
+  if (amounts) leaks.push(SPREAD_FROM_MEASURES);
+  if (epsilon && !shared) leaks.unshift(flipsLeak(epsilon));
+  return { labels, learns, leaks };
 }
 
 const SCORES = 'the joint score of each training row, at each step';
 const LATER_SCORES = "later, the score of any ID that it asks about and all hold, up to each partner's daily quota";
 const ASKED_IDS = 'later, every ID that is asked about online, whether or not they hold it';
 const LABEL_SUMS = 'the mean label, and the sum of the labels over each own column (Xᵀy)';
+const SPREAD = "for an amount or a count, the labels' spread: roughly, or closely if the model is nearly exact";
+const SPREAD_FROM_MEASURES =
+  "For an amount or a count, whoever reads the coordinator's measures can work out the labels' variance to about two digits.";
+
+const flipsLeak = (epsilon: number) =>
+  `The labels are first ${flipsText(epsilon)}, and all that others learn here is of the flipped ones. ` +
+  'Columns, row weights and IDs are not covered, and can still show a label.';
 
 const LEARNT_WITHOUT_LABELS = {
   private: [SCORES, LABEL_SUMS],

@@ -4,6 +4,7 @@ import type { JobSpec, Summary } from '@colonnade/protocol';
 import type { JobContext } from '../../job/context.ts';
 import { sumScores } from '../../job/joint.ts';
 import type { Trained } from '../../training/training.ts';
+import { outwardHistory } from './outward.ts';
 import type { Prepared } from './prepare.ts';
 import type { PartyResult } from './types.ts';
 
@@ -35,7 +36,7 @@ export async function evaluateJointly(
   const testScores = test && (await sumScores(context, agreement.holder, ownPart(test, model, leastStep)));
   if (!joint || !task.own) return link.receive(agreement.holder, 'job.history');
   // Only now may the others finish: until the sum is in, one of them may still have to pass on another's part.
-  link.broadcast('job.history', { history: joint.history, converged });
+  link.broadcast('job.history', { history: outwardHistory(prepared, joint.history), converged });
   link.flush();
 
   const evaluation = evaluate(task.own, joint.scores, test, testScores);
@@ -61,6 +62,7 @@ export async function evaluateJointly(
     seconds: { ...prepared.seconds, train: joint.seconds },
     metrics: metricsOf(evaluation),
     alone: metricsOf(alone),
+    ...(agreement.labelEpsilon && { labelEpsilon: agreement.labelEpsilon }),
     history: joint.history,
     rounds: joint.rounds,
     bytes: joint.bytes,

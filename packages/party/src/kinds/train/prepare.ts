@@ -4,6 +4,7 @@ import type { JobContext } from '../../job/context.ts';
 import { readDataset, readTestRows, requireIds } from '../../job/dataset.ts';
 import { alignRows } from '../../job/joint.ts';
 import { type Agreement, agree } from './agreement.ts';
+import { withFlips } from './flips.ts';
 import { hashIds } from './label-guards.ts';
 import { commonRows, holdOut, savedAlignment, unseenRows } from './rows.ts';
 import { agreeTask, checkDefaultLoss, type FederatedTask } from './task.ts';
@@ -35,6 +36,7 @@ export async function prepare(context: JobContext, input: TrainInput): Promise<P
   const agreement = await agree(context, input, {
     rows: table.rows,
     labels: table.label !== undefined,
+    labelEpsilon: table.label && input.dataset.labelEpsilon,
     rowWeights: table.weight !== undefined,
     test: testTable !== undefined,
     byPosition: input.byPosition === true,
@@ -71,5 +73,5 @@ async function read(context: JobContext, { dataset, test, byPosition }: TrainInp
   if (!byPosition) requireIds(table);
   const testTable = test === undefined ? undefined : await readTestRows(test, dataset, table);
   context.warn(...table.warnings, ...(testTable?.warnings ?? []));
-  return { table, testTable };
+  return withFlips({ table, testTable }, dataset, context.link.session.spec);
 }

@@ -1,4 +1,4 @@
-import { defaultLossOf, type Table, type Task, taskOf } from '@colonnade/data';
+import { debias, defaultLossOf, type Table, type Task, taskOf } from '@colonnade/data';
 import { allEqual } from '@colonnade/privacy';
 import { ColonnadeError, checkCombination, FederatedLoss, type JobSpec, minSupportOf } from '@colonnade/protocol';
 import { checkConditions } from '@colonnade/protocol/conditions';
@@ -19,7 +19,7 @@ export async function agreeTask(
   input: TrainInput,
 ) {
   const { link } = context;
-  const { labelMode, holder } = agreement;
+  const { labelMode, holder, labelEpsilon } = agreement;
   const hasLabels = labelMode === 'shared' || link.self === holder;
   const task: FederatedTask = hasLabels
     ? ownTask(context, table, rows, input.dataset.positive)
@@ -27,6 +27,8 @@ export async function agreeTask(
   const { loss, outputs, own } = task;
   checkCombination(link.session.spec, { labels: labelMode, loss });
   checkConditions(input.consent, { loss });
+  if (own && labelEpsilon)
+    own.debiased = debias(own.truth.labels, labelEpsilon, link.session.spec.intercept, own.weights);
   if (labelMode !== 'shared') {
     if (link.self !== holder) return task;
     // Before the others hear even the number of classes.

@@ -49,7 +49,7 @@ export interface PartyResult {
   epochs: number;
   history: HistoryPoint[];
   warnings: string[];
-  /** At the label holder only. This is the one part that the coordinator may see. */
+  /** At the label holder only. */
   summary?: Summary;
   /** At the label holder only. */
   evaluation?: Evaluations;
@@ -57,7 +57,7 @@ export interface PartyResult {
 
 export interface TrainOutcome {
   kind: 'train';
-  /** The result's, for the coordinator. */
+  /** As much of the result's as the coordinator may see. */
   summary?: Summary;
   /** This party's part of the model. */
   model: Model;

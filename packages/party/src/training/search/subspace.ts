@@ -78,7 +78,7 @@ export class SubspaceSearch {
       newton.set(gradient);
       this.#factor.solve(newton);
       const promised = gradient.reduce((sum, slope, i) => sum + slope * newton[i], 0) / 2;
-      if (!(promised > ENOUGH * (start - value) && promised > Number.EPSILON * value)) break;
+      if (!(promised > ENOUGH * (start - value) && promised > Number.EPSILON * this.loss.sizeOf(value))) break;
 
       const found = this.#backtrack(penalty, c, newton, value, promised);
       if (!found) break;
@@ -104,14 +104,14 @@ export class SubspaceSearch {
   #damping(objective: number): number[] {
     const { heap, rows } = this.loss;
     const { slope } = this.#derivatives;
-    const perError = heap.dot(slope, slope) / rows ** 2 / (FALSE_GAIN * objective) || 0;
+    const perError = heap.dot(slope, slope) / rows ** 2 / (FALSE_GAIN * this.loss.sizeOf(objective)) || 0;
     return this.#errors.map((error) => perError * error ** 2);
   }
 
   #backtrack(penalty: PenaltyModel, from: Float64Array, newton: Vector, current: number, promised: number) {
     for (
       let halvings = 0, t = 1;
-      halvings < MAX_HALVINGS && t * promised > Number.EPSILON * current;
+      halvings < MAX_HALVINGS && t * promised > Number.EPSILON * this.loss.sizeOf(current);
       halvings++, t /= 2
     ) {
       const c = from.map((value, i) => value - t * newton[i]);

@@ -1,0 +1,68 @@
+// Recorded jobs on labels with the same Xᵀy and different spreads.
+import { describe, expect, test } from 'vitest';
+import { dataset, people, play } from '../testing/play.ts';
+import { record } from '../testing/record.ts';
+
+/** Each person has a twin with the same columns, and `apart` moves their labels in opposite directions. */
+const twins = (apart) =>
+  people(100).flatMap((row) =>
+    [-1, 1].map((side) => ({ ...row, id: `${row.id}${side}`, y: 12 + row.amount + side * apart })),
+  );
+const pair = (rows, more = {}, shared = false) => ({
+  bank: { dataset: dataset(rows, ['a', 'b', 'y'], { label: 'y' }), byPosition: true, ...more },
+  shop: {
+    dataset: dataset(rows, ['c', 'd', ...(shared ? ['y'] : [])], shared ? { label: 'y' } : {}),
+    byPosition: true,
+    ...more,
+  },
+});
+const numbersIn = (value) =>
+  typeof value === 'number' ? value : Object.values(Object(value) === value ? value : {}).flatMap(numbersIn);
+const objectives = (history) => history.map(({ objective }) => objective);
+
+describe.each([
+  { loss: 'squared', labels: 'private' },
+  { loss: 'squared', labels: 'sealed' },
+  { loss: 'squared', labels: 'blind' },
+  { loss: 'poisson', labels: 'private' },
+])('under $loss loss and $labels labels', async (spec) => {
+  const runs = [];
+  for (const apart of [1, 1.2]) runs.push(await record(pair(twins(apart)), { ...spec, maxEpochs: 2 }));
+  const [one, other] = runs;
+  const own = one.outcomes[0].result.summary;
+
+  test("a partner's messages and the coordinator's history do not follow the labels' spread", () => {
+    expect(other.outcomes[0].result.history[0].objective).toBeGreaterThan(1.03 * own.history[0].objective);
+    const [first, second] = runs.map(({ told }) => numbersIn([told.messages, told.points, told.summary.history]));
+    expect(second).toEqual(first.map((value) => expect.closeTo(value, 3)));
+  });
+
+  test('all get the change in the objective, and the label holder keeps the objective itself', () => {
+    const { points, summary } = one.told;
+    const changes = objectives(own.history).map((value) => expect.closeTo(value - own.history[0].objective, 6));
+    for (const history of [points, summary.history, one.outcomes[1].result.history]) {
+      expect(objectives(history)).toEqual(changes);
+    }
+    expect([summary.objective, own.objective > 0]).toEqual([changes.at(-1), true]);
+  });
+
+  test('the coordinator gets every measure, to two digits', () => {
+    const measures = ({ metrics, alone }) => numbersIn([metrics, alone]);
+    expect(measures(one.told.summary)).toEqual(measures(own).map((value) => Number(value.toPrecision(2))));
+  });
+});
+
+test('a resumed attempt counts the change from the same start', async () => {
+  const first = await play(pair(twins(1), { checkpoints: [] }));
+  const { bank, shop } = pair(twins(1));
+  const kept = (party) => ({ checkpoints: [first.eventsOf(party, 'checkpoint')[0].bytes] });
+  const { told } = await record({ bank: { ...bank, ...kept(0) }, shop: { ...shop, ...kept(1) } }, {});
+  expect(told.points[0].epoch).toBe(2);
+  expect(told.points.at(-1).objective).toBeCloseTo(first.outcomes[0].summary.objective, 5);
+});
+
+test('under shared labels, all get the objective and the measures as they are', async () => {
+  const { outcomes } = await play(pair(twins(1), {}, true));
+  expect(outcomes[0].summary).toEqual(outcomes[0].result.summary);
+  expect(outcomes[1].result.history).toEqual(outcomes[0].result.history);
+});
