@@ -76,7 +76,7 @@ export function taskOf(table: Table, rows: Int32Array, options: TaskOptions, war
   return { loss: coding.loss, outputs, own: { coding, truth, weights } };
 }
 
-type BlockOptions = Pick<JobOptions, 'intercept' | 'standardize' | 'minSupport'>;
+type BlockOptions = Pick<JobOptions, 'intercept' | 'standardize' | 'minSupport'> & { fillPool?: boolean };
 
 export function encodeBlock(
   table: Table,

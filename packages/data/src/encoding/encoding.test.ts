@@ -77,6 +77,13 @@ describe('min-support', () => {
     expect([names, warnings]).toEqual([['t=a', 't=b'], [expect.stringContaining('Rare values')]]);
   });
 
+  test('can fill such a pool with the next rarest value, so that every row sets a feature', async () => {
+    const table = await tableOf({ t: repeat({ a: 4, b: 3, c: 5, d: 1 }) });
+    const { names, warnings, apply } = encode(table, { minSupport: 3, fillPool: true });
+    expect([names, warnings]).toEqual([['t=a', 't=c', 't=(rare)'], []]);
+    expect(apply(table).map((row) => row.reduce((sum, x) => sum + x))).toEqual(Array(13).fill(1));
+  });
+
   test('drops a column that differs from its commonest value too seldom', async () => {
     const columns = { few: repeat({ 1: 2, 7: 8 }), enough: repeat({ 1: 2, 2: 1, 7: 7 }), text: repeat({ a: 8, b: 2 }) };
     const { names, warnings } = encode(await tableOf(columns), { minSupport: 3 });

@@ -6,6 +6,8 @@ export interface Fitting {
   rows: Int32Array;
   minSupport: number;
   standardize: boolean;
+  /** Fills a pool of too few rows with the next rarest value. The rows that set no feature could be singled out. */
+  fillPool: boolean;
   /** As long as `rows`. */
   scratch: Float64Array<ArrayBuffer>;
 }
@@ -59,7 +61,7 @@ export function variesIn(values: Float64Array, zeros: number, least: number): bo
   return false;
 }
 
-export function fitText({ name, codes, levels }: TextColumn, { rows, minSupport }: Fitting): Fitted {
+export function fitText({ name, codes, levels }: TextColumn, { rows, minSupport, fillPool }: Fitting): Fitted {
   const counts = new Int32Array(levels.length + 1);
   for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] - GAP]++;
   const commonest = counts.reduce((most, seen) => Math.max(most, seen));
@@ -74,10 +76,14 @@ export function fitText({ name, codes, levels }: TextColumn, { rows, minSupport 
     .map((value, slot) => ({ value, rows: counts[slot] }))
     .filter((level) => level.rows > 0)
     .sort((a, b) => (a.value === null || (b.value !== null && a.value > b.value) ? 1 : -1));
-  const values = seen.filter((level) => level.rows >= minSupport).map((level) => level.value);
-  if (values.length === 0) return { omission: 'unsupported' };
-  const rare = seen.filter((level) => level.rows < minSupport);
-  const tooRare = rare.length > 0 && rare.reduce((sum, level) => sum + level.rows, 0) < minSupport;
+  const common = seen.filter((level) => level.rows >= minSupport);
+  if (common.length === 0) return { omission: 'unsupported' };
+  const rareRows = common.reduce((rest, level) => rest - level.rows, rows.length);
+  const isShort = rareRows > 0 && rareRows < minSupport;
+  const filler = isShort && fillPool ? common.reduce((a, b) => (b.rows < a.rows ? b : a)) : undefined;
+  const values = common.filter((level) => level !== filler).map((level) => level.value);
+  const rare = seen.filter((level) => level.rows < minSupport || level === filler);
+  const tooRare = isShort && !filler;
   const pooled = tooRare ? [] : rare.map((level) => level.value);
   return { encoding: { kind: 'text', name, values, pooled }, omission: tooRare ? 'rare' : undefined };
 }

@@ -9,7 +9,7 @@ import { fitIndices } from './fit-indices.ts';
 export function fitEncoding(
   table: Table,
   trainingRows: Int32Array,
-  { minSupport = 1, standardize = true }: { minSupport?: number; standardize?: boolean } = {},
+  { minSupport = 1, standardize = true, fillPool = false }: Partial<Omit<Fitting, 'rows' | 'scratch'>> = {},
 ): { encoding: Encoding; warnings: string[] } {
   const { features, source } = table;
   // In the table's own order, memory is read in order, and a shuffle does not change the last digits.
@@ -20,7 +20,7 @@ export function fitEncoding(
     omitted[minSupport > 1 ? 'unsupported' : 'constant'] = encoding.dropped.map(String);
     return { encoding, warnings: warningsOf(omitted, minSupport) };
   }
-  const fitting: Fitting = { rows, minSupport, standardize, scratch: new Float64Array(rows.length) };
+  const fitting: Fitting = { rows, minSupport, standardize, fillPool, scratch: new Float64Array(rows.length) };
   const columns: ColumnEncoding[] = [];
   for (const column of features.columns) {
     const { encoding, omission } = column.kind === 'text' ? fitText(column, fitting) : fitNumbers(column, fitting);

@@ -40,8 +40,8 @@ export const PolicyRule = Conditions.extend({
   partners: z.array(Name).min(1).describe('Every other party of the job must be one of these'),
   datasets: z.array(Name).min(1).describe("This party's datasets that the job may use"),
   labels: z.array(LabelMode).min(1).describe('The label modes that the job may run under'),
-  minSupport: z.int().min(1).default(10).describe('The least that a job may set under private or sealed labels'),
-  allowHoldout: z.boolean().optional().describe('Whether a job may hold rows out under private or sealed labels'),
+  minSupport: z.int().min(1).default(10).describe('The least that a job may set, unless labels are shared'),
+  allowHoldout: z.boolean().optional().describe('Whether a job may hold rows out where labels are not shared'),
 });
 export type PolicyRule = z.infer<typeof PolicyRule>;
 

@@ -15,11 +15,25 @@ test('says what the parties without labels learn in each mode', () => {
   expect(learntBy('Every party', disclose(specOf(), 'shared'))).toMatch(/joint score/);
 });
 
-test.each(['shared', 'private', 'sealed'])('says what scoring will show to each side under %s labels', (labels) => {
-  const disclosure = disclose(specOf(), labels, 'bank');
-  expect(learntBy('bank', disclosure)).toMatch(/score of any ID.*quota/);
-  expect(learntBy('shop, telco', disclosure)).toMatch(/every ID that is asked about/);
+test.each(['shared', 'private', 'sealed'])('says that %s labels show columns, and what prevents it', (labels) => {
+  expect(disclose(specOf(), labels).leaks[0]).toMatch(/can work out the others' columns.*Blind labels prevent/);
 });
+
+test('says what blind labels hide, and what they still show', () => {
+  const disclosure = disclose(specOf(), 'blind', 'bank');
+  expect(learntBy('bank', disclosure)).toMatch(/no score of a training row.*test row, rounded.*range/);
+  expect(disclosure.leaks.join(' ')).toMatch(/single out a row.*Predictions.*any one other party/);
+  expect(disclosure.leaks.join(' ')).not.toMatch(/work out the others' columns/);
+});
+
+test.each(['shared', 'private', 'sealed', 'blind'])(
+  'says what scoring will show to each side under %s labels',
+  (labels) => {
+    const disclosure = disclose(specOf(), labels, 'bank');
+    expect(learntBy('bank', disclosure)).toMatch(/score of any ID.*quota/);
+    expect(learntBy('shop, telco', disclosure)).toMatch(/every ID that is asked about/);
+  },
+);
 
 test("names the leaks of the job's own party count, aggregation and minimum support", () => {
   const leaks = (...given) => disclose(specOf(...given), 'private').leaks.join(' ');

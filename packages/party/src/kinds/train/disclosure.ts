@@ -16,16 +16,7 @@ export function disclose(spec: JobSpec, labels: LabelMode, holder?: string, epsi
   everyone.push("if the job is resumed, which parties' datasets have changed");
   const learns = [
     { who: 'Every party', what: everyone },
-    {
-      who: title,
-      what: [
-        shared || labels === 'blind'
-          ? 'the joint score of each test row'
-          : 'the joint score of every row, at each step',
-        "totals of the optimiser's scalars",
-        LATER_SCORES,
-      ],
-    },
+    { who: title, what: [...HOLDER_SCORES[labels], "totals of the optimiser's scalars", LATER_SCORES] },
     { who: others, what: [...(shared ? [] : LEARNT_WITHOUT_LABELS[labels]), ...(amounts ? [SPREAD] : []), ASKED_IDS] },
   ];
   if (names.length > 2) {
@@ -53,32 +44,55 @@ const flipsLeak = (epsilon: number) =>
   `The labels are first ${flipsText(epsilon)}, and all that others learn here is of the flipped ones. ` +
   'Columns, row weights and IDs are not covered, and can still show a label.';
 
-const LEARNT_WITHOUT_LABELS = {
-  private: [SCORES, LABEL_SUMS],
+const TEST_SCORES = 'the joint score of each test row';
+const EVERY_SCORE = 'the joint score of every row, at each step';
+const HOLDER_SCORES = {
+  shared: [TEST_SCORES],
+  private: [EVERY_SCORE],
+  sealed: [EVERY_SCORE],
   blind: [
-    "the gradient for their own columns and the mean residual at each step, and the optimiser's scalars",
-    LABEL_SUMS,
-    'no score',
-  ],
-  sealed: [
-    "the gradient for their own columns and the mean residual at each step, and the optimiser's scalars",
-    LABEL_SUMS,
-    'no score',
+    'no score of a training row',
+    `${TEST_SCORES}, rounded`,
+    "the gradient for its own columns, and the range of the others' partial scores, at each step",
   ],
 };
 
+const GRADIENTS = "the gradient for their own columns and the mean residual at each step, and the optimiser's scalars";
+const LEARNT_WITHOUT_LABELS = {
+  private: [SCORES, LABEL_SUMS],
+  sealed: [GRADIENTS, LABEL_SUMS, 'no score'],
+  blind: [GRADIENTS, LABEL_SUMS, 'no score, but roughly the size of the largest'],
+};
+
+const columnsLeak = (who: string) =>
+  `From the scores and a few rows that it knows, ${who} can work out the others' columns for every training row. Blind labels prevent this.`;
+const EQUATIONS = 'Each gradient gives a party one more equation in the residuals for each of its columns.';
+
+const LEAKS = {
+  shared: [columnsLeak('any party')],
+  private: [
+    columnsLeak('any party'),
+    'A score tells as much about a label as the model is accurate. Sealed and blind labels hide it from the partners.',
+  ],
+  sealed: [columnsLeak('the label holder'), EQUATIONS],
+  blind: [
+    `${EQUATIONS} They show how its columns go with the others', and can single out a row that stands out in its own.`,
+    'Predictions, and a later job with another holdout, can still score these training rows. Approve with a score step.',
+  ],
+};
+
+function collusionLeak({ aggregation }: JobSpec, parties: number): string {
+  if (parties === 2) return "With two parties, whoever learns a joint score learns the other's part of it.";
+  return aggregation === 'trees'
+    ? "Two parties that collude can learn the others' partial scores."
+    : `A party's partial scores stay hidden unless all ${parties - 1} others collude.`;
+}
+
 function leaksOf(spec: JobSpec, labels: LabelMode, parties: number): string[] {
-  const leaks = [];
-  if (parties === 2) leaks.push("With two parties, whoever learns a joint score learns the other's part of it.");
-  else if (spec.aggregation === 'trees') leaks.push("Two parties that collude can learn the others' partial scores.");
-  else leaks.push(`A party's partial scores stay hidden unless all ${parties - 1} others collude.`);
-  if (labels === 'private') {
-    leaks.push('A score tells as much about a label as the model is accurate. Sealed labels hide the scores.');
+  const leaks = [...LEAKS[labels], collusionLeak(spec, parties)];
+  if (labels === 'blind' && parties > 2) {
+    leaks.push('The label holder and any one other party, if they collude, learn the joint score of every row.');
   }
-  if (labels === 'sealed') {
-    leaks.push('Each gradient gives a party one more equation in the residuals for each of its columns.');
-  }
-  leaks.push('Scores over many steps can reveal the values of a party with few or binary columns.');
   const support = minSupportOf(spec, labels);
   if (labels !== 'shared' && support < 10) {
     leaks.push(

@@ -57,7 +57,7 @@ export async function prepare(context: JobContext, input: TrainInput): Promise<P
   link.flush();
   const isHolder = link.self === agreement.holder;
   const own = { intercept: spec.intercept && isHolder, minSupport: minSupportOf(spec, agreement.labelMode) };
-  const { encoding, block } = encodeBlock(table, train, task, { ...spec, ...own }, warn);
+  const { encoding, block } = encodeBlock(table, train, task, { ...spec, ...own, fillPool: blind }, warn);
   const evaluated = testTable ?? (held && takeRows(table, held));
   const test = evaluated && bindTest(evaluated, encoding, isHolder ? task.own?.coding : undefined, warn, testRows);
   if (test && testTable) warn(...test.encoder.warnings);

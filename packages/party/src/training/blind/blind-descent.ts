@@ -19,7 +19,7 @@ export class BlindDescent implements Loop {
   #traffic = { rounds: 0, bytes: 0 };
   #curvature = 1;
   #allowance = 0;
-  #cutEpochs = 0;
+  readonly #cutEpochs = new Set<number>();
   drift = 0;
 
   /** `objective` is that of the starting weights, where they are not the baseline's. */
@@ -57,7 +57,7 @@ export class BlindDescent implements Loop {
     heap.combine(step, 1, await solver.runEpoch(epoch, 1), -1, state.weights);
     const before = state.gradient.slice();
     for (;;) {
-      await this.#moveWithinRange();
+      await this.#moveWithinRange(epoch);
       await state.moveTo({ curvature: this.#curvature });
       const startSlope = before.reduce((sum, slope, j) => sum + slope * step[j], 0);
       const total = await this.#report(startSlope, heap.dot(state.gradient, step));
@@ -85,13 +85,14 @@ export class BlindDescent implements Loop {
     return this.#judge?.error ?? 0;
   }
 
-  async #moveWithinRange(): Promise<void> {
+  async #moveWithinRange(epoch: number): Promise<void> {
     const { weights, design } = this.parts.state;
     for (let halvings = 0; ; halvings++) {
       design.heap.combine(weights, 1, this.#from, 1, this.#step);
       if (await this.labels.aimAt(weights, this.#error)) return;
-      if (halvings === 0) this.#cutEpochs++;
-      if (halvings === MAX_HALVINGS || this.#cutEpochs > MAX_CUT_EPOCHS) throw new ColonnadeError('SCORES_TOO_WIDE');
+      this.#cutEpochs.add(epoch);
+      if (halvings === MAX_HALVINGS || this.#cutEpochs.size > MAX_CUT_EPOCHS)
+        throw new ColonnadeError('SCORES_TOO_WIDE');
       design.heap.scale(this.#step, 1 / 2);
     }
   }

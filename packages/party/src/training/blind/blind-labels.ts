@@ -65,10 +65,10 @@ export class BlindLabels implements LabelAccess {
     this.design.heap.scale(out, 1 / (this.#scores.length * factorOf(precision.bits + precision.holderBits)));
   }
 
-  /** At the label holder, the mean loss of these weights, where the form opens it. */
+  /** At the label holder, the mean loss of these weights, unless their scores are too wide to open it. */
   async meanLoss(weights: Vector, error: number): Promise<number | undefined> {
     const { mean } = this.#form;
-    const precision = mean && (await this.#agree(weights, mean.precision, error));
+    const precision = await this.#agree(weights, mean.precision, error);
     return precision && mean.open(this.#party, this.#scores, precision);
   }
 

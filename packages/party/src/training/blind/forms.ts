@@ -28,8 +28,8 @@ export interface Form {
     precision: Precision,
     mask?: Float64Array,
   ): Promise<Float64Array | undefined>;
-  /** For a loss that its gradients do not give exactly: the same two for its mean over the rows. */
-  mean?: {
+  /** The same two for the loss's mean over the rows. */
+  mean: {
     precision: Form['precision'];
     open(party: Party, scores: Float64Array, precision: Precision): Promise<number | undefined>;
   };
@@ -49,16 +49,28 @@ const weighted = ({ labels, weights }: Targets, term: (y: number) => number) =>
 const normOf = (targets: Targets, term: (y: number) => number) =>
   Math.sqrt(sum(weighted(targets, term).map((x) => x * x)));
 
+const listed = (terms: Float64Array[]): Factors => ({
+  terms: terms.length,
+  of: (start, end) => terms.map((term) => term.slice(start, end)),
+});
+
 /** The one term of c · θ, for the holder's c and shares of θ. `own` is the part that the holder has without help. */
-function linearTerm(share: Float64Array | undefined, c: Float64Array | undefined) {
-  const factors = share && { terms: 1, of: (start: number, end: number) => [(c ?? share).slice(start, end)] };
-  return { factors, own: share && c?.map((factor, i) => multiplied(factor, share[i])) };
-}
+const linearTerm = (share: Float64Array | undefined, c: Float64Array | undefined) => ({
+  factors: share && listed([c ?? share]),
+  own: share && c?.map((factor, i) => multiplied(factor, share[i])),
+});
 
 const plus = (masked?: Float64Array, own?: Float64Array) =>
   masked && own?.map((value, i) => reduced(masked[i] + value));
 
-/** The residual is w · (θ − y). */
+/** The holder's integers for w · term(y). */
+const coefficients = ({ targets, random }: Party, factor: number, term: (y: number) => number = () => 1) =>
+  targets && rounded(weighted(targets, term), factor, random);
+
+/** The largest total over the rows that is opened. The rest of the range is room for the rounding. */
+const MAX_TOTAL = 2 ** 48;
+
+/** The residual is w · (θ − y), and the loss w · (θ − y)² / 2. */
 const linear: Form = {
   subtractsLabels: true,
   precision({ parties }, targets, size) {
@@ -68,18 +80,30 @@ const linear: Form = {
     const bits = mostBits((factor) => normAt(factor) <= SHARED_NORM);
     return bits === undefined ? undefined : { bits, holderBits: targets.weights ? bits : 0 };
   },
-  async residuals({ shares, random, targets }, scores, { bits, holderBits }, mask) {
+  async residuals(party, scores, { bits, holderBits }, mask) {
+    const { shares, random } = party;
     const share = await shares.integers(rounded(scores, factorOf(bits), random));
-    const { factors, own } = linearTerm(
-      share,
-      targets &&
-        rounded(
-          weighted(targets, () => 1),
-          factorOf(holderBits),
-          random,
-        ),
-    );
+    const { factors, own } = linearTerm(share, coefficients(party, factorOf(holderBits)));
     return plus(await shares.multiply(factors, mask), own);
+  },
+  mean: {
+    precision({ parties }, { labels, weights }, size) {
+      const most = (factor: number) => (size * factor + parties) ** 2 * (weights ? factor + 1 : 1) * labels.length;
+      const bits = mostBits((factor) => most(factor) <= MAX_TOTAL);
+      return bits === undefined ? undefined : { bits, holderBits: weights ? bits : 0 };
+    },
+    // For shares a and b, c (a + b)² is the holder's own c a², and the products 2 c a · b and c · b².
+    async open(party, scores, { bits, holderBits }) {
+      const { shares, random } = party;
+      const share = await shares.integers(rounded(scores, factorOf(bits), random));
+      const c = coefficients(party, factorOf(holderBits));
+      const timesShare = (values: Float64Array) => values.map((value, i) => multiplied(value, share?.[i] ?? 0));
+      const terms = share && (c ? [timesShare(c.map((factor) => 2 * factor)), c] : [share, timesShare(share)]);
+      const total = await shares.multiplyAndTotal(terms && listed(terms));
+      if (total === undefined || !c) return undefined;
+      const scale = 2 * scores.length * factorOf(2 * bits + holderBits);
+      return centred(reduced(total + totalOf(timesShare(timesShare(c))))) / scale;
+    },
   },
 };
 
@@ -99,6 +123,8 @@ async function waveOf(
   return wave && factorsOf(wave, shares.isHelper, random);
 }
 
+const labelSlope = (y: number) => -y / 2;
+
 /** With y = ±1, the residual is w · (σ(θ) − ½ − y/2), and the loss w · (log(1 + e^θ) − θ/2 − yθ/2). */
 const sigmoid: Form = {
   subtractsLabels: false,
@@ -112,40 +138,23 @@ const sigmoid: Form = {
     return bits === undefined ? undefined : { bits, holderBits: bits, series };
   },
   async residuals(party, scores, precision, mask) {
-    const { shares, random, targets } = party;
-    const masked = await shares.multiply(await waveOf(party, scores, precision, sines, 0), mask);
-    return plus(
-      masked,
-      targets &&
-        rounded(
-          weighted(targets, (y) => -y / 2),
-          factorOf(precision.bits) ** 2,
-          random,
-        ),
-    );
+    const masked = await party.shares.multiply(await waveOf(party, scores, precision, sines, 0), mask);
+    return plus(masked, coefficients(party, factorOf(precision.bits) ** 2, labelSlope));
   },
   mean: {
     precision(_, targets, size, error) {
       const series = seriesFor(size, error);
-      // No loss is more than this in size, and the other half of the range is room for the rounding.
+      // No loss is more than this in size.
       const most = sum(weighted(targets, (y) => 1 + (size * (1 + Math.abs(y))) / 2));
-      const bits = mostBits((factor) => most * factor ** 2 <= 2 ** 48);
+      const bits = mostBits((factor) => most * factor ** 2 <= MAX_TOTAL);
       return series && bits !== undefined ? { bits, holderBits: bits, series } : undefined;
     },
     async open(party, scores, precision) {
-      const { shares, random, targets } = party;
+      const { shares, random } = party;
       const factor = factorOf(precision.bits);
       const wave = await waveOf(party, scores, precision, cosines, -1 / 4);
       const share = await shares.integers(rounded(scores, factor, random));
-      const { factors, own } = linearTerm(
-        share,
-        targets &&
-          rounded(
-            weighted(targets, (y) => -y / 2),
-            factor,
-            random,
-          ),
-      );
+      const { factors, own } = linearTerm(share, coefficients(party, factor, labelSlope));
       const total = await shares.multiplyAndTotal(wave && factors && joined(wave, factors));
       if (total === undefined || !own || !precision.series) return undefined;
       const scale = scores.length * factor ** 2;
