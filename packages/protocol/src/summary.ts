@@ -1,13 +1,10 @@
 import * as z from 'zod';
 
-const OBJECTIVE =
-  'For an amount or a count whose labels are not shared, all but the label holder get only its change since epoch 0';
-
 /** Seconds, rounds and bytes add up from the start of training. */
 export const HistoryPoint = z.object({
   epoch: z.int(),
   seconds: z.number(),
-  objective: z.number().describe(OBJECTIVE),
+  objective: z.number().describe("For an amount or a count whose labels are not shared, a partner's model has only its change since epoch 0"),
   rounds: z.number(),
   bytes: z.number(),
 });
@@ -40,7 +37,7 @@ const PartyActivity = z.object({
 export const Summary = z.object({
   rows: z.int(),
   features: z.int(),
-  objective: z.number().describe(OBJECTIVE),
+  objective: z.number(),
   converged: z.boolean(),
   epochs: z.int(),
   seconds: z.object({ read: z.number(), align: z.number(), train: z.number() }),

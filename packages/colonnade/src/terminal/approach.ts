@@ -12,9 +12,7 @@ export class Approach {
   /** Never less than before, and never quite 1. */
   fractionAt({ epoch, objective }: { epoch: number; objective: number }): number {
     const fall = this.#last - objective;
-    // Where only changes are told, the first is 0, and the whole fall so far gives the scale.
-    const scale = this.#first === 0 ? -objective : this.#first;
-    const estimate = scale && scale > 0 && fall > 0 ? Math.log(fall / scale) / Math.log(this.tol / 10) : 0;
+    const estimate = this.#first && fall > 0 ? Math.log(fall / this.#first) / Math.log(this.tol / 10) : 0;
     this.#first ??= objective;
     this.#last = objective;
     this.#fraction = Math.min(Math.max(this.#fraction, estimate, epoch / this.maxEpochs), 0.99);

@@ -1,4 +1,4 @@
-import type { Disclosure, HistoryPoint, LabelMode } from '@colonnade/protocol';
+import type { Disclosure, LabelMode } from '@colonnade/protocol';
 import type { Progress } from '../training/training.ts';
 
 /** The rows on whose labels the holder is about to send a product. */
@@ -25,8 +25,7 @@ export type JobEvent =
   | { type: 'flagged'; risk: 'RARE_CLASS' | 'LABELS_EXPOSED' }
   | ({ type: 'exposing' } & Exposure)
   | { type: 'resumed'; epoch: number }
-  /** `outward` is as much of the point as may leave this party. */
-  | ({ type: 'progress'; outward?: HistoryPoint } & Progress)
+  | ({ type: 'progress' } & Progress)
   /** May quote this party's data, so it is for this party's own user. */
   | { type: 'warning'; message: string }
   | { type: 'alignment'; bytes: Uint8Array }

@@ -19,8 +19,8 @@ export class Reporter {
     if (event.type === 'agreed') report.agreed = { labels: event.labelMode, lead: event.holder };
     else if (event.type === 'checkpoint') report.checkpoint = event.epoch;
     else if (!noteActivity(report.activity, event)) return;
-    if (event.type === 'progress' && event.outward && Number.isFinite(event.outward.objective))
-      report.points.push(event.outward);
+    if (event.type === 'progress' && event.point && Number.isFinite(event.point.objective))
+      report.points.push(event.point);
     if (event.type === 'phase' || event.type === 'agreed') this.flush();
     else this.#timer ??= setTimeout(() => this.flush(), REPORT_MS);
   }

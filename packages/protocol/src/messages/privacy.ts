@@ -43,20 +43,20 @@ export const privacyMessages = {
 
   'product.columns': z
     .strictObject({ columns: Count })
-    .describe('Each other party to the label holder, once: the width of its block'),
+    .describe('Each other party to the key holder, once: the width of its block'),
   'product.key': z
     .strictObject({ publicKey: Bytes, pack: z.int().min(1).max(8192) })
-    .describe('The label holder to each other party, once: its BFV key, and how many columns share a polynomial'),
+    .describe('The key holder to each other party, once: its BFV key, and how many columns share a polynomial'),
   'product.scales': z
     .strictObject({ scales: z.array(z.int().min(-500).max(500)).min(1) })
-    .describe('The label holder to each other party, opening a product: each vector is in units of 4^scale'),
+    .describe('The key holder to each other party, opening a product: each vector is in units of 4^scale'),
   'product.chunk': z
     .strictObject({ ciphertext: Bytes })
-    .describe('The label holder to each party with columns: the next run of rows of a vector, encrypted'),
+    .describe('The key holder to each party with columns: the next run of rows of a vector, encrypted'),
   'product.masked': z
     .strictObject({ ciphertext: Bytes })
-    .describe("A party to the label holder: the next group of columns' products, masked and encrypted"),
+    .describe("A party to the key holder: the next group of columns' products, masked and encrypted"),
   'product.opened': z
     .strictObject({ values: Floats })
-    .describe("The label holder to a party, for each vector: its columns' products, decrypted and still masked"),
+    .describe("The key holder to a party, for each vector: its columns' products, decrypted and still masked"),
 };

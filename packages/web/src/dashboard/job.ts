@@ -1,5 +1,5 @@
 import type { Job } from '@colonnade/protocol';
-import { count, counted, duration, listed, objectiveTitle, size } from '@colonnade/protocol/figures';
+import { count, counted, duration, listed, size } from '@colonnade/protocol/figures';
 import { hasEnded } from '@colonnade/protocol/job-rules';
 import type { CoordinatorAnswers } from '../app/api.ts';
 import { ask } from '../app/dialog.ts';
@@ -96,7 +96,7 @@ function figures({ history, summary, parties, lead }: Job): View {
   const epochs = summary?.converged ? `converged in ${counted(last.epoch, 'epoch')}` : `at epoch ${count(last.epoch)}`;
   return stats([
     summary && headlineStat(summary, lead),
-    { title: objectiveTitle(history), value: last.objective.toPrecision(6), detail: epochs },
+    { title: 'Objective', value: last.objective.toPrecision(6), detail: epochs },
     { title: 'Training time', value: duration(last.seconds), detail: counted(Math.round(last.rounds), 'round') },
     { title: 'Bytes sent', value: size(sent), detail: `${size(last.bytes)} in training` },
     summary && { title: 'Training rows', value: count(summary.rows), detail: counted(summary.features, 'feature') },

@@ -2,7 +2,6 @@ import type { Explanation, Job, JobSpec, Summary } from '@colonnade/protocol';
 import { errorOf } from '@colonnade/protocol';
 import type { PartyJob } from '@colonnade/protocol/api';
 import { conditionsText, grantText } from '@colonnade/protocol/conditions';
-import { objectiveTitle } from '@colonnade/protocol/figures';
 import { flippedMeasuresText } from '@colonnade/protocol/flips';
 import { disclosureText } from '../../federation/show-result.ts';
 import { measuresTable } from '../../terminal/measures.ts';
@@ -75,10 +74,10 @@ function settingsText({ kind, name, parties, ...settings }: JobSpec): string {
 
 function result(summary?: Summary): string[] {
   if (!summary) return [];
-  const { rows, epochs, objective, converged, metrics, alone, history, labelEpsilon } = summary;
+  const { rows, epochs, objective, converged, metrics, alone, labelEpsilon } = summary;
   const ending = converged ? 'Converged in' : 'Stopped short of the optimum after';
   return [
-    `${ending} ${counted(epochs, 'epoch')} on ${counted(rows, 'row')}. ${objectiveTitle(history)} ${objective.toPrecision(9)}.`,
+    `${ending} ${counted(epochs, 'epoch')} on ${counted(rows, 'row')}, with an objective of ${objective.toPrecision(9)}.`,
     measuresTable({
       train: metrics.train,
       'train, alone': alone?.train,

@@ -48,12 +48,11 @@ describe.each([
   test("the views hold every gradient's exchange, and the final objective's", () => {
     const view = recording.parties[holder];
     const gradients = view.points.length;
-    const final = Number(loss === 'logistic');
     const count = (own, start, modulus) =>
       rowValuesOf(own, ROWS).filter((list) => list.source.startsWith(start) && list.modulus === modulus).length;
     expect(gradients).toBeGreaterThanOrEqual(3);
-    expect(count(view, 'sum of lanes', RESIDUE)).toBe(gradients + final);
-    const totals = parties === 2 ? [0, 0] : final ? [gradients + 1, 1] : [0, gradients];
+    expect(count(view, 'sum of lanes', RESIDUE)).toBe(gradients + 1);
+    const totals = parties === 2 ? [0, 0] : loss === 'logistic' ? [gradients + 1, 1] : [0, gradients + 1];
     expect([count(view, 'total', WORD), count(view, 'total', RESIDUE)]).toEqual(totals);
 
     // One party, or the coordinator, gets each part that it adds up, and has their sum.

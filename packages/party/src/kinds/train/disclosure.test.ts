@@ -61,7 +61,7 @@ test('the remedy for each refused combination is one that passes', () => {
 
 test("says what shows of an amount's spread, unless the job cannot be about one", () => {
   const text = (...given) => JSON.stringify(disclose(...given));
-  expect(text(specOf(), 'private')).toMatch(/only its change.*labels' spread.*two digits.*variance/);
+  expect(text(specOf(), 'private')).toMatch(/only its change.*labels' spread.*at the coordinator.*variance/);
   for (const given of [
     [specOf(), 'shared'],
     [specOf({ loss: 'logistic' }), 'sealed'],

@@ -10,8 +10,7 @@ export function disclose(spec: JobSpec, labels: LabelMode, holder?: string, epsi
   const others = holder ? names.filter((name) => name !== holder).join(', ') : 'The other parties';
   const everyone = ['the IDs that all parties hold', "each party's number of rows and columns"];
   const amounts = !shared && (spec.loss ? lossOf(spec.loss).labels === 'numbers' : !epsilon);
-  const objective = `the objective after each epoch${amounts ? '; for an amount or a count, only its change' : ''}`;
-  const measures = `the measures${amounts ? '; for an amount or a count, to two digits' : ''}`;
+  const objective = `the objective after each epoch${amounts ? '; for an amount or a count, partners get only its change' : ''}`;
   everyone.push(shared ? SCORES : 'the loss and the number of classes', objective);
   everyone.push("if the job is resumed, which parties' datasets have changed");
   const learns = [
@@ -25,7 +24,7 @@ export function disclose(spec: JobSpec, labels: LabelMode, holder?: string, epsi
     if (own) own.what.push(overlaps);
     else learns.push({ who: names[0], what: [overlaps] });
   }
-  learns.push({ who: 'The coordinator', what: ['the settings, sizes and timing', objective, measures] });
+  learns.push({ who: 'The coordinator', what: ['the settings, sizes and timing', 'the objective and the measures'] });
   const leaks = leaksOf(spec, labels, names.length);
   if (amounts) leaks.push(SPREAD_FROM_MEASURES);
   if (epsilon && !shared) leaks.unshift(flipsLeak(epsilon));
@@ -38,7 +37,7 @@ const ASKED_IDS = 'later, every ID that is asked about online, whether or not th
 const LABEL_SUMS = 'the mean label, and the sum of the labels over each own column (Xᵀy)';
 const SPREAD = "for an amount or a count, the labels' spread: roughly, or closely if the model is nearly exact";
 const SPREAD_FROM_MEASURES =
-  "For an amount or a count, whoever reads the coordinator's measures can work out the labels' variance to about two digits.";
+  "For an amount or a count, whoever can read the job at the coordinator learns the labels' variance.";
 
 const flipsLeak = (epsilon: number) =>
   `The labels are first ${flipsText(epsilon)}, and all that others learn here is of the flipped ones. ` +

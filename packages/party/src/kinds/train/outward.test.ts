@@ -31,24 +31,17 @@ describe.each([
   const [one, other] = runs;
   const own = one.outcomes[0].result.summary;
 
-  test("a partner's messages and the coordinator's history do not follow the labels' spread", () => {
+  test("a partner's messages do not follow the labels' spread", () => {
     expect(other.outcomes[0].result.history[0].objective).toBeGreaterThan(1.03 * own.history[0].objective);
-    const [first, second] = runs.map(({ told }) => numbersIn([told.messages, told.points, told.summary.history]));
+    const [first, second] = runs.map(({ told }) => numbersIn(told.messages));
     expect(second).toEqual(first.map((value) => expect.closeTo(value, 3)));
   });
 
-  test('all get the change in the objective, and the label holder keeps the objective itself', () => {
-    const { points, summary } = one.told;
+  test('a partner gets the change in the objective, and the coordinator the objective itself', () => {
     const changes = objectives(own.history).map((value) => expect.closeTo(value - own.history[0].objective, 6));
-    for (const history of [points, summary.history, one.outcomes[1].result.history]) {
-      expect(objectives(history)).toEqual(changes);
-    }
-    expect([summary.objective, own.objective > 0]).toEqual([changes.at(-1), true]);
-  });
-
-  test('the coordinator gets every measure, to two digits', () => {
-    const measures = ({ metrics, alone }) => numbersIn([metrics, alone]);
-    expect(measures(one.told.summary)).toEqual(measures(own).map((value) => Number(value.toPrecision(2))));
+    expect(objectives(one.outcomes[1].result.history)).toEqual(changes);
+    expect(objectives(one.told.points)).toEqual(objectives(own.history));
+    expect(one.outcomes[0].summary).toEqual(own);
   });
 });
 
@@ -56,13 +49,13 @@ test('a resumed attempt counts the change from the same start', async () => {
   const first = await play(pair(twins(1), { checkpoints: [] }));
   const { bank, shop } = pair(twins(1));
   const kept = (party) => ({ checkpoints: [first.eventsOf(party, 'checkpoint')[0].bytes] });
-  const { told } = await record({ bank: { ...bank, ...kept(0) }, shop: { ...shop, ...kept(1) } }, {});
+  const { told, outcomes } = await record({ bank: { ...bank, ...kept(0) }, shop: { ...shop, ...kept(1) } }, {});
+  const change = (all) => all[1].result.history.at(-1).objective;
   expect(told.points[0].epoch).toBe(2);
-  expect(told.points.at(-1).objective).toBeCloseTo(first.outcomes[0].summary.objective, 5);
+  expect(change(outcomes)).toBeCloseTo(change(first.outcomes), 5);
 });
 
-test('under shared labels, all get the objective and the measures as they are', async () => {
+test('under shared labels, all get the objective as it is', async () => {
   const { outcomes } = await play(pair(twins(1), {}, true));
-  expect(outcomes[0].summary).toEqual(outcomes[0].result.summary);
   expect(outcomes[1].result.history).toEqual(outcomes[0].result.history);
 });

@@ -8,7 +8,6 @@ import { train } from '../../training/train.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { evaluateJointly } from './evaluate.ts';
 import { guardProduct } from './label-guards.ts';
-import { outwardPoint, outwardSummary } from './outward.ts';
 import { type Prepared, prepare } from './prepare.ts';
 import type { TrainInput, TrainOutcome } from './types.ts';
 import { checkWidths, liveFeatures } from './widths.ts';
@@ -32,8 +31,6 @@ export async function runTraining(context: JobContext, input: TrainInput): Promi
   if (labelMode !== 'shared' && link.self === holder) guardProduct(context, input, prepared, partnerFeatures);
 
   context.report({ type: 'phase', phase: 'training' });
-  const resume = checkpoints?.newestOf(blocks.map((other) => other.checkpoints));
-  let first = resume?.history.at(0);
   const trained = await train({
     link,
     aggregator: context.aggregator,
@@ -43,13 +40,9 @@ export async function runTraining(context: JobContext, input: TrainInput): Promi
     block,
     stepper,
     slowness: input.slowness,
-    resume,
+    resume: checkpoints?.newestOf(blocks.map((other) => other.checkpoints)),
     onCheckpoint: checkpoints && ((checkpoint) => checkpoints.keep(checkpoint)),
-    onProgress({ point, ...progress }) {
-      first ??= point;
-      const outward = point && first && outwardPoint(prepared, point, first);
-      context.report({ type: 'progress', ...progress, point, outward });
-    },
+    onProgress: (progress) => context.report({ type: 'progress', ...progress }),
   });
 
   context.report({ type: 'phase', phase: 'evaluating' });
@@ -63,7 +56,7 @@ export async function runTraining(context: JobContext, input: TrainInput): Promi
   }
   const facts = { job, party: name, spec, loss: prepared.task.loss, labelMode, lead: link.parties[holder], disclosure };
   const result = { ...facts, rows, features, epochs, warnings: context.warnings, ...measured };
-  return { kind: 'train', model, result, summary: result.summary && outwardSummary(prepared, result.summary) };
+  return { kind: 'train', model, result, summary: result.summary };
 }
 
 function partOf(

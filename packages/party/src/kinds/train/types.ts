@@ -49,7 +49,7 @@ export interface PartyResult {
   epochs: number;
   history: HistoryPoint[];
   warnings: string[];
-  /** At the label holder only. */
+  /** At the label holder only. This is the one part that the coordinator may see. */
   summary?: Summary;
   /** At the label holder only. */
   evaluation?: Evaluations;
@@ -57,7 +57,7 @@ export interface PartyResult {
 
 export interface TrainOutcome {
   kind: 'train';
-  /** As much of the result's as the coordinator may see. */
+  /** The result's, for the coordinator. */
   summary?: Summary;
   /** This party's part of the model. */
   model: Model;
