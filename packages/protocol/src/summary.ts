@@ -4,7 +4,11 @@ import * as z from 'zod';
 export const HistoryPoint = z.object({
   epoch: z.int(),
   seconds: z.number(),
-  objective: z.number().describe("For an amount or a count whose labels are not shared, a partner's model has only its change since epoch 0"),
+  objective: z
+    .number()
+    .describe(
+      "For an amount or a count whose labels are not shared, a partner's model has only its change since epoch 0",
+    ),
   rounds: z.number(),
   bytes: z.number(),
 });

@@ -4,20 +4,22 @@ import type { Encryptor } from 'node-seal/implementation/encryptor.js';
 import type { PlainText } from 'node-seal/implementation/plain-text.js';
 import type { Bfv } from './bfv.ts';
 
-/** A fresh BFV key pair, whose secret half never leaves this object. */
+/** A BFV key pair: a fresh one, or that of another thread of the same party. */
 export class KeyHolder {
   readonly publicKey: Uint8Array;
+  readonly secretKey: Uint8Array;
   readonly #bfv: Bfv;
   readonly #encryptor: Encryptor;
   readonly #decryptor: Decryptor;
   readonly #cipher: CipherText;
   readonly #plain: PlainText;
 
-  constructor(bfv: Bfv) {
+  constructor(bfv: Bfv, secretKey?: Uint8Array) {
     const { seal, context } = bfv;
-    const generator = seal.KeyGenerator(context);
+    const generator = seal.KeyGenerator(context, secretKey && bfv.load(seal.SecretKey(), secretKey));
     this.#bfv = bfv;
     this.publicKey = bfv.save(generator.createPublicKeySerializable());
+    this.secretKey = bfv.save(generator.secretKey());
     this.#encryptor = seal.Encryptor(context, bfv.load(seal.PublicKey(), this.publicKey), generator.secretKey());
     this.#decryptor = seal.Decryptor(context, generator.secretKey());
     this.#cipher = seal.CipherText();

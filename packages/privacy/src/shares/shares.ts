@@ -51,9 +51,15 @@ export class Shares {
       [this.#masks, this.#pads] = [new MaskStream(masks), [new MaskStream(pad)]];
       return;
     }
-    const pool = new LinkPool<SlotTasks>(link, 'slot-product', 1);
+    // Encrypting takes three times as long as multiplying, so the holder spreads it over threads.
+    const pool = new LinkPool<SlotTasks>(link, 'slot-product', this.isHolder ? this.rows / DEGREE : 1);
     this.#pool = pool;
-    if (this.isHolder) return link.send(helper, 'shares.key', { publicKey: await pool.run(0, 'makeKeys') });
+    if (this.isHolder) {
+      const { publicKey, secretKey } = await pool.run(0, 'makeKeys');
+      link.send(helper, 'shares.key', { publicKey });
+      await Promise.all(Array.from({ length: pool.size - 1 }, (_, i) => pool.run(i + 1, 'makeKeys', secretKey)));
+      return;
+    }
     for (const party of othersOf(link).filter((other) => other !== holder)) {
       const pad = new MaskStream();
       this.#pads.push(pad);
@@ -129,7 +135,7 @@ export class Shares {
       const batch = runs.splice(0, Math.ceil(IN_FLIGHT / factors.terms));
       for (const start of batch) {
         const own = sideBySide(factors.of(start, Math.min(start + DEGREE, rows)));
-        const encryptions = Array.from(own, (slots) => pool.run(0, 'encrypt', slots));
+        const encryptions = Array.from(own, (slots, i) => pool.run(i % pool.size, 'encrypt', slots));
         for await (const ciphertext of inOrder(encryptions)) link.send(helper, 'shares.factors', { ciphertext });
       }
       for (const start of batch) {

@@ -9,9 +9,9 @@ let multiplier: SlotMultiplier;
 
 const tasks = {
   // At the label holder.
-  makeKeys(): Uint8Array {
-    keys = new KeyHolder(bfv);
-    return keys.publicKey;
+  makeKeys(secretKey?: Uint8Array) {
+    keys = new KeyHolder(bfv, secretKey);
+    return { publicKey: keys.publicKey, secretKey: keys.secretKey };
   },
   encrypt: (factors: Float64Array) => keys.encrypt(factors),
   decrypt: (ciphertext: Uint8Array) => keys.decrypt(ciphertext),

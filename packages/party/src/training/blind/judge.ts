@@ -10,7 +10,7 @@ export type BlindReport = Record<(typeof REPORTED)[number], number>;
 const OVERSHOOT = 0.9;
 const MAX_SHORTENINGS = 8;
 /** The series' error in the loss, while the optimum is still far. */
-const COARSEST_ERROR = 2 ** -12;
+const COARSEST_ERROR = 2 ** -10;
 /** Shares of the target: for the descent, for the columns' rounding, and for the series' error, which counts twice. */
 const SHARES = { descent: 1 / 2, rounding: 1 / 4, series: 1 / 16 };
 /** No series is asked for more than the integers could carry. */
@@ -69,6 +69,8 @@ export class Judge {
 
   /** A gradient need only be as exact as it is small, and the early ones then cost far less. */
   #refine(decrement: number): void {
-    this.error = Math.max(this.finestError, Math.min(this.error, coarsely(decrement / 4)));
+    // An error e in the residuals moves the decrement by about e² over the curvature.
+    const tolerable = Math.sqrt(decrement * this.baseline.curvature) / 8;
+    this.error = Math.max(this.finestError, Math.min(this.error, coarsely(tolerable)));
   }
 }
