@@ -11,7 +11,7 @@ const CASES = [
   { labels: 'private', algorithm: 'asysqn-svrg', runs: 3, goal: 25 },
   { labels: 'private', algorithm: 'lbfgs', runs: 3, goal: 25 },
   { labels: 'sealed', algorithm: 'lbfgs', runs: 1, goal: 150 },
-  { labels: 'blind', algorithm: 'lbfgs', runs: 1, goal: 600 },
+  { labels: 'blind', algorithm: 'lbfgs', runs: 1, goal: 4 * 150 },
 ] as const;
 
 function partiesOf({ heap, problem }: Case): SimulateOptions['party'] {

@@ -52,7 +52,10 @@ export async function runTraining(context: JobContext, input: TrainInput): Promi
   const measured = await evaluateJointly(context, prepared, { trained, model, modelOf, widths });
   const { epochs } = trained;
   if (!measured.converged) {
-    context.warn(`Training stopped after ${epochs} epochs, short of the optimum: see --max-epochs and --tol.`);
+    const rounding = labelMode === 'blind' ? ' With a small --l2, blind labels may be too coarse to confirm it.' : '';
+    context.warn(
+      `Training stopped after ${epochs} epochs, short of the optimum: see --max-epochs and --tol.${rounding}`,
+    );
   }
   const facts = { job, party: name, spec, loss: prepared.task.loss, labelMode, lead: link.parties[holder], disclosure };
   const result = { ...facts, rows, features, epochs, warnings: context.warnings, ...measured };
