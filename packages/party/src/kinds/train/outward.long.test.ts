@@ -40,7 +40,8 @@ describe.each([
   test('a partner gets the change in the objective, and the coordinator the objective itself', () => {
     const changes = objectives(own.history).map((value) => expect.closeTo(value - own.history[0].objective, 6));
     expect(objectives(one.outcomes[1].result.history)).toEqual(changes);
-    expect(objectives(one.told.points)).toEqual(objectives(own.history));
+    // Under blind labels, the points on the way are estimates.
+    expect(objectives(one.told.points)).toEqual(objectives(own.history).map((value) => expect.closeTo(value, 4)));
     expect(one.outcomes[0].summary).toEqual(own);
   });
 });
