@@ -47,3 +47,9 @@ test("the label holder's own block may not be wide, since its gradients would gi
     party: 'bank',
   });
 });
+
+test('no row is left without a feature of a text column, where a gradient would single it out', async () => {
+  const towns = rows.map((row, i) => ({ ...row, c: i === 0 ? 'Hamlet' : i < 40 ? 'Town' : 'City' }));
+  const { outcomes } = await play(pair(towns), { spec: { ...BLIND, maxEpochs: 1 } });
+  expect(outcomes[1].model.encoding.columns[0]).toMatchObject({ values: ['City'], pooled: ['Hamlet', 'Town'] });
+});
