@@ -18,7 +18,7 @@ export default defineConfig(({ mode }) => ({
   define: { BUILT_FILES: JSON.stringify(new URL('dist/', import.meta.url).href) },
   test: {
     ...(mode === 'matrix' || mode === 'fuzz'
-      ? { include: [`test/${mode}/*.${mode}.ts`] }
+      ? { include: [`test/${mode}/**/*.${mode}.ts`] }
       : { projects: SUITES.map((test) => ({ extends: true, test })) }),
     reporters: ['default', './scripts/no-skips-reporter.js'],
     // These bound a hang. They are no claim about speed.

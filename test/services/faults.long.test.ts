@@ -1,7 +1,7 @@
 import { test } from 'vitest';
 import { faultRig } from './testing/faults.ts';
 
-// Each phase, victim and fault at least once. test/matrix/faults.matrix.ts has every combination, one to a job.
+// Each phase, victim and fault at least once. test/matrix/faults/ has every combination, one to a job.
 const { run } = faultRig(1);
 
 test('a job outlasts a killed coordinator, a frozen party and a silent link', () =>

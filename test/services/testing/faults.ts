@@ -5,77 +5,48 @@ import { Customers, idOf, PARTIES } from '../../../packages/colonnade/src/servic
 import { Deployment } from '../../../packages/colonnade/src/services/testing/deployment.ts';
 import { until } from '../../../packages/colonnade/src/services/testing/until.ts';
 import { optimumOf } from './optimum.ts';
+import { members } from './victims.ts';
 
 export const PHASES = ['approval', 'aligning', 'training', 'finishing', 'scoring'];
-
-const PROCESS_FAULTS = ['kill', 'freeze', 'terminate'];
-const LINK_FAULTS = ['cut', 'silence'];
-
-/** Every process and link, with each fault that it can have. */
-export const FAULTS = [
-  ...['coordinator', ...PARTIES].flatMap((victim) => PROCESS_FAULTS.map((fault) => ({ victim, fault }))),
-  ...PARTIES.flatMap((victim) => LINK_FAULTS.map((fault) => ({ victim, fault }))),
-];
-
-const CAUSES = {
-  kill: 'LOST',
-  cut: 'LOST',
-  freeze: 'SILENT',
-  silence: 'SILENT',
-  terminate: 'STOPPED',
-};
+export const LABELS_AT_BANK = { bank: 'private', shop: 'private', telco: 'private' };
+export const SEED = Number(process.env.COLONNADE_SEED ?? 1);
 
 /** Slow links make each phase last until the test has seen it. They run in this process, so they stall when it does. */
-const SLOW_MS = 15;
+export const SLOW_MS = 15;
+/** An alignment of three parties takes about this many trips over a link. */
+export const ALIGNMENT_TRIPS = 24;
 
-/** Four processes that go through one fault after another, and must keep every job and model through all of them. */
-export function faultRig(seed) {
+export const trialsOf = (phases, faults) => phases.flatMap((phase) => faults.map((fault) => ({ phase, ...fault })));
+
+/**
+ * Four processes that go through one fault after another, and must keep every job and model through all of them.
+ * `around` may change their layout. Add to `victims` what else can be struck: victims.ts says how.
+ */
+export function faultRig(seed, around = (layout) => layout) {
   const random = new Random(seed);
   const customers = new Customers();
   const optimum = optimumOf(customers);
   const ids = customers.common.slice(0, 5).map(idOf);
   const models = new Map();
-  const rig = new Deployment({
-    parties: PARTIES,
-    processes: true,
-    cables: true,
-    coordinator: { heartbeatSeconds: 0.25, silenceSeconds: 3, checkpointSeconds: 0 },
-  });
+  const rig = new Deployment(
+    around({
+      parties: PARTIES,
+      processes: true,
+      cables: true,
+      coordinator: { heartbeatSeconds: 0.25, silenceSeconds: 3, checkpointSeconds: 0 },
+    }),
+  );
+  const victims = members(rig);
+  let visitors = 0;
   beforeAll(async () => customers.upload(await rig.start()));
   afterAll(() => rig.close());
 
-  async function strike({ victim, fault }) {
-    const daemon = rig.daemons[victim];
-    if (fault === 'freeze') daemon.signal('SIGSTOP');
-    else if (fault === 'kill') await daemon.stop('SIGKILL');
-    else if (fault === 'terminate') expect(await daemon.stop('SIGTERM')).toBe(0);
-    else rig.cables[victim][fault]();
-    rig.slow(0);
-    const gone = async () =>
-      victim === 'coordinator'
-        ? (await Promise.all(PARTIES.map((name) => rig.parties[name].isReady()))).every((ready) => !ready)
-        : !(await rig.coordinator.listParties()).find(({ name }) => name === victim).connected;
-    await until(gone);
-  }
+  const strike = ({ victim, fault }) => victims[victim].strike(fault);
 
   async function heal({ victim, fault }) {
-    if (fault === 'freeze') rig.daemons[victim].signal('SIGCONT');
-    else if (LINK_FAULTS.includes(fault)) rig.cables[victim].mend();
-    else await rig.daemons[victim].start();
+    await victims[victim].heal(fault);
     await until(async () => (await rig.coordinator.listParties()).every(({ connected }) => connected));
     await rig.connected();
-  }
-
-  async function expectInterrupted(id, { victim, fault }) {
-    const witness = victim === 'coordinator' ? rig.parties.bank : rig.coordinator;
-    const code =
-      victim === 'coordinator' ? `COORDINATOR_${fault === 'freeze' ? 'SILENT' : 'LOST'}` : `PARTY_${CAUSES[fault]}`;
-    const { state, cause } = await witness.getJob(id);
-    expect({ state, code: cause?.code, party: cause?.party }).toEqual({
-      state: 'interrupted',
-      code,
-      party: victim === 'coordinator' ? undefined : victim,
-    });
   }
 
   /** The scores are those of the pooled optimum, and later calls give the very same. */
@@ -95,7 +66,19 @@ export function faultRig(seed) {
     }
   }
 
-  /** The lead cannot finish without word from a party that evaluates. That word is held until the fault has struck. */
+  /** Parties would reuse their last alignment, so the telco gains a customer whom nobody else has. */
+  const outdateAlignment = (dataset) =>
+    rig.parties.telco.editRows(dataset, {
+      rows: [
+        {
+          id: `visitor-${visitors++}`,
+          ...{ telco0: 0, telco1: 0, telco2: 0, telco3: 0 },
+          ...(dataset === 'customers' && { outcome: 'repaid-in-full' }),
+        },
+      ],
+    });
+
+  /** The label holder cannot finish without word from a party that evaluates. That word is held until the fault has struck. */
   function strikeAtTheEnd(id, trial) {
     const cable = rig.cables.bank;
     return new Promise((resolve, reject) => {
@@ -116,17 +99,18 @@ export function faultRig(seed) {
   async function interrupt(id, trial) {
     const { resumedFrom = -1 } = await rig.parties.bank.getJob(id);
     const reached = {
-      aligning: ({ state }) => state === 'aligning',
+      aligning: ({ parties }) => parties.some(({ phase }) => phase === 'aligning'),
       training: ({ state, checkpoint }) => state === 'training' && checkpoint > resumedFrom,
     };
     const seen = await rig.when(id, reached[trial.phase]);
-    await sleep(random.below(3 * SLOW_MS));
+    await sleep(random.below((trial.phase === 'aligning' ? ALIGNMENT_TRIPS : 3) * SLOW_MS));
     await strike(trial);
-    await expectInterrupted(id, trial);
+    await victims[trial.victim].expectInterrupted(seen, trial.fault);
     return seen;
   }
 
   async function duringJob(trials, spec) {
+    if (trials.some(({ phase }) => phase === 'aligning')) await outdateAlignment(spec.parties?.telco ?? 'customers');
     const job = await rig.submit(spec);
     rig.slow(SLOW_MS);
     if (trials[0].phase !== 'approval') await rig.approve(job);
@@ -136,7 +120,7 @@ export function faultRig(seed) {
       if (phase === 'approval') await until(() => rig.parties.shop.approveJob(job.id)).then(() => strike(trial));
       else if (phase === 'finishing') await strikeAtTheEnd(job.id, trial);
       else seen = await interrupt(job.id, trial);
-      if (trial !== trials.at(-1)) rig.slow(SLOW_MS);
+      rig.slow(trial === trials.at(-1) ? 0 : SLOW_MS);
       await heal(trial);
       if (phase === 'approval') {
         expect((await rig.parties.shop.getJob(job.id)).approval).toBe('approved');
@@ -147,45 +131,65 @@ export function faultRig(seed) {
         }
       }
     }
-    const { summary, history } = await rig.coordinator.waitForJob(job.id);
-    expect(Math.abs(summary.objective - optimum.objective)).toBeLessThan(1e-6);
+    await expectOptimum(job);
+  }
+
+  /** Waits for the job, whose model must then outlast all later faults. */
+  async function expectOptimum({ id }) {
+    const { summary, history, spec } = await rig.coordinator.waitForJob(id);
+    // Blind labels have a coarser `tol`.
+    expect(Math.abs(summary.objective - optimum.objective)).toBeLessThan(spec.labels === 'blind' ? spec.tol : 1e-6);
     expect(history.map(({ epoch }) => epoch)).toEqual(
       [...new Set(history.map(({ epoch }) => epoch))].sort((a, b) => a - b),
     );
-    models.set(job.id, undefined);
+    models.set(id, undefined);
   }
 
-  async function duringScoring(trial) {
-    if (models.size === 0) models.set((await rig.train()).id, undefined);
+  async function duringScoring(trial, spec) {
+    if (models.size === 0) await expectOptimum(await rig.train(spec));
     await expectNothingLost();
     const [id, scored] = [...models].at(-1);
+    const outcomeOf = () =>
+      rig.parties.bank.predict(id, ids).catch(({ code, party }) => (party ? `${code} at ${party}` : code));
+    const { refusal } = victims[trial.victim];
     rig.slow(20 * SLOW_MS);
-    const inFlight = rig.parties.bank.predict(id, ids).catch((error) => error);
-    await sleep(random.below(3 * SLOW_MS));
+    const inFlight = outcomeOf();
+    await sleep(random.below(20 * SLOW_MS));
     await strike(trial);
-    if (trial.victim !== 'bank') {
-      const refusal = await rig.parties.bank.predict(id, ids).catch((error) => error);
-      expect(refusal.party ?? refusal.code).toMatch(trial.victim === 'coordinator' ? /^COORDINATOR_/ : trial.victim);
-    }
+    if (refusal) expect(await outcomeOf()).toMatch(refusal);
     await heal(trial);
     const outcome = await inFlight;
-    if (outcome instanceof Error) expect(outcome.code).toMatch(/^(PARTY_|COORDINATOR_|UNREACHABLE)/);
-    else expect(outcome).toEqual(scored);
+    if (typeof outcome !== 'string') expect(outcome).toEqual(scored);
+    else if (!refusal?.test(outcome)) expect(outcome).toMatch(/^(PARTY_|COORDINATOR_|UNREACHABLE)/);
+  }
+
+  /** Whatever `body` does, nothing is lost. If it fails, the next trial still starts from sound processes. */
+  async function survive(trials, body) {
+    try {
+      await body();
+    } catch (error) {
+      const { jobs } = await rig.coordinator.listJobs({ limit: 1 }).catch(() => ({ jobs: [] }));
+      for (const cable of Object.values(rig.cables)) Object.assign(cable, { beforeDelivery: undefined }).mend();
+      for (const { victim, fault } of trials) await victims[victim].revive?.(fault);
+      for (const daemon of Object.values(rig.daemons)) await daemon.stop('SIGKILL').then(() => daemon.start());
+      for (const { id } of jobs) await rig.coordinator.cancelJob(id).catch(() => {});
+      await rig.connected();
+      throw error;
+    }
+    await expectNothingLost();
   }
 
   return {
+    rig,
     random,
+    customers,
+    victims,
+    strike,
+    heal,
+    survive,
+    expectOptimum,
     /** Puts one job through the trials in turn, or the scoring through one. */
-    async run(trials, spec = {}) {
-      try {
-        await (trials[0].phase === 'scoring' ? duringScoring(trials[0]) : duringJob(trials, spec));
-      } catch (error) {
-        // The next trial starts from four sound processes.
-        for (const daemon of Object.values(rig.daemons)) await daemon.stop('SIGKILL').then(() => daemon.start());
-        for (const cable of Object.values(rig.cables)) cable.mend();
-        throw error;
-      }
-      await expectNothingLost();
-    },
+    run: (trials, spec = {}) =>
+      survive(trials, () => (trials[0].phase === 'scoring' ? duringScoring(trials[0], spec) : duringJob(trials, spec))),
   };
 }

@@ -33,7 +33,8 @@ class Server {
   }
 
   async run(program, ...args) {
-    this.child = spawn(program, args);
+    this.runAgain = () => this.run(program, ...args);
+    this.child = spawn(program, args, { detached: true });
     this.ended = once(this.child, 'close');
     for (const stream of [this.child.stdout, this.child.stderr]) {
       stream.on('data', (text) => {
@@ -47,6 +48,16 @@ class Server {
     };
     await until(() => this.child.exitCode !== null || accepts());
     if (this.child.exitCode !== null) throw new Error(`${program} did not start: ${this.log}`);
+  }
+
+  /** nginx has workers, so a signal goes to the process group. */
+  signal(signal) {
+    if (this.child.exitCode === null && !this.child.signalCode) process.kill(-this.child.pid, signal);
+  }
+
+  async crash() {
+    this.signal('SIGKILL');
+    await this.ended;
   }
 
   async close() {

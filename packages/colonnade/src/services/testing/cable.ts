@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 
-/** A party's link to the coordinator: a TCP relay on loopback that can be slowed, cut or silenced. */
+/** A link to `port`, most often a party's to the coordinator: a TCP relay on loopback that can be slowed, cut or silenced. */
 export class Cable {
   delayMs = 0;
   /** Awaited before each piece goes on to the party. */
@@ -11,11 +11,15 @@ export class Cable {
   readonly #sockets = new Set<Socket>();
   readonly #server = createServer({ noDelay: true }, (near) => this.#join(near));
 
-  constructor(private readonly port: number) {}
+  constructor(public port: number) {}
+
+  get ownPort(): number {
+    return (this.#server.address() as AddressInfo).port;
+  }
 
   async open(): Promise<string> {
     await once(this.#server.listen(0, '127.0.0.1'), 'listening');
-    return `https://127.0.0.1:${(this.#server.address() as AddressInfo).port}`;
+    return `https://127.0.0.1:${this.ownPort}`;
   }
 
   cut(): void {

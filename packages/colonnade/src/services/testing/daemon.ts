@@ -32,6 +32,10 @@ export class Daemon {
     return readFileSync(join(this.folder, 'admin.token'), 'utf8').trim();
   }
 
+  get pid(): number | undefined {
+    return this.#child?.pid;
+  }
+
   async start(): Promise<void> {
     const listen = this.url ? new URL(this.url).host : '127.0.0.1:0';
     const settings = { logLevel: 'debug', ...this.settings, listen };
