@@ -2,9 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Weights, writeCreditSplit } from './credit-split.ts';
-import { colonnade, type Processes, repeatIfBrief, timeIsolated } from './isolated.ts';
-import { medians } from './measure.ts';
-import { inScratchFolder } from './peers.ts';
+import { colonnade, type Processes, timeIsolated } from './isolated.ts';
+import { inScratchFolder, medians, repeatIfBrief } from './measure.ts';
 import type { Result } from './suite.ts';
 
 /** How far below the optimum's AUC a model may be. Most peers' sigmoid is a line, whose own optimum is 0.005 below. */

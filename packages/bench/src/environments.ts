@@ -1,6 +1,8 @@
 // The peers' virtual environments, which packages/bench/peers/make.sh makes.
+import { execFile } from 'node:child_process';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 
 export type Environment = 'pooled' | 'secretflow' | 'fate';
 
@@ -17,4 +19,9 @@ export const scriptPath = (name: string): string =>
 export function unpinned(): NodeJS.ProcessEnv {
   const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...env } = process.env;
   return { ...env, PYTHONDONTWRITEBYTECODE: '1' };
+}
+
+/** Runs a script of this folder in the `pooled` environment, and gives its output. */
+export async function runPython(script: string, ...args: string[]): Promise<string> {
+  return (await promisify(execFile)(peerPython('pooled'), [scriptPath(script), ...args], { env: unpinned() })).stdout;
 }

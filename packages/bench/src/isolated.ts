@@ -6,7 +6,6 @@ import { COMMAND } from './measure.ts';
 // With process IDs of their own too, so that no party outlives the shell.
 const UNSHARE = ['--map-root-user', '--net', '--pid', '--mount-proc', '--kill-child'];
 const LOOPBACK = 'PATH=$PATH:/sbin ip link set lo up || exit';
-const BRIEF_SECONDS = 10;
 
 /** Copies of a command that run side by side. Each finds its number, from 0, in the variable RANK. */
 export interface Processes {
@@ -44,10 +43,4 @@ export function timeIsolated({ command, count }: Processes, folder: string, limi
   if (seconds >= limit) return Number.POSITIVE_INFINITY;
   if (status !== 0) throw error ?? new Error(`${command.join(' ')} failed:\n${stderr.slice(-4000)}`);
   return seconds;
-}
-
-/** Three runs, or one if it takes long. */
-export async function repeatIfBrief<Run extends { seconds: number }>(run: () => Promise<Run>): Promise<Run[]> {
-  const first = await run();
-  return first.seconds < BRIEF_SECONDS ? [first, await run(), await run()] : [first];
 }

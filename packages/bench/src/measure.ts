@@ -1,4 +1,6 @@
-import { resolve } from 'node:path';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const COMMAND = fileURLToPath(new URL('../../bin/colonnade.js', import.meta.url));
@@ -25,6 +27,12 @@ export async function repeat<T>(times: number, run: (index: number) => T | Promi
   return results;
 }
 
+/** Three runs, or one if it takes over 10 s. */
+export async function repeatIfBrief<Run extends { seconds: number }>(run: () => Promise<Run>): Promise<Run[]> {
+  const first = await run();
+  return first.seconds < 10 ? [first, await run(), await run()] : [first];
+}
+
 export async function secondsOf(run: () => unknown): Promise<number> {
   const start = performance.now();
   await run();
@@ -44,3 +52,12 @@ export function medians<Key extends string>(runs: Record<Key, number>[]): Record
   const keys = Object.keys(runs[0]) as Key[];
   return Object.fromEntries(keys.map((key) => [key, median(runs.map((run) => run[key]))])) as Record<Key, number>;
 }
+
+export async function inScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+  const folder = await mkdtemp(join(tmpdir(), 'colonnade-bench-'));
+  return work(folder).finally(() => rm(folder, { recursive: true, force: true }));
+}
+
+/** From a service's metrics. */
+export const residentMegabytes = (metrics: string): number =>
+  Number(/^process_resident_memory_bytes (\d+)/m.exec(metrics)?.[1]) / 1e6;

@@ -149,10 +149,9 @@ def peers(task: Task, x: Matrix, y: Vector) -> Iterator[tuple[str, Run]]:
     if penalty == "l2":
         yield "scikit-learn lbfgs", logistic(solver="lbfgs")
         yield "scikit-learn lbfgs, one thread", logistic(1, solver="lbfgs")
-        if task.get("recent"):
-            for solver in ["newton-cholesky", "newton-cg"] if task["columns"] <= NARROW else ["newton-cg"]:
-                yield f"scikit-learn {solver}", logistic(solver=solver)
-                yield f"scikit-learn {solver}, one thread", logistic(1, solver=solver)
+        for solver in ["newton-cholesky", "newton-cg"] if task["columns"] <= NARROW else ["newton-cg"]:
+            yield f"scikit-learn {solver}", logistic(solver=solver)
+            yield f"scikit-learn {solver}, one thread", logistic(1, solver=solver)
     if penalty != "elasticnet":
         liblinear = functools.cache(lambda: Liblinear(x, y))
         for number in [7, 0] if penalty == "l2" else [6]:
@@ -174,7 +173,7 @@ def glm_peers(task: Task, x: Matrix, y: Vector) -> Iterator[tuple[str, Run]]:
 
 def race(task: Task, x: Matrix, y: Vector) -> Iterator[dict[str, Any]]:
     bests: dict[str, float] = defaultdict(lambda: math.inf)
-    for name, run in chain(peers(task, x, y), glm_peers(task, x, y) if task.get("recent") else []):
+    for name, run in chain(peers(task, x, y), glm_peers(task, x, y)):
         library = name.split()[0]
         limit = min(HOPELESS * bests[library], FAR_BEHIND * min(bests.values()))
         for tolerance in TOLERANCES:

@@ -1,13 +1,12 @@
-// The pooled peers: LIBLINEAR (liblinear-tools), with Debian's scikit-learn or the libraries of the `pooled` environment.
+// The pooled peers: LIBLINEAR (liblinear-tools), and the libraries of the `pooled` environment.
 import { execFile } from 'node:child_process';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { devNull, tmpdir } from 'node:os';
+import { writeFile } from 'node:fs/promises';
+import { devNull } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Problem } from '@colonnade/solvers';
-import { peerPython, scriptPath, unpinned } from './environments.ts';
-
-const execute = promisify(execFile);
+import { runPython } from './environments.ts';
+import { inScratchFolder } from './measure.ts';
 
 export interface PeerTime {
   name: string;
@@ -21,14 +20,13 @@ export interface PeerTime {
 /**
  * The peers that bring the objective down to `target`, fastest first. Those that fall far behind are left out.
  * The problem has a loss that peers.py knows, an elastic net and no intercept: see `loadCase` and `denseCase`.
- * `recent` races the `pooled` environment's scikit-learn, with its Newton solvers, and glum and skglm.
  */
-export async function racePeers(problem: Problem, target: number, repeats = 5, recent = false): Promise<PeerTime[]> {
+export async function racePeers(problem: Problem, target: number, repeats = 5): Promise<PeerTime[]> {
   const times: PeerTime[] = await inScratchFolder(async (folder) => {
     for (const [name, array] of Object.entries({ ...problem.storage, labels: problem.labels })) {
       if (typeof array === 'object') await writeFile(join(folder, name), array);
     }
-    return JSON.parse(await runScript(folder, problem, { target, repeats }, recent));
+    return JSON.parse(await runScript(folder, problem, { target, repeats }));
   });
   if (times.length === 0) throw new Error(`No peer reached an objective of ${target}.`);
   return times.sort((a, b) => a.seconds - b.seconds);
@@ -38,31 +36,26 @@ export async function racePeers(problem: Problem, target: number, repeats = 5, r
 export async function runPeer({ name, tolerance }: PeerTime, problem: Problem, file: string): Promise<void> {
   const [, solver] = name.match(/^LIBLINEAR -s (\d+)$/) ?? [];
   const cost = 1 / ((problem.penalty.l1 + problem.penalty.l2) * problem.storage.rows);
-  if (!solver) await runScript(file, problem, { name, tolerance }, true);
-  else await execute('liblinear-train', ['-q', '-s', solver, '-c', `${cost}`, '-e', `${tolerance}`, file, devNull]);
+  if (!solver) await runScript(file, problem, { name, tolerance });
+  else
+    await promisify(execFile)('liblinear-train', [
+      '-q',
+      '-s',
+      solver,
+      '-c',
+      `${cost}`,
+      '-e',
+      `${tolerance}`,
+      file,
+      devNull,
+    ]);
 }
 
-async function runScript(
-  path: string,
-  { storage, loss, penalty }: Problem,
-  more: object,
-  recent: boolean,
-): Promise<string> {
+function runScript(path: string, { storage, loss, penalty }: Problem, more: object): Promise<string> {
   const { kind, rows, columns } = storage;
-  const task = { kind, rows, columns, loss, l1: penalty.l1, l2: penalty.l2, recent, ...more };
-  const args = [path, JSON.stringify(task)];
-  return recent ? runWith(peerPython('pooled'), 'peers.py', args) : runPython('peers.py', ...args);
-}
-
-/** Runs a script of this folder, with the Python that `COLONNADE_PYTHON` names or else Debian's, and gives its output. */
-export const runPython = (name: string, ...args: string[]): Promise<string> =>
-  runWith(process.env.COLONNADE_PYTHON || '/usr/bin/python3', name, args);
-
-async function runWith(python: string, name: string, args: string[]): Promise<string> {
-  return (await execute(python, [scriptPath(name), ...args], { env: unpinned() })).stdout;
-}
-
-export async function inScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
-  const folder = await mkdtemp(join(tmpdir(), 'colonnade-peers-'));
-  return work(folder).finally(() => rm(folder, { recursive: true, force: true }));
+  return runPython(
+    'peers.py',
+    path,
+    JSON.stringify({ kind, rows, columns, loss, l1: penalty.l1, l2: penalty.l2, ...more }),
+  );
 }

@@ -6,17 +6,17 @@ import { loadCase } from '../problems.ts';
 import type { Suite } from '../suite.ts';
 
 const CASES = [
-  { algorithm: 'lbfgs', parties: 3, goal: 10 },
-  { algorithm: 'asysqn-svrg', parties: 3, goal: 15 },
-  { algorithm: 'asysqn-svrg', parties: 8, goal: 50 },
+  { algorithm: 'lbfgs', parties: 3 },
+  { algorithm: 'asysqn-svrg', parties: 3 },
+  { algorithm: 'asysqn-svrg', parties: 8 },
 ] as const;
 
 export default (async function* () {
   const { problem, optimum } = await loadCase('a9a');
-  const peers = await racePeers(problem, optimum + PAPER_TARGET, 5, true);
+  const peers = await racePeers(problem, optimum + PAPER_TARGET);
   const [peer, liblinear] = [peers[0], peers.find(({ name }) => name.startsWith('LIBLINEAR'))];
   const rows = await repeat(CASES.length, async (i) => {
-    const { goal, ...options } = CASES[i];
+    const options = CASES[i];
     const runs = await repeat(5, () => approachA9a(options));
     const seconds = median(runs.map(({ last, arrived }) => (arrived ? last.seconds : Number.POSITIVE_INFINITY)));
     return {
@@ -25,7 +25,6 @@ export default (async function* () {
       'fastest peer': peer.name,
       'its seconds': peer.seconds,
       ratio: seconds / peer.seconds,
-      goal,
       'over LIBLINEAR': liblinear ? seconds / liblinear.seconds : '',
     };
   });

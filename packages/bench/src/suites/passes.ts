@@ -1,8 +1,7 @@
 // What stepping on a sample saves: AsySQN against full-batch L-BFGS on a million rows, under shared labels.
 import { simulate } from '@colonnade/main';
 import { writeParties } from '../made-up-parties.ts';
-import { repeat } from '../measure.ts';
-import { inScratchFolder } from '../peers.ts';
+import { inScratchFolder, repeat } from '../measure.ts';
 import type { Suite } from '../suite.ts';
 
 const NETWORKS: Record<string, number>[] = [{}, { latency: 25, bandwidth: 100 }];

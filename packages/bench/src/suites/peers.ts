@@ -4,8 +4,8 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { denseCase } from '../made-up.ts';
-import { COMMAND, dataPath, median, repeat, secondsOf } from '../measure.ts';
-import { inScratchFolder, type PeerTime, racePeers, runPeer } from '../peers.ts';
+import { COMMAND, dataPath, inScratchFolder, median, repeat, secondsOf } from '../measure.ts';
+import { type PeerTime, racePeers, runPeer } from '../peers.ts';
 import { ratioBars } from '../plots/bars.ts';
 import { type Case, expected, loadCase, run, solved } from '../problems.ts';
 import type { Suite } from '../suite.ts';
@@ -25,7 +25,7 @@ async function loosestTolerance(given: Case): Promise<number> {
 async function compare(given: Case, repeats: number) {
   const { solver } = await run(given, {});
   const tol = await loosestTolerance(given);
-  const times = await racePeers(given.problem, given.optimum + WITHIN, repeats, true);
+  const times = await racePeers(given.problem, given.optimum + WITHIN, repeats);
   const [peer] = times;
   const bestOf = (name: string) => times.find(({ library }) => library === name);
   const seconds = median(await repeat(repeats, async () => (await run(given, { tol })).seconds));

@@ -2,9 +2,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Random } from '@colonnade/numerics';
-import { colonnade, type Processes, parties, repeatIfBrief, timeIsolated } from '../isolated.ts';
-import { median } from '../measure.ts';
-import { inScratchFolder } from '../peers.ts';
+import { colonnade, type Processes, parties, timeIsolated } from '../isolated.ts';
+import { inScratchFolder, median, repeatIfBrief } from '../measure.ts';
 import type { Result, Suite } from '../suite.ts';
 
 const IDS = 1_000_000;

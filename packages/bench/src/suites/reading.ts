@@ -1,9 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtemp, rm, stat } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { dataPath, median, repeat } from '../measure.ts';
+import { dataPath, inScratchFolder, median, repeat } from '../measure.ts';
 import { SHAPES, writeMadeUp } from '../reading/made-up-files.ts';
 import type { Result, Suite } from '../suite.ts';
 
@@ -47,10 +46,5 @@ export default (async function* () {
     ...(await measure(dataPath(PUBLIC[k]), 4)),
   }));
   yield { title: 'Reading small public files, in a new process', rows };
-  const folder = await mkdtemp(join(tmpdir(), 'colonnade-bench-'));
-  try {
-    yield await madeUp(join(folder, 'table'));
-  } finally {
-    await rm(folder, { recursive: true });
-  }
+  yield inScratchFolder((folder) => madeUp(join(folder, 'table')));
 } satisfies Suite);

@@ -3,8 +3,8 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { allRows, encodeBlock, readTable, splitRows, type Table, taskOf } from '@colonnade/data';
 import { type FitOptions, fit as fitTable } from '@colonnade/main';
-import { dataPath, repeat } from '../measure.ts';
-import { inScratchFolder, runPython } from '../peers.ts';
+import { runPython } from '../environments.ts';
+import { dataPath, inScratchFolder, repeat } from '../measure.ts';
 import { expected } from '../problems.ts';
 import type { Suite } from '../suite.ts';
 

@@ -1,7 +1,7 @@
 import { Customers, idOf, PARTIES } from '../../../colonnade/src/services/testing/customers.ts';
 import { Deployment } from '../../../colonnade/src/services/testing/deployment.ts';
 import { drive, httpText, type Load } from '../load.ts';
-import { median, quantile, repeat } from '../measure.ts';
+import { median, quantile, repeat, residentMegabytes } from '../measure.ts';
 import type { Result, Suite } from '../suite.ts';
 
 const CALLERS = 32;
@@ -30,10 +30,9 @@ async function throughput(load: Drive, calls: Record<string, Load['request']>): 
 
 async function memory(rig: Deployment, load: () => Promise<unknown>): Promise<Result> {
   const clients = Object.entries({ coordinator: rig.coordinator, ...rig.parties });
-  const megabytes = (metrics: string) => Number(/^process_resident_memory_bytes (\d+)/m.exec(metrics)?.[1]) / 1e6;
   const samples = await repeat(1 + 100_000 / REQUESTS, async (step) => {
     if (step > 0) await load();
-    return Promise.all(clients.map(async ([, client]) => megabytes(await client.metrics())));
+    return Promise.all(clients.map(async ([, client]) => residentMegabytes(await client.metrics())));
   });
   const rows = clients.map(([service], place) => ({
     service,

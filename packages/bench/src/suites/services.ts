@@ -1,6 +1,6 @@
 import { Customers, idOf, PARTIES } from '../../../colonnade/src/services/testing/customers.ts';
 import { Deployment } from '../../../colonnade/src/services/testing/deployment.ts';
-import { median, quantile, repeat, secondsOf } from '../measure.ts';
+import { median, quantile, repeat, residentMegabytes, secondsOf } from '../measure.ts';
 import type { Result, Suite } from '../suite.ts';
 
 const WARM_UP = 2000;
@@ -33,10 +33,9 @@ async function scoring(rig: Deployment, ids: string[]): Promise<Result> {
 
 async function memory(rig: Deployment): Promise<Result> {
   const clients = Object.entries({ coordinator: rig.coordinator, ...rig.parties });
-  const megabytes = (metrics: string) => Number(/^process_resident_memory_bytes (\d+)/m.exec(metrics)?.[1]) / 1e6;
   const samples = await repeat(JOBS, async (seed) => {
     await rig.train({ seed });
-    return Promise.all(clients.map(async ([, client]) => megabytes(await client.metrics())));
+    return Promise.all(clients.map(async ([, client]) => residentMegabytes(await client.metrics())));
   });
   const rows = clients.map(([service], place) => {
     const over = (first: number) => median(samples.slice(first - 1, first + 9).map((sample) => sample[place]));
