@@ -23,7 +23,7 @@ const connected = (count) =>
 
 beforeAll(async () => {
   const port = await freePort();
-  const settings = { bank: { workers: 2, scoringWaitSeconds: 10 }, shop: { workerListen: `127.0.0.1:${port}` } };
+  const settings = { bank: { workers: 2 }, shop: { workerListen: `127.0.0.1:${port}` } };
   for (const name of ['bank', 'shop']) {
     await rig.daemons[name].stop();
     Object.assign(rig.daemons[name].settings, settings[name]);
@@ -67,7 +67,8 @@ victims.worker = {
     launch(1);
   },
   expectInterrupted,
-  refusal: /^(WORKER_LOST at shop|SCORING_TIMEOUT)/,
+  // A model that is open has its rows' scores at the party.
+  sparesScoring: true,
 };
 
 // The party starts new ones by itself.
@@ -83,7 +84,7 @@ victims["bank's workers"] = {
 const FAULTS = [...PROCESS_FAULTS, ...LINK_FAULTS].map((fault) => ({ victim: 'worker', fault }));
 const trials = [
   ...trialsOf(PHASES, FAULTS),
-  ...trialsOf(['aligning', 'training', 'finishing', 'scoring'], [{ victim: "bank's workers", fault: 'kill' }]),
+  ...trialsOf(['aligning', 'training', 'finishing'], [{ victim: "bank's workers", fault: 'kill' }]),
   ...MEMBER_FAULTS.map((fault) => ({ phase: PHASES[random.below(PHASES.length)], ...fault })),
 ].map((trial) => ({ ...trial, labels: ['private', 'sealed'][random.below(2)] }));
 

@@ -151,12 +151,13 @@ export function faultRig(seed, around = (layout) => layout) {
     const [id, scored] = [...models].at(-1);
     const outcomeOf = () =>
       rig.parties.bank.predict(id, ids).catch(({ code, party }) => (party ? `${code} at ${party}` : code));
-    const { refusal } = victims[trial.victim];
+    const { refusal, sparesScoring } = victims[trial.victim];
     rig.slow(20 * SLOW_MS);
     const inFlight = outcomeOf();
     await sleep(random.below(20 * SLOW_MS));
     await strike(trial);
     if (refusal) expect(await outcomeOf()).toMatch(refusal);
+    if (sparesScoring) expect([await inFlight, await outcomeOf()]).toEqual([scored, scored]);
     await heal(trial);
     const outcome = await inFlight;
     if (typeof outcome !== 'string') expect(outcome).toEqual(scored);

@@ -1,5 +1,6 @@
 // What a fault can strike. A victim has `strike(fault)`, which returns once the others have noticed, and `heal(fault)`.
-// `expectInterrupted(job, fault)` checks a job that was running, and `refusal` matches the error of a request for scores.
+// `expectInterrupted(job, fault)` checks a job that was running, and `refusal` matches the error of a request for scores,
+// unless it `sparesScoring`. `revive` restores it after a failed trial.
 import { expect } from 'vitest';
 import { PARTIES } from '../../../packages/colonnade/src/services/testing/customers.ts';
 import { until } from '../../../packages/colonnade/src/services/testing/until.ts';
