@@ -53,7 +53,7 @@ test('a column named (intercept) is not taken for the intercept', async () => {
   write('named.csv', ['(intercept),y', ...Array.from({ length: 20 }, (_, row) => `${row},${row % 7}`)].join('\n'));
   await run('fit named.csv --label y --out named');
   const rows = readFileSync(path('named/report.html'), 'utf8').matchAll(
-    />([^<]*\(intercept\)[^<]*)<\/th><td.*?<\/td>/g,
+    />([^<]*\(intercept\)[^<]*)<\/bdi><\/th><td.*?<\/td>/g,
   );
   const withBar = [...rows].map(([row, name]) => [name, row.includes('<svg')]);
   expect(Object.fromEntries(withBar)).toEqual({ '`(intercept)`': true, '(intercept)': false });

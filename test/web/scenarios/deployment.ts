@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { afterAll, beforeAll, describe, expect } from 'vitest';
+import { beforeAll, describe, expect } from 'vitest';
 import { PARTIES } from '../../../packages/colonnade/src/services/testing/customers.ts';
-import { Deployment } from '../../../packages/colonnade/src/services/testing/deployment.ts';
 import { until } from '../../../packages/colonnade/src/services/testing/until.ts';
 import {
   browserTest,
@@ -16,19 +15,16 @@ import {
   tabTo,
 } from '../browser.ts';
 import { HOSTILE, tableOf } from '../people.ts';
+import { enter, rig, startRig } from './rig.ts';
 
 /** On a party's link, it makes an epoch last long enough to watch. */
 const SLOW_MS = 40;
 
 describe('a deployment', () => {
-  let rig: Deployment;
   beforeAll(async () => {
-    if (executablePath) rig = await new Deployment({ parties: PARTIES, processes: true, cables: true }).start();
+    if (executablePath) await startRig();
   });
-  afterAll(() => rig?.close());
 
-  const enter = async (open, name, { token = rig.daemons[name].token, ...options } = {}) =>
-    signIn(await open(rig.daemons[name].url, options), token);
   const state = (page, text) => page.getByRole('heading', { level: 1 }).getByText(text, { exact: true }).waitFor();
   const row = (page, name) => page.getByRole('table', { name: 'Parties' }).getByRole('row', { name });
 
@@ -335,6 +331,7 @@ describe('a deployment', () => {
     await rig.daemons.coordinator.start();
     await page.getByText('may be out of date').waitFor({ state: 'detached' });
     await shows(party, /^Connected to the coordinator/);
+    await rig.connected();
   });
 });
 

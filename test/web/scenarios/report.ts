@@ -15,7 +15,7 @@ describe('report.html', () => {
     expect(seen.urls).toEqual([url]);
     expect(await page.locator('script, img, b, i').count()).toBe(0);
     const text = await page.locator('body').innerText();
-    for (const shown of [HOSTILE, '<b>y</b>', '</style><i>', '0.0125', 'Lift', 'Calibration'])
+    for (const shown of [HOSTILE, '<b>y</b>', '</style><i>', '0.0125', 'Lift', 'Calibration', 'to test on'])
       expect(text).toContain(shown);
     await expectLegible(page);
 

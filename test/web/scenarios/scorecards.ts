@@ -1,11 +1,12 @@
 import { pathToFileURL } from 'node:url';
 import { Random } from '@colonnade/numerics';
 import { describe, expect, onTestFinished } from 'vitest';
-import { Deployment } from '../../../packages/colonnade/src/services/testing/deployment.ts';
+import { until } from '../../../packages/colonnade/src/services/testing/until.ts';
 import { workspace } from '../../federation/command.ts';
 import { StoredFederation } from '../../release/stored-federation.ts';
 import { browserTest, expectLegible, follow, PHONE, pointsIn, press, shows, signIn } from '../browser.ts';
 import { HOSTILE } from '../people.ts';
+import { enter, rig, startRig } from './rig.ts';
 
 const LONG = 'W'.repeat(120);
 const random = new Random(2);
@@ -41,7 +42,7 @@ function crowding() {
   const overlap = (a, b) =>
     a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1;
   const plots = [...document.querySelectorAll('.plot')].filter((plot) => {
-    const boxes = [...plot.querySelectorAll('text, dt, dd')].map((label) => label.getBoundingClientRect());
+    const boxes = [...plot.querySelectorAll('text')].map((label) => label.getBoundingClientRect());
     return boxes.some((box, k) => boxes.slice(0, k).some((other) => overlap(box, other)));
   });
   return [...tables, ...plots].map((element) => element.textContent.slice(0, 80));
@@ -65,13 +66,16 @@ describe('bins, points and penalty paths', () => {
     const { page, result } = await report(open, 'bad', '--linear debt --points 600:50:20 --l2 auto --inference');
     for (const column of [HOSTILE, LONG, 'region', 'years']) expect(await plotOf(page, column).count()).toBe(1);
     const plot = plotOf(page, 'region');
-    const names = await plot.locator('dt').allTextContents();
+    const names = await plot.getByRole('rowheader').allTextContents();
     expect(names.toSorted()).toEqual(['<b>south</b>', LONG, 'north']);
+    const cells = (place) => plot.locator(`td:nth-child(${place})`).allTextContents();
     const share = (name, bad) =>
       rows.filter((row) => row.region === name && row.bad === bad).length /
       rows.filter((row) => row.bad === bad).length;
     const evidence = names.map((name) => Math.log(share(name, 0) / share(name, 1)));
-    expect(await plot.locator('dd.number').allTextContents()).toEqual(evidence.map((value) => value.toFixed(4)));
+    expect(await cells(3)).toEqual(evidence.map((value) => value.toFixed(4)));
+    const pointsOf = (name) => result.scorecard.find(({ column, bin }) => column === 'region' && bin === name).points;
+    expect((await cells(7)).map(Number)).toEqual(names.map((name) => expect.closeTo(pointsOf(name), 1)));
     const widths = await plot
       .locator('rect')
       .evaluateAll((bars) => bars.map((bar) => bar.width.baseVal.valueInSpecifiedUnits));
@@ -80,37 +84,35 @@ describe('bins, points and penalty paths', () => {
 
     expect(await pointsIn(page, 'Penalty path')).toHaveLength(result.path.length);
     await shows(page, `Chosen: ${result.l2}`);
-    const card = page.getByRole('table', { name: 'Points by column' });
-    expect(await card.getByRole('row', { name: 'debt' }).innerText()).toMatch(/-[\d.]+ \(per unit\)/);
-    expect(await card.getByRole('row', { name: 'region' }).innerText()).toMatch(/[\d.] to [-\d]/);
+    const line = (table, name) => page.getByRole('table', { name: table }).getByRole('row', { name }).innerText();
+    expect(await line('Scorecard', 'debt (per unit)')).toMatch(/-[\d.]+$/);
+    const ends = [Math.min, Math.max].map((pick) => expect.closeTo(pick(...names.map(pointsOf)), 1));
+    expect((await line('Points by column', 'region')).match(/-?[\d.]+/g).map(Number)).toEqual(ends);
   });
 
   browserTest('a Tweedie report shows rates for a unit of exposure', async (open) => {
     const { page } = await report(open, 'claims', '--loss tweedie --exposure years --inference --holdout 0.25');
     await shows(page, 'for each unit of exposure');
-    expect(await plotOf(page, 'region').locator('.axis-title').innerText()).toBe('Rate');
+    expect(await plotOf(page, 'region').locator('thead .chart + th').innerText()).toBe('Rate');
   });
 
   browserTest("a softmax report keeps a column's classes together", async (open) => {
     const { page } = await report(open, 'grade', '--loss softmax');
-    const titles = await page.locator('figure:has(.bars) strong').allTextContents();
+    const titles = await page.locator('figure:has(.bins) strong').allTextContents();
     const columns = titles.map((title) => title.split(', for class ')[0]);
     expect(columns).toEqual([...new Set(columns)].flatMap((column) => [column, column, column]));
     expect(titles).toContain(`${HOSTILE}, for class <i>low</i>`);
   });
 
   browserTest('a scorecard from the form to the model, with the edges on the page of its dataset', async (open) => {
-    const rig = new Deployment({ parties: ['bank', 'shop'], processes: true });
-    onTestFinished(() => rig.close());
-    const { bank, shop } = (await rig.start()).parties;
+    await startRig();
+    const { bank, shop } = rig.parties;
     const options = { id: 'id', label: 'bad', edges: [`${HOSTILE}=35:47.5`], linear: ['debt'], offset: 'years' };
     await bank.putDataset('loans', csv('id', HOSTILE, 'debt', 'years', 'bad'), options);
     await shop.putDataset('loans', csv('id', LONG, 'region'), { id: 'id' });
-    const enter = async (name, token = rig.daemons[name].token) =>
-      signIn(await open(rig.daemons[name].url, PHONE), token);
 
-    const dashboard = await enter('coordinator');
-    await follow(dashboard, 'New job');
+    const dashboard = await enter(open, 'coordinator', { ...PHONE, at: 'new' });
+    await dashboard.getByLabel('telco', { exact: true }).uncheck();
     for (const name of ['bank', 'shop']) await dashboard.getByLabel(`Dataset of ${name}`).fill('loans');
     await expectReadable(dashboard);
     await dashboard.getByLabel('Algorithm').selectOption('lbfgs');
@@ -131,7 +133,8 @@ describe('bins, points and penalty paths', () => {
     const job = await rig.coordinator.getJob(dashboard.url().split('/').pop());
     expect(job.spec).toMatchObject({ auto: ['l2'], bins: 4, points: '600:50:20', inference: true });
 
-    const page = await enter('bank');
+    await until(() => bank.getJob(job.id));
+    const page = await enter(open, 'bank', { ...PHONE, at: `jobs/${job.id}` });
     for (const shown of ['Your offset column', "each training row's offset", 'secret mixtures'])
       await shows(page, shown);
     await rig.approve(job);
@@ -151,8 +154,10 @@ describe('bins, points and penalty paths', () => {
       await shows(page, shown);
     await expectReadable(page);
 
-    const reader = await enter('bank', (await bank.createToken('reader', 'read')).token);
-    await reader.goto(page.url());
+    const reader = await enter(open, 'bank', {
+      token: (await bank.createToken('reader', 'read')).token,
+      at: `models/${job.id}`,
+    });
     await shows(reader, 'Penalty path');
     expect(await reader.locator('main').innerText()).not.toMatch(/47\.5|bank's (scorecard|bins)/);
   });

@@ -4,7 +4,7 @@ import type { TrainOutcome } from '@colonnade/party';
 import { FIT_OPTIONS } from '@colonnade/protocol/job-options';
 import { partyReview, type Review, reportHtml } from '@colonnade/web';
 import type { Fitting } from '../fit/options.ts';
-import type { FitReport } from '../fit/types.ts';
+import type { Fitted } from '../fit/types.ts';
 import { ownReport } from '../output.ts';
 
 const write = async (folder: string, review: Review) =>
@@ -27,7 +27,7 @@ const FIT_SETTINGS = [
   ...'groupL1 graphL1 maxFeatures noise memory q restart average threads workers'.split(' '),
 ];
 
-export function writeFitReport(folder: string, model: Model, report: FitReport, options: Fitting): Promise<void> {
+export function writeFitReport(folder: string, { model, report, testRows }: Fitted, options: Fitting): Promise<void> {
   const { solver, bandwidth, rows } = report;
   const { noise, data } = options;
   const given: Record<string, unknown> = { ...options, noise: noise && `${noise.kind}:${noise.level}` };
@@ -36,7 +36,7 @@ export function writeFitReport(folder: string, model: Model, report: FitReport, 
     ...report,
     title: `A model of ${typeof data === 'string' ? basename(data) : 'one table'}`,
     settings: { solver, bandwidth, ...Object.fromEntries(FIT_SETTINGS.map((name) => [name, given[name]])) },
-    rows: { train: rows },
+    rows: { train: rows, test: testRows },
     quality: report,
   });
 }

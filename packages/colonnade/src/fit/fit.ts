@@ -3,7 +3,6 @@ import {
   featureCount,
   giveawayColumns,
   isSeparated,
-  type Model,
   meanScores,
   metricsOf,
   scaleOf,
@@ -12,7 +11,6 @@ import {
   unboundedColumns,
   writeModel,
 } from '@colonnade/data';
-import type { Findings } from '@colonnade/protocol';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { lossOf } from '@colonnade/protocol/losses';
 import { type Settings, type Solution, solveTuned, startThreads } from '@colonnade/solvers';
@@ -22,7 +20,7 @@ import { findingsOf } from './findings.ts';
 import { measure } from './measure.ts';
 import { checkOptions, type Fitting } from './options.ts';
 import { prepare } from './prepare.ts';
-import type { FitEvent, FitOptions, FitReport, FitResult } from './types.ts';
+import type { FitEvent, FitOptions, FitResult, Fitted } from './types.ts';
 
 const REMEDIES = {
   epochs: 'Raise --max-epochs, or loosen --tol.',
@@ -65,16 +63,11 @@ export async function fitWith(
   }
 }
 
-interface Fitted {
-  model: Model;
-  findings: Findings;
-  report: FitReport;
-}
-
 /** All that `--out` gets. */
-async function writeFolder(folder: string, { model, findings, report }: Fitted, options: Fitting): Promise<void> {
+async function writeFolder(folder: string, fitted: Fitted, options: Fitting): Promise<void> {
+  const { model, findings, report } = fitted;
   await writeModel(folder, model, findings);
-  await (await import('../browser/reports.ts')).writeFitReport(folder, model, report, options);
+  await (await import('../browser/reports.ts')).writeFitReport(folder, fitted, options);
   await writeResult(folder, 'colonnade-fit-result', report);
 }
 
@@ -140,7 +133,7 @@ async function train(options: Fitting, { workers, started }: Pick<Settings, 'wor
     ...ownReport(model, findings),
     warnings,
   };
-  return { model, findings, report };
+  return { model, findings, report, testRows: prepared.test?.rows.length };
 }
 
 function shortfallText({ solver, shortfall = 'epochs' }: Solution, epochs: number, noisy: boolean): string {

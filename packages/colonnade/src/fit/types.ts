@@ -1,5 +1,5 @@
 import type { InputFlags, Model, TableInput } from '@colonnade/data';
-import type { Evaluations, JobOptions, PathPoint, Summary, Tuning } from '@colonnade/protocol';
+import type { Evaluations, Findings, JobOptions, PathPoint, Summary, Tuning } from '@colonnade/protocol';
 import type { FitOptionName } from '@colonnade/protocol/job-options';
 import type { LossName } from '@colonnade/protocol/losses';
 import type { Epoch, Memory, Restart, SolverName } from '@colonnade/solvers';
@@ -63,6 +63,14 @@ export interface FitReport
   history: Epoch[];
   evaluation: Evaluations;
   warnings: string[];
+}
+
+/** All that `--out` is written from. */
+export interface Fitted {
+  model: Model;
+  findings: Findings;
+  report: FitReport;
+  testRows?: number;
 }
 
 export interface FitResult extends FitReport {

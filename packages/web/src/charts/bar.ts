@@ -1,6 +1,6 @@
 import { h, type View } from '../markup/view.ts';
 
-const share = (fraction: number) => `${(100 * Math.max(0, Math.min(1, fraction || 0))).toFixed(1)}%`;
+const share = (fraction: number) => `${(100 * Math.max(0, Math.min(1, fraction || 0))).toFixed(2)}%`;
 
 const track = (kind: string, ...marks: View[]) => h('svg', { class: `bar ${kind}`, 'aria-hidden': 'true' }, marks);
 
@@ -9,11 +9,19 @@ export function bar(fraction: number, role: 'main' | 'second' | 'warn' = 'main')
   return track(role, h('rect', { width: share(fraction), height: '100%' }));
 }
 
-/** A bar from the middle, for a fraction between -1 and 1. */
-export function signedBar(fraction: number): View {
-  return track(
-    fraction < 0 ? 'signed negative' : 'signed main',
-    h('rect', { x: share(0.5 + Math.min(fraction, 0) / 2), width: share(Math.abs(fraction) / 2), height: '100%' }),
-    h('line', { x1: '50%', x2: '50%', y1: -6, y2: 16 }),
-  );
+/** Draws any of the values as a bar from their common zero, on a scale that they fill. */
+export function barFromZero(values: number[]): (value?: number) => View {
+  const [least, greatest] = [Math.min(0, ...values), Math.max(0, ...values)];
+  const range = greatest - least || 1;
+  const zero = share(-least / range);
+  return (value = 0) =>
+    track(
+      value < 0 ? 'signed negative' : 'signed main',
+      h('rect', {
+        x: share((Math.min(value, 0) - least) / range),
+        width: share(Math.abs(value) / range),
+        height: '100%',
+      }),
+      h('line', { x1: zero, x2: zero, y1: -5, y2: 15 }),
+    );
 }

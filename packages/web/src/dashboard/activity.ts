@@ -51,12 +51,13 @@ export function activityCard(job: Job): View {
   );
 }
 
-function statusPill({ state, cause }: Job, { name, approval, connected, phase }: JobParty): View {
+function statusPill({ state, cause, spec }: Job, { name, approval, connected, phase }: JobParty): View {
   if (state === 'succeeded') return pill('Done', 'good');
   if (approval === 'rejected') return pill('Rejected', 'bad');
   if (hasEnded(state)) return cause?.party === name ? pill('Failed', 'bad') : pill('Stopped', 'plain');
   if (!connected) return pill('Not connected', 'bad');
   if (approval === 'pending') return pill('Deciding', 'warn');
   if (state !== 'aligning' && state !== 'training') return pill('Approved', 'good');
+  if (phase === 'evaluating' && spec.kind === 'predict') return pill('Scoring', 'busy');
   return pill(phase === 'aligning' ? 'Matching IDs' : capitalised(phase ?? 'starting'), 'busy');
 }

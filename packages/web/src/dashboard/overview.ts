@@ -1,4 +1,5 @@
 import type { JobListing, Party } from '@colonnade/protocol/api';
+import { capitalised } from '@colonnade/protocol/figures';
 import type { CoordinatorAnswers } from '../app/api.ts';
 import { linkTo, statePill } from '../app/job-state.ts';
 import { empty, pageQuery, pager, time } from '../app/lists.ts';
@@ -48,9 +49,13 @@ function partiesCard(parties: Party[]): View {
 
 function jobsTable(jobs: JobListing[]): View {
   if (jobs.length === 0)
-    return empty('No jobs yet', 'A job matches the IDs of two or more parties, or trains one model on their columns.');
+    return empty(
+      'No jobs yet',
+      'A job matches the IDs of two or more parties, trains a model on their columns, or scores with one.',
+    );
   return table('records', 'Jobs', jobs, [
     { title: 'Job', cell: (job) => linkTo('jobs', job) },
+    { title: 'Kind', cell: ({ spec }) => capitalised(spec.kind) },
     { title: 'State', cell: ({ state }) => statePill(state) },
     { title: 'Parties', cell: ({ parties }) => parties.map(({ name }) => name).join(', ') },
     { title: 'Submitted', cell: ({ createdAt }) => time(createdAt) },

@@ -1,6 +1,6 @@
 import { flatten, type Tag, textOf, type View } from './view.ts';
 
-const EMPTY = new Set(['meta', 'link', 'input']);
+const EMPTY = new Set(['meta', 'link', 'input', 'wbr']);
 
 const escaped = (text: string) => text.replace(/[&<>"]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 

@@ -8,10 +8,10 @@ export interface Column<Row> {
 
 /**
  * The first column names each row. On a phone, `records` become a block for each row; `figures` keep their grid,
- * and scroll by themselves if they must. `crowded` ones put each name on a line above its figures.
+ * and scroll by themselves if they must. `crowded` ones put each name on a line above its figures, and `bins` each name with its bar.
  */
 export function table<Row>(
-  look: 'records' | 'figures' | 'figures crowded',
+  look: 'records' | 'figures' | 'figures crowded' | 'figures bins',
   label: string,
   rows: readonly Row[],
   given: (Column<Row> | false | undefined)[],

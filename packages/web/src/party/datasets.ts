@@ -133,7 +133,7 @@ function columnsTable(columns: ColumnDescription[]): View {
       { title: 'Used as', cell: ({ role }) => roleView(role) },
       { title: 'Read as', cell: ({ kind }) => kind && capitalised(kind) },
       { title: 'Values', cell: valuesText },
-      { title: 'Gaps', kind: 'number', cell: ({ missing }) => figure(missing) },
+      { title: 'Missing', kind: 'number', cell: ({ missing }) => figure(missing) },
       { title: 'Features', kind: 'number', cell: ({ features }) => figure(features) },
     ]),
     columns.length > MOST_COLUMNS && note(`These are the first ${count(MOST_COLUMNS)} of ${count(columns.length)}.`),

@@ -63,6 +63,7 @@ const connectionPill = ({ connected }: PartyStatus) =>
 function jobsTable(jobs: PartyJob[]): View {
   return table('records', 'Jobs', jobs, [
     { title: 'Job', cell: (job) => linkTo('jobs', job) },
+    { title: 'Kind', cell: ({ spec }) => capitalised(spec.kind) },
     { title: 'State', cell: ({ state }) => statePill(state) },
     { title: 'With', cell: ({ partners }) => partners.map(({ name }) => name).join(', ') },
     { title: 'Your decision', cell: decisionText },

@@ -11,8 +11,7 @@ import { h, type View } from '../markup/view.ts';
 import { heading, pill } from '../parts/layout.ts';
 import { table } from '../parts/table.ts';
 import { renderReport } from '../review/report.ts';
-import type { Review } from '../review/review.ts';
-import { partyReview } from '../review/review.ts';
+import { partyReview, type Review } from '../review/review.ts';
 import { reviewSections, subtitleOf } from '../review/sections.ts';
 import { sourceCard } from './source.ts';
 

@@ -1,14 +1,13 @@
 import type { Dataset, PartyJob } from '@colonnade/protocol/api';
-import { count, counted, listed } from '@colonnade/protocol/figures';
+import { counted, listed } from '@colonnade/protocol/figures';
 import { time } from '../app/lists.ts';
 import { addressOf } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
 import { code, columns, facts, folded, list, note, notice, pill, warningsNotice } from '../parts/layout.ts';
+import { someNames } from '../parts/long-list.ts';
 import { disclosureView } from '../review/disclosure.ts';
 import { jobSettings, settingsFacts } from '../review/settings.ts';
 import { flipsFacts } from './flips.ts';
-
-const COLUMNS_NAMED = 12;
 
 const AFTERWARDS =
   'The party with the outcome can ask for predictions, up to a daily limit that each partner sets. The partners then ' +
@@ -57,15 +56,14 @@ function dataFacts(dataset: Dataset, trains: boolean): View {
   const { name, rows, table } = dataset;
   const named = (role: string) => table.columns.filter((column) => column.role === role).map((column) => column.name);
   const used = named('feature');
-  const more = used.length > COLUMNS_NAMED && ` and ${count(used.length - COLUMNS_NAMED)} more`;
+  const key = named('id').join(', ');
   const link = [h('a', { href: addressOf('datasets', name) }, name), `, ${counted(rows, 'row')}`];
-  if (!trains) return facts({ Dataset: link, 'Rows matched by': named('id').join(', ') }, 'rows');
+  if (!trains) return facts({ Dataset: link, 'Rows matched by': key }, 'rows');
   return facts(
     {
       Dataset: link,
-      'Columns used':
-        used.length > 0 ? [used.slice(0, COLUMNS_NAMED).join(', '), more] : counted(table.features, 'column'),
-      'Rows matched by': named('id').at(0),
+      'Columns used': used.length > 0 ? someNames(used, 8) : counted(table.features, 'column'),
+      'Rows matched by': key,
       'Your outcome column': named('label').at(0) ?? 'None: a partner must have it',
       'Your offset column': named('offset').at(0),
       'Your exposure column': named('exposure').at(0),

@@ -1,5 +1,4 @@
 import type { DataCheck, ModelSource } from '@colonnade/protocol/api';
-import { figure } from '@colonnade/protocol/figures';
 import { addressOf } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
 import { card, code, facts, folded, pill, warningsNotice } from '../parts/layout.ts';
@@ -11,15 +10,15 @@ export function sourceCard({ source, check, recent, warnings }: ModelSource, ali
     'dataset' in source
       ? h('a', { href: addressOf('datasets', source.dataset) }, source.dataset)
       : [`The database ${source.connection}: `, code(source.query)];
-  const names = (check?.columns.length ? check : recent)?.columns.map(({ column }) => column) ?? [];
-  const driftIn = (rows?: DataCheck) => (name: string) => {
-    const drift = rows?.columns.find(({ column }) => column === name);
-    return drift && [figure(drift.psi), drift.shifted && [' ', pill('Shifted', 'warn')]];
-  };
+  const [stored, asked] = [check, recent].map((rows) => new Map(rows?.columns.map((one) => [one.column, one])));
+  const worst = (name: string) => Math.max(stored.get(name)?.psi ?? 0, asked.get(name)?.psi ?? 0);
+  const names = [...new Set([...stored.keys(), ...asked.keys()])].sort((a, b) => worst(b) - worst(a));
+  const driftView = (drift?: DataCheck['columns'][number]) =>
+    drift && [drift.psi.toFixed(4), drift.shifted && [' ', pill('Shifted', 'warn')]];
   const drifts = table('records', 'Drift', names, [
-    { title: 'Column', cell: (name) => name },
-    { title: 'Stability index of the dataset', cell: driftIn(check) },
-    { title: 'Of recent rows', cell: driftIn(recent) },
+    { title: 'Column, most shifted first', cell: (name) => name },
+    stored.size > 0 && { title: 'Stability index of the dataset', cell: (name) => driftView(stored.get(name)) },
+    asked.size > 0 && { title: 'Stability index of recent rows', cell: (name) => driftView(asked.get(name)) },
   ]);
   return card(
     'Scoring',

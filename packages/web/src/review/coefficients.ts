@@ -1,14 +1,13 @@
 import type { Coefficient } from '@colonnade/protocol/api';
-import { count, counted, figure, pValueText } from '@colonnade/protocol/figures';
-import { signedBar } from '../charts/bar.ts';
-import type { View } from '../markup/view.ts';
-import { folded, note } from '../parts/layout.ts';
+import { counted, figure, pValueText } from '@colonnade/protocol/figures';
+import { barFromZero } from '../charts/bar.ts';
+import { h, type View } from '../markup/view.ts';
+import { note } from '../parts/layout.ts';
+import { longList, nameView } from '../parts/long-list.ts';
 import { table } from '../parts/table.ts';
 
-const SHOWN_FIRST = 30;
-/** A wide model's page lists only its largest weights. */
 const MOST_LISTED = 300;
-const LONGEST_NAME = 200;
+const MOST_INTERCEPTS = 30;
 
 export const isWeight = ({ feature }: Coefficient): boolean => feature !== '(intercept)';
 
@@ -18,42 +17,42 @@ export function coefficientsTable(coefficients?: Coefficient[]): View {
   const ranked = weights
     .filter(({ standardized }) => standardized !== 0)
     .sort((a, b) => Math.abs(b.standardized) - Math.abs(a.standardized));
-  const intercepts = coefficients.filter((row) => !isWeight(row)).slice(0, SHOWN_FIRST);
-  const first = [...ranked.slice(0, SHOWN_FIRST), ...intercepts];
-  if (first.length === 0) return note('No column has a weight.');
-  const rest = ranked.slice(SHOWN_FIRST, MOST_LISTED);
+  const intercepts = coefficients.filter((row) => !isWeight(row)).slice(0, MOST_INTERCEPTS);
+  if (ranked.length + intercepts.length === 0) return note('No column has a weight.');
   const largest = Math.abs(ranked.at(0)?.standardized ?? 1);
+  const bar = barFromZero([-largest, largest]);
+  const tested = coefficients.some(({ stdError }) => stdError !== undefined);
+  const draw = (some: Coefficient[]) => {
+    const rows = some[0] === ranked[0] ? [...intercepts, ...some] : some;
+    return table(tested ? 'figures crowded' : 'figures', 'Coefficients', rows, [
+      { title: 'Feature', cell: featureView },
+      rows[0].class !== undefined && { title: 'Class', cell: (row) => row.class },
+      { title: 'Weight', kind: 'chart', cell: (row) => isWeight(row) && bar(row.standardized) },
+      { title: 'Standardized', kind: 'number', cell: ({ standardized }) => figure(standardized) },
+      { title: 'Per unit', kind: 'number', cell: ({ original }) => figure(original) },
+      tested && {
+        title: 'Standard error',
+        kind: 'number',
+        cell: ({ stdError }) => (stdError === undefined ? '–' : figure(stdError)),
+      },
+      tested && { title: 'p-value', kind: 'number', cell: ({ pValue }) => pValueText(pValue) },
+    ]);
+  };
   const zeros = weights.length - ranked.length;
   return [
     note(
-      'Largest first. A positive weight raises the score. The standardized weight is that of the feature as it was ',
-      'trained on; the other is for one unit of the column as it stands in the table.',
-      coefficients.some(({ stdError }) => stdError !== undefined) &&
-        " The error and p-value of a bin or a text value are for its difference from its column's commonest, which has none.",
+      'The largest weights come first, and a positive one raises the score. “Standardized” is the weight of the feature ',
+      'as it was trained on. “Per unit” is for one unit of the column as it stands in the table.',
+      tested &&
+        " A bin or a text value is tested against its column's commonest one, which therefore has no error or p-value.",
     ),
-    rowsTable('Coefficients', first, largest),
-    rest.length > 0 && folded(`The next ${count(rest.length)}`, rowsTable('Smaller coefficients', rest, largest)),
-    note(
-      ranked.length > MOST_LISTED &&
-        `These are the ${MOST_LISTED} largest of ${count(ranked.length)} weights; the model's files hold them all. `,
-      zeros > 0 && `Left out: ${counted(zeros, 'weight')} of zero.`,
-    ),
+    longList(ranked, { most: MOST_LISTED, file: 'coefficients.csv' }, draw),
+    zeros > 0 && note(`Left out: ${counted(zeros, 'weight')} of zero.`),
   ];
 }
 
-function rowsTable(label: string, rows: Coefficient[], largest: number): View {
-  const tested = rows.some(({ stdError }) => stdError !== undefined);
-  return table(tested ? 'figures crowded' : 'figures', label, rows, [
-    { title: 'Feature', cell: ({ feature }) => feature.slice(0, LONGEST_NAME) },
-    rows[0].class !== undefined && { title: 'Class', cell: (row) => row.class },
-    { title: 'Weight', kind: 'chart', cell: (row) => isWeight(row) && signedBar(row.standardized / largest) },
-    { title: 'Standardized', kind: 'number', cell: ({ standardized }) => figure(standardized) },
-    { title: 'Per unit', kind: 'number', cell: ({ original }) => figure(original) },
-    tested && {
-      title: 'Standard error',
-      kind: 'number',
-      cell: ({ stdError }) => (stdError === undefined ? '–' : figure(stdError)),
-    },
-    tested && { title: 'p-value', kind: 'number', cell: ({ pValue }) => pValueText(pValue) },
-  ]);
+/** A bin or a text value is named COLUMN=VALUE. Each half has its own direction. */
+function featureView({ feature }: Coefficient): View {
+  const at = feature.indexOf('=');
+  return at < 0 ? nameView(feature) : [nameView(feature.slice(0, at)), '=', h('wbr'), nameView(feature.slice(at + 1))];
 }

@@ -75,6 +75,10 @@ export function measuresTable(measured: Measured, lead?: string): View {
         ? 'The test rows were kept out of training.'
         : 'Training rows flatter a model: hold some rows out for a fair test.',
     ),
+    'auc' in joint &&
+      note(
+        'Accuracy, precision, recall and F1 count a row as positive if its score is above 0. AUC and KS need no cut-off.',
+      ),
     headline?.gain && note(`${headline.title}: ${gainText(headline.gain)}`),
     psi !== undefined &&
       note(`The score's population stability index, from the training to the test rows, is ${psi.toFixed(4)}.`),

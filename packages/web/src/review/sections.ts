@@ -2,13 +2,15 @@ import { capitalised, count, counted, duration, listed, objectiveTitle } from '@
 import { hasManyClasses } from '@colonnade/protocol/losses';
 import type { View } from '../markup/view.ts';
 import { card, columns, note, notice, stats, warningsNotice } from '../parts/layout.ts';
+import { binsView } from './bins.ts';
 import { coefficientsTable, isWeight } from './coefficients.ts';
-import { binsView, columnsTable, scorecardView } from './columns.ts';
+import { columnsTable } from './columns.ts';
 import { objectivePlot, pathPlot } from './convergence.ts';
 import { calibrationPlot, confusionTable, liftPlot, rocPlot } from './curves.ts';
 import { disclosureView } from './disclosure.ts';
 import { headlineStat, measuresTable } from './measures.ts';
 import type { Review } from './review.ts';
+import { scorecardView } from './scorecard.ts';
 import { settingsFacts } from './settings.ts';
 
 export function subtitleOf({ loss, label, federation }: Review): string {
@@ -30,8 +32,8 @@ export function reviewSections(review: Review): View {
     !quality &&
       notice('plain', `The measures are in ${federation?.lead}'s report`, note('Only that party evaluates the model.')),
     ownColumns && card(whose('columns'), ownColumns),
-    bins && card(whose('bins'), binsView(bins)),
-    scorecard && card(whose('scorecard'), scorecardView(scorecard, federation !== undefined)),
+    scorecard && card(whose('scorecard'), scorecardView(scorecard, bins, federation !== undefined)),
+    bins && card(whose('bins'), binsView(bins, scorecard)),
     card(whose('coefficients'), coefficientsTable(review.coefficients)),
     quality?.path && card('Choice of penalty', pathPlot({ ...review, path: quality.path })),
     card(

@@ -27,7 +27,8 @@ export function settingsFacts(settings: Record<string, unknown>, job?: string): 
 }
 
 export function jobSettings(spec: JobSpec): Record<string, unknown> {
-  const { kind, name, parties, labels, algorithm, auto, ...rest } = spec;
-  if (kind !== 'train') return untrainedSettings(spec);
-  return { labels, algorithm: algorithmOf(spec), ...rest, ...penaltiesOf(spec) };
+  if (spec.kind !== 'train') return untrainedSettings(spec);
+  // In one order, whatever that of the spec's keys. Some algorithms are synchronous without being asked.
+  const given = Object.fromEntries(jobOptions.map(([name]) => [name, Reflect.get(spec, name)]));
+  return { ...given, algorithm: algorithmOf(spec), synchronous: spec.synchronous || undefined, ...penaltiesOf(spec) };
 }
