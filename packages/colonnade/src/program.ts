@@ -9,6 +9,11 @@ export function createProgram(): Command {
   const program = new Command('colonnade')
     .description(manifest.description)
     .version(manifest.version)
+    .addHelpText('after', '\nStart with `colonnade demo`. `colonnade help COMMAND` lists the options of a command.')
+    .configureHelp({
+      // Commander does not say which options are required.
+      optionDescription: ({ description, mandatory }) => (mandatory ? `${description} (required)` : description),
+    })
     .exitOverride()
     .configureOutput({ outputError: () => {} });
   addFederationCommands(program);

@@ -18,9 +18,9 @@ function addDemo(program: Command): void {
   const command = program
     .command('demo')
     .description('train on made-up data of a bank, a shop and a telco')
-    .option('--labels <mode>', 'private (default), sealed or blind')
+    .option('--labels <mode>', 'how the labels are held: private (default), sealed or blind')
     .option(...LABEL_EPSILON)
-    .option('--seed <n>', 'for the data and the shuffles (default: 0)', number)
+    .option('--seed <n>', 'the seed of the data and the shuffles (default: 0)', number)
     .option('--save <dir>', 'also write the three tables there, as CSV');
   addOutputOptions(command)
     .option('--ui', UI)
@@ -42,10 +42,10 @@ function addSimulate(program: Command): void {
   const command = program
     .command('simulate')
     .description('train with a coordinator and a process for each party, on this machine')
-    .argument('[file]', 'one table, to cut into runs of columns')
+    .argument('[file]', 'in place of --party: one table, whose columns --parties shares out')
     .optionsGroup('Parties:')
     .option('--party <name=file>', "one party's own table; repeat it for each", collect)
-    .option('--parties <n>', 'cut FILE among party1 to partyN', number)
+    .option('--parties <n>', "share FILE's columns out, in order, among party1 to partyN", number)
     .option('--workers <n>', "spread each party's rows over n worker processes; for one party, PARTY:N", collect);
   addJobOptions(addInputOptions(command), ['model'])
     .option('--test <file>', 'rows to evaluate on; with --party, NAME=FILE for each party', collect)
@@ -55,7 +55,7 @@ function addSimulate(program: Command): void {
     .option('--latency <ms>', 'a one-way delay on each link to the coordinator', number)
     .option('--bandwidth <mbit/s>', 'the most that each of those links carries, each way', number)
     .option('--slow <name=fraction>', 'run a party at that fraction of full speed', collect)
-    .option('--slow-answers', "slow those parties' answers too, not only their own steps");
+    .option('--slow-answers', "also slow those parties' answers to the others, not only their own steps");
   addOutputOptions(addJobOptions(command, ['tuning']))
     .option('--ui', UI)
     .action(async (data, { test, ...flags }) => {
@@ -68,8 +68,8 @@ function addPredict(program: Command): void {
   const command = program
     .command('predict')
     .description('score rows with a model from simulate or fit, as CSV')
-    .argument('<model>', 'the folder that --out wrote')
-    .argument('[file]', "one table with all of the model's columns")
+    .argument('<model>', 'the folder that --out wrote, in simulate or fit')
+    .argument('[file]', "in place of --party: one table with all of the model's columns")
     .option('--party <name=file>', "one party's own table; repeat it for each", collect);
   for (const name of ['aggregation', 'alignment'] as const) addJobOption(command, name, JOB_OPTIONS[name]);
   addReadingOptions(command)

@@ -13,9 +13,9 @@ export function addFitCommands(program: Command): void {
     .option(...TEST_QUERY)
     .option('--max-features <k>', 'keep at most this many weights', number)
     .option('--groups <file>', 'groups of columns, one comma-separated line for each')
-    .option('--group-l1 <x>', "the penalty on each group's length", number)
+    .option('--group-l1 <x>', "the group lasso penalty, on the length of each group's weights", number)
     .option('--graph <file>', 'pairs of columns, one comma-separated line for each')
-    .option('--graph-l1 <x>', "the penalty on each pair's difference", number)
+    .option('--graph-l1 <x>', "the fused lasso penalty, on the difference of each pair's weights", number)
     .option('--noise <kind:level>', 'train under noise: dropout:CHANCE or additive:DEVIATION')
     .option('--bandwidth <x>', "a robust loss's σ (default: from the labels' spread)", number)
     .optionsGroup('Solver:')
@@ -23,9 +23,12 @@ export function addFitCommands(program: Command): void {
       '--solver <name>',
       'auto (default), newton, lbfgs, cd, sdca, asyspg, asysght, asysgd, dsal, dasvrda, sdca-admm, s-saga, ssag or sgd',
     )
-    .option('--memory <name>', 'svrg (default), s2gd, saga, q-saga or none')
+    .option('--memory <name>', 'the method of variance reduction: svrg (default), s2gd, saga, q-saga or none')
     .option('--q <n>', "how many rows' memory a step renews, on average (default: 1, or 4 for q-saga)", number)
-    .option('--restart <when>', 'gradient (default), function, none, or a number of epochs')
+    .option(
+      '--restart <when>',
+      'when dasvrda restarts its momentum: gradient (default), function, none, or a number of epochs',
+    )
     .option('--average', 'return the weighted average of the iterates')
     .option('--threads <n>', 'threads that share memory (default: 1)', number)
     .option('--workers <n>', 'worker processes for dsal', number)
@@ -39,7 +42,7 @@ export function addFitCommands(program: Command): void {
 export function addInspectCommand(program: Command): void {
   const command = program
     .command('inspect')
-    .description('show how a file is read: its encoding, separator, column kinds and gaps')
+    .description('show how a file is read: its encoding, separator, column kinds and missing values')
     .argument(
       '<file>',
       'a CSV, TSV, JSON Lines, LIBSVM, Parquet or xlsx file; a folder or glob of parts; a database URL; or -',

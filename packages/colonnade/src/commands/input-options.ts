@@ -55,8 +55,8 @@ function addFileOptions(command: Command): Command {
   return command
     .optionsGroup('Databases, as postgres://… or mysql://… in place of a file:')
     .option('--query <sql>', 'the SELECT that gives the table; with several parties, PARTY:SQL', repeated)
-    .optionsGroup('Reading, where a file does not show it:')
-    .option('--missing <a,b>', 'more words that stand for a gap', list)
+    .optionsGroup('Reading a file, if what is detected is wrong:')
+    .option('--missing <a,b>', 'more words that stand for a missing value', list)
     .option('--encoding <name>', 'such as utf-8, windows-1252 or gbk', repeated)
     .option('--separator <mark>', 'one character, tab, or a code such as \\x01', repeated)
     .option('--decimal <mark>', 'point or comma', repeated)

@@ -12,7 +12,7 @@ export function addJobCommands(parent: Command): void {
     .command('list')
     .description('list the jobs of the coordinator or of a party, newest first')
     .option('--state <state>', 'only jobs in this state, such as awaiting-approval')
-    .option('--limit <n>', 'at most so many (default: 50)')
+    .option('--limit <n>', 'the most jobs to list (default: 50)')
     .option('--cursor <cursor>', 'go on from an earlier list');
   addTarget(list).action(async (flags) => (await work()).list(flags));
   addAction(parent, 'show', 'show a job; at a party, with who would learn what');
@@ -27,7 +27,7 @@ export function addJobCommands(parent: Command): void {
     .argument('<job>', "the job's ID");
   addService(remove).action(async (id, flags) => (await work()).remove(id, flags));
   addFile(parent, 'ids', 'print the common IDs that a job of kind align found, as CSV, at a party');
-  addFile(parent, 'predictions', 'print those of a job of kind predict, as CSV, at the label holder');
+  addFile(parent, 'predictions', 'print the predictions of a job of kind predict, as CSV, at the label holder');
 }
 
 function addFile(parent: Command, name: 'ids' | 'predictions', description: string): void {
@@ -79,11 +79,11 @@ function addSubmit(parent: Command): void {
   const command = parent
     .command('submit')
     .description('submit a job to the coordinator, and print its ID')
-    .argument('[spec]', 'a job spec in JSON, to which the flags add')
+    .argument('[spec]', "a JSON file of the job's settings, to which the flags add")
     .option('--party <name=dataset>', "one party's dataset; repeat it for each", collect)
     .option('--kind <kind>', 'train (default), align to find only the common IDs, or predict to score them')
     .option('--model <id>', "for predict: the model's ID, or its label holder's alias for it")
-    .option('--name <title>', 'a title for people')
+    .option('--name <title>', 'a title, which whoever approves the job sees')
     .option('--idempotency-key <key>', 'submitting again with this key gives the same job')
     .option('--watch', 'follow the job until it ends');
   addTarget(addJobOptions(command, ['model', 'federation', 'tuning'])).action(async (spec, flags) => {
@@ -98,7 +98,7 @@ const addTarget = (command: Command): Command => addService(command).option('--j
 function addService(command: Command): Command {
   return command
     .optionsGroup('Service:')
-    .option('--dir <dir>', "a running service's folder, which gives the next three")
+    .option('--dir <dir>', "a running service's folder, which gives --url, --token-file and --cert")
     .option('--url <url>', 'its API (or COLONNADE_URL)')
     .option('--token-file <file>', 'a file that holds an API token (or the token itself in COLONNADE_TOKEN)')
     .option('--cert <file>', 'its certificate, to pin (or COLONNADE_CERT)')

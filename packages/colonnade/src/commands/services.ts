@@ -39,7 +39,7 @@ function addCoordinator(parent: Command): void {
     .option('--json', 'print JSON')
     .action(async (dir, { json }) => (await coordinator()).parties(dir, json));
   inFolder(parent, 'revoke', "end a party's admission, and its open jobs")
-    .argument('<party>')
+    .argument('<party>', "the party's name")
     .action(async (dir, name) => (await coordinator()).revoke(dir, name));
   addBackup(parent, 'coordinator');
   addTokens(parent, 'coordinator');
@@ -52,27 +52,27 @@ function addParty(parent: Command): void {
     .option('--host <name>', "serve the party's API over TLS, with a certificate for this name; may repeat", collect)
     .option(...IF_NEW)
     .action(async (dir, flags) => (await party()).init(dir, flags));
-  inFolder(parent, 'trust', "trust partners' cards")
+  inFolder(parent, 'trust', "trust partners, by their cards: each has a partner's name and public key")
     .argument('<cards...>', "each partner's card.json")
     .option('--replace', 'take the new card of a partner that has replaced its key')
     .action(async (dir, cards, { replace }) => (await party()).trust(dir, cards, replace));
   const add = inFolder(parent, 'add', 'copy a file in as a dataset, or replace one')
-    .argument('<name>')
+    .argument('<name>', "the dataset's name, by which jobs ask for it")
     .argument('<file>', "a table, or - for standard input; with --query, a connection's name or a database URL");
   addInputOptions(add)
     .option(...LABEL_EPSILON)
     .action(async (dir, name, file, flags) => (await party()).add(dir, name, file, flags));
   addStart(parent, 'party', 7401);
   addWorker(parent);
-  inFolder(parent, 'policy', 'show the standing policy, or replace it')
+  inFolder(parent, 'policy', 'show or replace the standing rules, which approve jobs automatically')
     .argument('[file]', 'the new policy, as JSON')
     .action(async (dir, file) => (await party()).policy(dir, file));
   inFolder(parent, 'export', "write this party's part of a model, for `colonnade predict`")
     .argument('<model>', "the job's ID")
-    .requiredOption('--out <dir>', "the folder in which to make this party's")
+    .requiredOption('--out <dir>', "the model's folder, in which a folder named for this party is made")
     .action(async (dir, model, { out }) => (await party()).exportModel(dir, model, out));
   inFolder(parent, 'distrust', 'stop trusting a partner')
-    .argument('<partner>')
+    .argument('<partner>', "the partner's name")
     .action(async (dir, name) => (await party()).distrust(dir, name));
   inFolder(parent, 'rejoin', 'take a new invitation, and keep the keys, datasets and models')
     .requiredOption('--invite <file>', "the coordinator's invitation")
@@ -87,7 +87,7 @@ function addParty(parent: Command): void {
 
 function addBackup(parent: Command, kind: Kind): void {
   inFolder(parent, 'backup', 'copy the folder as it is at one moment, whether or not the service runs')
-    .requiredOption('--out <folder>', 'a new or empty folder, which can then be started in its place')
+    .requiredOption('--out <dir>', 'a new or empty folder, which can then be started in its place')
     .action(async (dir, { out }) => (await import('../services/commands/backup.ts')).backup(kind, dir, out));
 }
 
@@ -99,11 +99,11 @@ function addStart(parent: Command, kind: Kind, port: number): void {
     .option('--log-level <level>', 'debug, info (default), warn, error or silent')
     .option('--set <name=value>', 'any setting of config.json; may repeat', collect)
     .action(async (dir, flags) => (await import('../services/commands/start.ts')).start(kind, dir, flags));
-  for (const [state, route] of [
-    ['ready', 'ready'],
-    ['alive', 'health'],
+  for (const [name, route, state] of [
+    ['ready', 'ready', kind === 'party' ? 'is connected to the coordinator' : 'is ready for work'],
+    ['alive', 'health', 'answers at all'],
   ] as const) {
-    inFolder(parent, state, `print the running service's URL if it is ${state}, and fail if not`)
+    inFolder(parent, name, `print the service's URL if it ${state}, and fail if not`)
       .option('--wait <seconds>', 'keep trying for this long', number)
       .action(async (dir, flags) => (await import('../services/commands/connect.ts')).probe(route, dir, flags));
   }
@@ -126,18 +126,18 @@ function addAudit(service: Command, kind: Kind): void {
 function addTokens(service: Command, kind: Kind): void {
   const parent = service.command('token').description('make, list and revoke API tokens');
   const create = inFolder(parent, 'create', 'print a new token')
-    .argument('<name>')
+    .argument('<name>', 'whom it is for, as the audit log will show')
     .requiredOption('--role <role>', kind === 'party' ? 'read, submit, admin or score' : 'read, submit or admin')
     .option('--expires-at <time>', 'when it stops working, such as 2031-03-01 or 2031-03-01T12:00:00Z (default: never)')
     .action(async (dir, name, flags) => (await tokens()).create(kind, dir, { name, ...flags }));
   if (kind === 'party') {
-    create.option('--models <a,b>', 'the model IDs and aliases that a token of the role score may ask', commaList);
+    create.option('--models <a,b>', 'for the role score: the model IDs and aliases that it may score with', commaList);
   }
   inFolder(parent, 'list', 'list the tokens')
     .option('--json', 'print JSON')
     .action(async (dir, { json }) => (await tokens()).list(kind, dir, json));
   inFolder(parent, 'revoke', 'revoke a token')
-    .argument('<name>')
+    .argument('<name>', "the token's name")
     .action(async (dir, name) => (await tokens()).revoke(kind, dir, name));
 }
 
@@ -146,7 +146,7 @@ function addWorker(parent: Command): void {
     .command('worker')
     .description("hold a share of a dataset's rows for a running party, until stopped")
     .argument('<file>', "a table or a folder of parts that all its workers name, or - for this worker's own rows")
-    .requiredOption('--party <host:port>', "the party's workerListen")
+    .requiredOption('--party <host:port>', "the address in the party's setting workerListen")
     .requiredOption('--dataset <name>', 'the name that the party gives the rows')
     .option('--token-file <file>', "a copy of the party's worker.token (or the token itself in COLONNADE_WORKER_TOKEN)")
     .option('--rank <n>', "this worker's number, from 0 (default: as MPI, Slurm or Kubernetes gives it)", number)

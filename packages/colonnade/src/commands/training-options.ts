@@ -9,7 +9,7 @@ const numberOrAuto = (text: string) => (text === 'auto' ? text : number(text));
 
 export const collect = (value: string, before: string[] = []) => [...before, value];
 
-const HEADINGS = { model: 'Model:', federation: 'Federation:', tuning: 'Tuning, which no problem should need:' };
+const HEADINGS = { model: 'Model:', federation: 'Federation:', tuning: 'Tuning, which is seldom needed:' };
 
 const VALUES = { number: 'x', integer: 'n', choice: 'name', text: 'text' };
 
