@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from colonnade import ColonnadeError, PartyClient
+from colonnade import ColonnadeError, CoordinatorClient, PartyClient
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -109,6 +109,11 @@ def test_a_silent_server_is_given_up():
         PartyClient(f"http://127.0.0.1:{silent.getsockname()[1]}", "secret", timeout_seconds=0.1).status()
 
 
+def test_a_wait_that_ends_before_any_answer_is_a_timeout():
+    with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(TimeoutError, match="goes on"):
+        CoordinatorClient(f"http://127.0.0.1:{silent.getsockname()[1]}", "secret").wait_for_job("x", timeout_seconds=0.1)
+
+
 @pytest.mark.parametrize(
     ("options", "code"),
     [
@@ -116,6 +121,7 @@ def test_a_silent_server_is_given_up():
         ({"url": "http://127.0.0.1.invalid"}, "TLS_REQUIRED"),
         ({"proxy": "http://proxy.invalid"}, "TLS_REQUIRED"),
         ({"url": "127.0.0.1:7401"}, "BAD_OPTION"),
+        ({"url": "https://bank..invalid"}, "BAD_OPTION"),
         ({"token": "a\r\nHost: b"}, "UNAUTHENTICATED"),
         ({"certificate": ""}, "BAD_OPTION"),
         ({"certificate": "-----BEGIN nothing"}, "BAD_OPTION"),

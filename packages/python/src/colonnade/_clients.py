@@ -170,7 +170,7 @@ class CoordinatorClient(_ServiceClient):
                         if heard_at >= deadline:
                             break
             except ColonnadeError as error:
-                if error.code not in _AWAY or time.monotonic() - heard_at > patience_seconds:
+                if error.code not in _AWAY or heard_at + patience_seconds < time.monotonic() < deadline:
                     raise
             time.sleep(_REDIAL_SECONDS)
         raise TimeoutError(f"The job {id} has not ended after {timeout_seconds} s. It goes on.")

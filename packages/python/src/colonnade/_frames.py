@@ -67,7 +67,11 @@ class Column:
             doubles = array.array("d", values.fill_null(math.nan).to_list())
         elif dtype.kind in "iuf":
             whole = dtype.kind != "f"
-            doubles = values = part.to_numpy(dtype="float64", na_value=math.nan)
+            try:
+                doubles = values = part.to_numpy(dtype="float64", na_value=math.nan)
+            except TypeError:
+                # Before pandas 2, this fails for an Arrow column with a gap.
+                return None
         else:
             return None
         return None if whole and (abs(values) >= _EXACT).any() else doubles.tobytes()

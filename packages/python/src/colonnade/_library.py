@@ -13,7 +13,7 @@ from ._call import call
 from ._errors import ColonnadeError, ColonnadeWarning, bad_option
 from ._frames import Frame, cell_of, is_frame
 from ._options import camel_case, listed
-from .options import AlignOptions, FitOptions, Path, PredictOptions, SimulateOptions, Table
+from .options import AlignOptions, FitOptions, PredictOptions, SimulateOptions, Table
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -40,7 +40,7 @@ def simulate(data: Table | None = None, **options: Unpack[SimulateOptions]) -> d
 
 
 def predict(
-    model: Mapping[str, Any] | Path, data: Table | None = None, **options: Unpack[PredictOptions]
+    model: Mapping[str, Any] | str | os.PathLike[str], data: Table | None = None, **options: Unpack[PredictOptions]
 ) -> dict[str, Any]:
     """Scores `data`, or each party's table in `party`. The result's `predictions` has a dict for each row.
 

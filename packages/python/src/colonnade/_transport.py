@@ -75,7 +75,7 @@ class Transport:
         timeout: float | None = None,
     ) -> Iterator[http.client.HTTPResponse]:
         """The answer, once its status has shown that it is no error. `names` fill the `{}` in `path`."""
-        target = self._base.path.rstrip("/") + path.format(*(quote(str(name), safe="") for name in names))
+        target = quote(self._base.path.rstrip("/"), safe="/%:@") + path.format(*(quote(str(name), safe="") for name in names))
         if parameters := _parameters(query or {}):
             target += f"?{parameters}"
         sent = {"Authorization": f"Bearer {self._token}", **(headers or {})}
@@ -170,7 +170,9 @@ def lines_of(response: http.client.HTTPResponse) -> Iterator[str]:
 def _parse(url: str) -> SplitResult | None:
     with suppress(ValueError):
         parts = urlsplit(str(url).strip())
-        if parts.scheme in ("http", "https") and re.fullmatch(r"\S+", parts.hostname or "") and parts.port != 0:
+        # This raises for a host with an empty or overlong label, as the socket would later.
+        host = (parts.hostname or "").encode("idna")
+        if parts.scheme in ("http", "https") and re.fullmatch(rb"[!-~]+", host) and parts.port != 0:
             return parts
     return None
 

@@ -8,40 +8,52 @@ from typing import Any, Literal, TypedDict
 
 from ._frames import DataFrame
 
-Path = str | os.PathLike[str]
+__all__ = [
+    "AlignOptions",
+    "Conditions",
+    "DatasetOptions",
+    "FitOptions",
+    "JobOptions",
+    "PredictOptions",
+    "SimulateOptions",
+    "SnapshotOptions",
+    "Table",
+]
+
+_Path = str | os.PathLike[str]
 # A frame, a path, a database's URL, or one of the library's forms, such as a list of dicts.
-Table = DataFrame | Path | Sequence[Mapping[str, Any]] | Mapping[str, Any]
+Table = DataFrame | _Path | Sequence[Mapping[str, Any]] | Mapping[str, Any]
 # One value or several. With several parties, a dict or "PARTY:VALUE" gives a party its own.
-Names = str | int | Sequence[str | int] | Mapping[str, str | int | Sequence[str | int]]
-Queries = str | Sequence[str] | Mapping[str, str]
+_Names = str | int | Sequence[str | int] | Mapping[str, str | int | Sequence[str | int]]
+_Queries = str | Sequence[str] | Mapping[str, str]
 
 
 class _Reading(TypedDict, total=False):
-    id: Names
-    id_columns: Names
+    id: _Names
+    id_columns: _Names
     id_ignore_case: bool
-    missing: Names | float | Sequence[str | float]
-    decimal: Names
-    date_order: Names
+    missing: _Names | float | Sequence[str | float]
+    decimal: _Names
+    date_order: _Names
 
 
 class _Layout(TypedDict, total=False):
-    encoding: Names
-    separator: Names
+    encoding: _Names
+    separator: _Names
     header: bool
     skip: int
-    sheet: Names
+    sheet: _Names
 
 
 class _Roles(TypedDict, total=False):
-    label: Names
+    label: _Names
     positive: str | float | Sequence[str]
-    weight: Names
-    offset: Names
-    exposure: Names
-    categorical: Names
-    drop: Names
-    linear: Names
+    weight: _Names
+    offset: _Names
+    exposure: _Names
+    categorical: _Names
+    drop: _Names
+    linear: _Names
     edges: str | Sequence[str] | Mapping[str, Sequence[float | str]]
 
 
@@ -78,21 +90,21 @@ class _Federation(_Joint, total=False):
 
 
 class _Run(_Reading, _Layout, total=False):
-    query: Queries
-    out: Path
+    query: _Queries
+    out: _Path
     on_progress: Callable[[dict[str, Any]], object]
 
 
 class _Training(_Run, _Roles, _Model, total=False):
     test: Table
-    test_query: Queries
+    test_query: _Queries
 
 
 class FitOptions(_Training, total=False):
     max_features: int
-    groups: Path | Sequence[Sequence[str | int]]
+    groups: _Path | Sequence[Sequence[str | int]]
     group_l1: float
-    graph: Path | Sequence[Sequence[str | int]]
+    graph: _Path | Sequence[Sequence[str | int]]
     graph_l1: float
     noise: str
     bandwidth: float
