@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from colonnade import ColonnadeError, CoordinatorClient, PartyClient, find_command
@@ -72,12 +73,16 @@ class Deployment:
         run("coordinator", "init", self.root / "coordinator")
         hub = self._serve("coordinator", "coordinator", hub_settings or {})
         self.coordinator = CoordinatorClient(hub.url, hub.token, certificate=hub.folder / "cert.pem")
-        for name, settings in parties.items():
+
+        def admit(name, settings):
             invitation = self.root / f"{name}.invite"
             invitation.write_text(json.dumps(self.coordinator.invite(name, hub.url)))
             run("party", "init", self.root / name, "--invite", invitation)
             party = self._serve("party", name, settings)
-            self.parties[name] = PartyClient(party.url, party.token)
+            return PartyClient(party.url, party.token)
+
+        with ThreadPoolExecutor() as pool:
+            self.parties = dict(zip(parties, pool.map(admit, parties, parties.values())))
         for party in self.parties.values():
             until(party.ready)
             for other in self.parties.values():

@@ -116,6 +116,12 @@ def test_columns_may_be_numbered_and_an_index_counts_only_if_it_is_named_by_an_o
     assert [one["name"] for one in model["encoding"]["columns"]] == ["1", "3"]
 
 
+def test_a_time_that_stands_for_never_may_have_any_zone():
+    never = dt.datetime(9999, 12, 31, 23, tzinfo=dt.timezone(dt.timedelta(hours=-5)))
+    rows = [{"until": never if row % 2 else START, "y": row % 5} for row in ROWS]
+    assert colonnade.fit(rows, label="y")["model"]["encoding"]["columns"][0]["kind"] == "date"
+
+
 def test_a_long_frame_and_its_predictions_cross_in_pieces():
     rows = np.arange(200_003)
     # Only the last piece has IDs that a double cannot hold.

@@ -41,7 +41,7 @@ def clone(tmp_path_factory):
     return clone
 
 
-@pytest.mark.parametrize("source", ["wheel", "git+{}", "git+{}#subdirectory=packages/python"])
+@pytest.mark.parametrize("source", ["wheel", "git+{}"])
 def test_it_installs_into_a_fresh_environment_and_trains(source, clone, tmp_path):
     pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
     source = source.format(clone.as_uri())

@@ -111,7 +111,9 @@ def test_a_silent_server_is_given_up():
 
 def test_a_wait_that_ends_before_any_answer_is_a_timeout():
     with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(TimeoutError, match="goes on"):
-        CoordinatorClient(f"http://127.0.0.1:{silent.getsockname()[1]}", "secret").wait_for_job("x", timeout_seconds=0.1)
+        CoordinatorClient(f"http://127.0.0.1:{silent.getsockname()[1]}", "secret").wait_for_job(
+            "x", timeout_seconds=0.1
+        )
 
 
 @pytest.mark.parametrize(

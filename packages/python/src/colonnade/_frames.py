@@ -10,6 +10,7 @@ import math
 import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -101,8 +102,10 @@ def cell_of(value: Any) -> Cell:
     if type(value).__name__ in ("NAType", "NaTType"):
         return None
     if isinstance(value, datetime.datetime):
-        if value.tzinfo is not None:
-            value = value.astimezone(datetime.timezone.utc).replace(tzinfo=None)
+        # In UTC, the last day of 9999 may be past the end of Python's calendar. It then keeps its offset.
+        with suppress(OverflowError):
+            if value.tzinfo is not None:
+                value = value.astimezone(datetime.timezone.utc).replace(tzinfo=None)
         return str(value.isoformat()).removesuffix("T00:00:00")
     if isinstance(value, datetime.timedelta):
         return value.total_seconds()

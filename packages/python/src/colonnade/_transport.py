@@ -75,7 +75,9 @@ class Transport:
         timeout: float | None = None,
     ) -> Iterator[http.client.HTTPResponse]:
         """The answer, once its status has shown that it is no error. `names` fill the `{}` in `path`."""
-        target = quote(self._base.path.rstrip("/"), safe="/%:@") + path.format(*(quote(str(name), safe="") for name in names))
+        target = quote(self._base.path.rstrip("/"), safe="/%:@") + path.format(
+            *(quote(str(name), safe="") for name in names)
+        )
         if parameters := _parameters(query or {}):
             target += f"?{parameters}"
         sent = {"Authorization": f"Bearer {self._token}", **(headers or {})}
