@@ -13,8 +13,12 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit();
 });
 
+const words = process.argv.slice(2);
+// Commander's own `help` would pass over the `add` of `help party add`.
+const isNestedHelp = words[0] === 'help' && words.length > 2;
+
 try {
-  await createProgram().parseAsync();
+  await createProgram().parseAsync(isNestedHelp ? [...words.slice(1), '--help'] : words, { from: 'user' });
 } catch (thrown) {
   if (!(thrown instanceof CommanderError)) report(ColonnadeError.from(thrown));
   else if (thrown.code === 'commander.help' || thrown.exitCode === 0) process.exitCode = thrown.exitCode === 0 ? 0 : 2;

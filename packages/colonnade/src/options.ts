@@ -73,6 +73,9 @@ function describe(issue: z.core.$ZodIssue): string {
     return issue.code === 'unrecognized_keys' ? `There is no option "${issue.keys[0]}".` : `${issue.message}.`;
   }
   const { message } = issue.code === 'invalid_key' ? issue.issues[0] : issue;
-  const cause = message.replace(/^Invalid (input|option): /, '').replace(/^./, (first) => first.toLowerCase());
+  const cause = message
+    .replace(/^Invalid (input|option): /, '')
+    .replace('expected number, received NaN', 'must be a number')
+    .replace(/^./, (first) => first.toLowerCase());
   return `${[flagOf(option), ...inside].join(' ')}: ${cause}.`;
 }

@@ -59,8 +59,8 @@ function addSimulate(program: Command): void {
   addOutputOptions(addJobOptions(command, ['tuning']))
     .option('--ui', UI)
     .action(async (data, { test, ...flags }) => {
-      const one = !flags.party && test?.length === 1;
-      await (await work()).simulateCommand({ ...flags, data, test: one ? test[0] : test });
+      if (!flags.party && test?.length > 1) command.error('--test is given twice, and FILE takes one test table');
+      await (await work()).simulateCommand({ ...flags, data, test: flags.party ? test : test?.[0] });
     });
 }
 

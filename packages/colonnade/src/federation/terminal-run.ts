@@ -1,6 +1,8 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { predictionsCsv, writeAtomically } from '@colonnade/data';
+import { JobOptions } from '@colonnade/protocol';
+import { parseOptions } from '../options.ts';
 import { Approach } from '../terminal/approach.ts';
 import { interruptible } from '../terminal/interrupt.ts';
 import { show } from '../terminal/show.ts';
@@ -78,7 +80,7 @@ function overlapText({ rows, rowsByParty }: Pick<AlignReport, 'rows' | 'rowsByPa
 }
 
 export async function demoCommand({ save, ...options }: SimulateFlags & { save?: string }): Promise<void> {
-  const party = demoTables(options.seed ?? 0);
+  const party = demoTables(parseOptions(JobOptions.pick({ seed: true }), { seed: options.seed }).seed);
   (options.json ? process.stderr : process.stdout).write(DEMO_STORY);
   for (const [name, rows] of save ? Object.entries(party) : []) {
     const lines = [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => `${cells.join()}\n`);

@@ -43,7 +43,7 @@ interface RunOptions {
 export interface SimulateOptions extends InputFlags, NegatedOptions, QueryOptions, RunOptions, Partial<JobOptions> {
   /** Each party's own table. */
   party?: ByParty<TableInput>;
-  /** One table, to be cut into runs of columns. */
+  /** One table, whose columns are shared out in order among `parties` parties. */
   data?: TableInput;
   parties?: number;
   /** One table with `data`; one for each party with `party`. */
