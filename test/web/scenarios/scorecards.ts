@@ -96,12 +96,22 @@ describe('bins, points and penalty paths', () => {
     expect(await plotOf(page, 'region').locator('thead .chart + th').innerText()).toBe('Rate');
   });
 
-  browserTest("a softmax report keeps a column's classes together", async (open) => {
+  browserTest("a softmax report keeps a column's classes together, and prints those that it folds", async (open) => {
     const { page } = await report(open, 'grade', '--loss softmax');
     const titles = await page.locator('figure:has(.bins) strong').allTextContents();
     const columns = titles.map((title) => title.split(', for class ')[0]);
     expect(columns).toEqual([...new Set(columns)].flatMap((column) => [column, column, column]));
     expect(titles).toContain(`${HOSTILE}, for class <i>low</i>`);
+
+    await page.reload();
+    const isLastShown = () =>
+      page
+        .locator('figure:has(.bins)')
+        .last()
+        .evaluate((last) => last.checkVisibility());
+    expect(await isLastShown()).toBe(false);
+    await page.emulateMedia({ media: 'print' });
+    expect(await isLastShown()).toBe(true);
   });
 
   browserTest('a scorecard from the form to the model, with the edges on the page of its dataset', async (open) => {

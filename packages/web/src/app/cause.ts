@@ -10,7 +10,7 @@ export function causeNotice(tone: Tone, title: string, cause: Explanation, more?
   return notice(
     tone,
     title,
-    h('p', {}, cause.party && h('strong', {}, `${cause.party}: `), cause.reason),
+    cause.reason !== `${title}.` && h('p', {}, cause.party && h('strong', {}, `${cause.party}: `), cause.reason),
     h('p', {}, h('strong', {}, 'What to do: '), withCommands(cause.remedy), more && [' ', more]),
     note(code(cause.code)),
   );

@@ -20,15 +20,15 @@ interface Limits {
   /** How many are on the page at all. */
   most?: number;
   /** What holds the rest. */
-  file: string;
+  source: string;
 }
 
 /** Draws the first items, folds the next away, and says where to find any others. */
-export function longList<Item>(all: Item[], { first = 30, most = 500, file }: Limits, draw: (some: Item[]) => View) {
+export function longList<Item>(all: Item[], { first = 30, most = 500, source }: Limits, draw: (some: Item[]) => View) {
   const next = all.slice(first, most);
   return [
     draw(all.slice(0, first)),
     next.length > 0 && folded(`The next ${count(next.length)}`, draw(next)),
-    all.length > most && note(`These are the first ${count(most)} of ${count(all.length)}. ${file} has them all.`),
+    all.length > most && note(`These are the first ${count(most)} of ${count(all.length)}. ${source} has them all.`),
   ];
 }

@@ -8,12 +8,13 @@ import { Live } from '../app/live.ts';
 import { addressOf, type Page } from '../app/page.ts';
 import { h, type View } from '../markup/view.ts';
 import { card, code, facts, heading, note, pill, stats, warningsNotice } from '../parts/layout.ts';
+import { longList } from '../parts/long-list.ts';
 import { table } from '../parts/table.ts';
 import { flipsFacts } from './flips.ts';
 
 type ColumnDescription = TableDescription['columns'][number];
 
-const MOST_COLUMNS = 1000;
+const COLUMN_LIMITS = { first: 50, most: 1000, source: 'The REST API' };
 
 const FORMATS = {
   csv: 'CSV',
@@ -78,8 +79,8 @@ export const datasetPage: Page<PartyAnswers> = (visit) => {
         ]),
         dataset.epsilonAccount && card('Label differential privacy', facts(flipsFacts(dataset), 'rows')),
         card('How it was read', readingFacts(dataset)),
-        table.columns.length > 0 && card('Columns', columnsTable(table.columns)),
         binningCard(dataset),
+        table.columns.length > 0 && card('Columns', longList(table.columns, COLUMN_LIMITS, columnsTable)),
       ];
     });
 };
@@ -127,17 +128,14 @@ function binningCard({ options: { edges = [], linear = [] } }: Dataset): View {
 
 function columnsTable(columns: ColumnDescription[]): View {
   const figure = (value?: number) => value !== undefined && count(value);
-  return [
-    table('records', 'Columns', columns.slice(0, MOST_COLUMNS), [
-      { title: 'Column', cell: ({ name }) => name },
-      { title: 'Used as', cell: ({ role }) => roleView(role) },
-      { title: 'Read as', cell: ({ kind }) => kind && capitalised(kind) },
-      { title: 'Values', cell: valuesText },
-      { title: 'Missing', kind: 'number', cell: ({ missing }) => figure(missing) },
-      { title: 'Features', kind: 'number', cell: ({ features }) => figure(features) },
-    ]),
-    columns.length > MOST_COLUMNS && note(`These are the first ${count(MOST_COLUMNS)} of ${count(columns.length)}.`),
-  ];
+  return table('records', 'Columns', columns, [
+    { title: 'Column', cell: ({ name }) => name },
+    { title: 'Used as', cell: ({ role }) => roleView(role) },
+    { title: 'Read as', cell: ({ kind }) => kind && capitalised(kind) },
+    { title: 'Values', cell: valuesText },
+    { title: 'Missing', kind: 'number', cell: ({ missing }) => figure(missing) },
+    { title: 'Features', kind: 'number', cell: ({ features }) => figure(features) },
+  ]);
 }
 
 function valuesText({ min, max, distinct }: ColumnDescription): string | undefined {

@@ -41,7 +41,7 @@ export function binsView(binned: BinnedColumn[], scorecard: ScorecardRow[] = [])
       !hasEvidence && hasRates && "A rate is the bin's mean label, for each unit of exposure if the model has one.",
       scorecard.length > 0 && ' Where (missing) has no rows, it gets the points of the bin that holds the median.',
     ),
-    longList(ranked, { first: FIRST_COLUMNS, most: fitting.length, file: 'bins.csv' }, (some) =>
+    longList(ranked, { first: FIRST_COLUMNS, most: fitting.length, source: 'bins.csv' }, (some) =>
       columns(some.map((one) => columnView(one, cards.get(one.column)))),
     ),
   ];
@@ -90,6 +90,6 @@ function columnView({ column, class: of, informationValue, bins: own }: BinnedCo
       informationValue !== undefined &&
         h('span', { class: 'legend' }, `Information value ${informationValue.toFixed(4)}`),
     ),
-    longList(bins, { first: isCut ? MOST_OWN_BINS : FIRST_VALUES, most: MOST_OWN_BINS, file: 'bins.csv' }, draw),
+    longList(bins, { first: isCut ? MOST_OWN_BINS : FIRST_VALUES, most: MOST_OWN_BINS, source: 'bins.csv' }, draw),
   );
 }

@@ -46,7 +46,7 @@ export function coefficientsTable(coefficients?: Coefficient[]): View {
       tested &&
         " A bin or a text value is tested against its column's commonest one, which therefore has no error or p-value.",
     ),
-    longList(ranked, { most: MOST_LISTED, file: 'coefficients.csv' }, draw),
+    longList(ranked, { most: MOST_LISTED, source: 'coefficients.csv' }, draw),
     zeros > 0 && note(`Left out: ${counted(zeros, 'weight')} of zero.`),
   ];
 }

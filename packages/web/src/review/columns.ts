@@ -53,6 +53,6 @@ export function columnsTable(findings: ColumnFinding[] = [], binned: BinnedColum
     ),
     shifted.length > 0 &&
       h('p', {}, h('span', { class: 'worse' }, `A stability index of ${STABLE_PSI} or more: `), someNames(shifted)),
-    longList(all, { file: 'result.json' }, draw),
+    longList(all, { source: 'The result' }, draw),
   ];
 }

@@ -6,7 +6,7 @@ import { note } from '../parts/layout.ts';
 import { longList, nameView } from '../parts/long-list.ts';
 import { table } from '../parts/table.ts';
 
-const LIMITS = { most: 2000, file: 'scorecard.csv' };
+const LIMITS = { most: 2000, source: 'scorecard.csv' };
 
 const isBase = ({ column, bin }: ScorecardRow) => column === '(base)' && bin === '';
 const isSlope = ({ bin }: ScorecardRow) => bin.startsWith('(per unit');
@@ -55,7 +55,7 @@ function rangesTable(byColumn: [string, ScorecardRow[]][]): View {
     return { column, least, most, spread: most.points - least.points };
   });
   ranges.sort((a, b) => b.spread - a.spread);
-  return longList(ranges, { file: LIMITS.file }, (some) =>
+  return longList(ranges, { source: LIMITS.source }, (some) =>
     table('figures', 'Points by column', some, [
       { title: 'Column', cell: ({ column }) => nameView(column) },
       { title: 'Spread', kind: 'chart', cell: ({ spread }) => bar(spread / ranges[0].spread) },
