@@ -54,6 +54,13 @@ function strengthOf({ informationValue, bins }: BinnedColumn): number {
   return informationValue ?? sum((weight) => (weight - mean) ** 2);
 }
 
+/** Figures that are to be compared get the same decimals. */
+function writerOf(values: number[]): (value: number) => string {
+  const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  if (largest < 0.001 || largest >= 1e9) return figure;
+  return largest < 1000 ? (value) => value.toFixed(4) : count;
+}
+
 function columnView({ column, class: of, informationValue, bins: own }: BinnedColumn, card?: ScorecardRow[]): View {
   const points = new Map(card?.map((line) => [line.bin, pointsText(line)]));
   const known = new Set(own.map(({ bin }) => bin));
@@ -65,9 +72,7 @@ function columnView({ column, class: of, informationValue, bins: own }: BinnedCo
   const drawn = informationValue !== undefined ? 'woe' : hasRates ? 'rate' : 'weight';
   const bar = barFromZero(bins.slice(0, MOST_OWN_BINS).map((bin) => bin[drawn] ?? 0));
   const figures = (key: keyof typeof TITLES): Column<Bin> => {
-    // Beside larger figures, one near zero is easier to read without an exponent.
-    const isCoarse = bins.some((bin) => Math.abs(bin[key] ?? 0) >= 0.01);
-    const text = (value: number) => (isCoarse && Math.abs(value) < 1 ? value.toFixed(4) : figure(value));
+    const text = writerOf(bins.map((bin) => bin[key] ?? 0));
     return { title: TITLES[key], kind: 'number', cell: (bin) => (bin[key] === undefined ? '–' : text(bin[key])) };
   };
   const draw = (some: Bin[]) =>

@@ -41,6 +41,13 @@ test('a wide scorecard keeps its base, its shifted columns and its commonest val
   expect(html).toContain('<bdi>الدخل 3</bdi>=<wbr><bdi>[5 to 7)</bdi>');
 });
 
+test('figures keep the digits that a reader needs', async () => {
+  const bins = [-26.4302, 27_682].map((weight) => ({ bin: `v${weight}`, rows: 1, weight }));
+  const scorecard = [{ column: 'income', bin: '(per unit)', points: 0.00154321 }];
+  const html = await reportHtml({ ...review([]), bins: [{ column: 'age', bins }], scorecard });
+  for (const shown of ['>-26<', '>27,682<', '>0.00154321<']) expect(html).toContain(shown);
+});
+
 test('a model with no columns, no progress and no curves still has a report, which warns', async () => {
   const html = await reportHtml(review([]));
   expect(html).toContain('No column has a weight');

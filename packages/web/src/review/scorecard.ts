@@ -1,5 +1,4 @@
 import type { BinnedColumn, ScorecardRow } from '@colonnade/protocol';
-import { figure } from '@colonnade/protocol/figures';
 import { bar } from '../charts/bar.ts';
 import { h, type View } from '../markup/view.ts';
 import { note } from '../parts/layout.ts';
@@ -11,8 +10,9 @@ const LIMITS = { most: 2000, source: 'scorecard.csv' };
 const isBase = ({ column, bin }: ScorecardRow) => column === '(base)' && bin === '';
 const isSlope = ({ bin }: ScorecardRow) => bin.startsWith('(per unit');
 
+/** A slope is multiplied by amounts of any size, so it keeps its significant digits. */
 export const pointsText = (line: ScorecardRow): string =>
-  isSlope(line) ? figure(line.points) : line.points.toFixed(1).replace(/^-(?=0\.0$)/, '');
+  isSlope(line) ? String(Number(line.points.toPrecision(6))) : line.points.toFixed(1).replace(/^-(?=0\.0$)/, '');
 
 export function linesByColumn(lines: ScorecardRow[]): Map<string, ScorecardRow[]> {
   const byColumn = new Map<string, ScorecardRow[]>();
@@ -32,6 +32,7 @@ export function scorecardView(lines: ScorecardRow[], binned: BinnedColumn[] | un
       "A row's points are the base, plus the points of its bin or value in each column",
       isPart && ", plus the same from each other party's scorecard",
       '.',
+      others.some(isSlope) && ' Points per unit are multiplied by the value.',
       binned && " The tables of bins, below, give each bin's points.",
     ),
     base && h('p', {}, h('strong', {}, 'Base: '), `${pointsText(base)} points`),
