@@ -10,6 +10,7 @@ import math
 import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -67,7 +68,11 @@ class Column:
             doubles = array.array("d", values.fill_null(math.nan).to_list())
         elif dtype.kind in "iuf":
             whole = dtype.kind != "f"
-            doubles = values = part.to_numpy(dtype="float64", na_value=math.nan)
+            try:
+                doubles = values = part.to_numpy(dtype="float64", na_value=math.nan)
+            except TypeError:
+                # Before pandas 2, this fails for an Arrow column with a gap.
+                return None
         else:
             return None
         return None if whole and (abs(values) >= _EXACT).any() else doubles.tobytes()
@@ -97,8 +102,10 @@ def cell_of(value: Any) -> Cell:
     if type(value).__name__ in ("NAType", "NaTType"):
         return None
     if isinstance(value, datetime.datetime):
-        if value.tzinfo is not None:
-            value = value.astimezone(datetime.timezone.utc).replace(tzinfo=None)
+        # In UTC, the last day of 9999 may be past the end of Python's calendar. It then keeps its offset.
+        with suppress(OverflowError):
+            if value.tzinfo is not None:
+                value = value.astimezone(datetime.timezone.utc).replace(tzinfo=None)
         return str(value.isoformat()).removesuffix("T00:00:00")
     if isinstance(value, datetime.timedelta):
         return value.total_seconds()
