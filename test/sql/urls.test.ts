@@ -1,11 +1,11 @@
 // What is refused before any connection is made.
-import { addressOf } from '@colonnade/data';
+import { addressOf, readTable } from '@colonnade/data';
 import { expect, test } from 'vitest';
 import { fit, simulate } from '../../packages/colonnade/src/library.entry.ts';
 import { ConnectionsSetting } from '../../packages/party/src/daemon/connections.ts';
 import { workspace } from '../federation/command.ts';
 
-const { run } = workspace();
+const { path, write, run } = workspace();
 const URL = 'postgres://me:secret@127.0.0.1:1/db';
 
 test.each([
@@ -16,6 +16,7 @@ test.each([
   ['mariadb://me:p@ss@127.0.0.1/db', { dialect: 'mysql', password: 'p@ss', port: 3306, sslMode: 'prefer' }],
   ['jdbc:mysql://127.0.0.1:1/db?user=me&password=a+b&ssl=true', { password: 'a+b', sslMode: 'verify-full' }],
   ['postgresql+psycopg2://me@/db?host=/run/postgresql', { host: '/run/postgresql', sslMode: 'disable' }],
+  ['postgres://127.0.0.1/db?sslrootcert=system', { ca: undefined, sslMode: 'verify-full' }],
 ])('%s is understood', (url, parts) => {
   expect(addressOf(url)).toMatchObject(parts);
 });
@@ -31,10 +32,21 @@ test.each([
   'mysql://127.0.0.1/db?sslmode=verify-ca&password=secret',
   'mysql://127.0.0.1/db?timeout=secret',
   'mysql:///secret',
+  'postgres://me%00options:secret@127.0.0.1/db',
+  ...['sslmode=', 'sslrootcert=', 'sslrootcert=system&sslmode=require', 'sslcert=me.pem'].map((tls) => `${URL}?${tls}`),
 ])('%s is refused without being quoted, in a setting too', (url) => {
   const unquoted = expect.not.stringContaining('secret');
   expect(() => addressOf(url)).toThrow(expect.objectContaining({ code: 'BAD_OPTION', message: unquoted }));
   expect(ConnectionsSetting.safeParse(JSON.stringify({ main: url })).error.message).toEqual(unquoted);
+});
+
+test.each([
+  ['sslmode=verify-ca&sslrootcert=FILE', '', 'holds no certificate'],
+  ['sslcert=FILE&sslkey=FILE', 'no PEM', 'are not a certificate and its key'],
+])('%s is refused where the file holds %j', async (parameters, content, message) => {
+  write('tls.pem', content);
+  const url = `${URL}?${parameters.replaceAll('FILE', path('tls.pem'))}`;
+  await expect(readTable({ url, query: 'SELECT 1' })).rejects.toThrow(message);
 });
 
 test.each([

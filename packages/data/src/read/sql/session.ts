@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { Socket } from 'node:net';
 import { resolve } from 'node:path';
-import type { ConnectionOptions } from 'node:tls';
+import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { counted } from '@colonnade/protocol/figures';
 import { fileError } from '../../files.ts';
@@ -111,13 +111,14 @@ export class Session {
   #explained(error: unknown): ColonnadeError {
     if (error instanceof ColonnadeError) return error;
     const { name } = this.address;
-    const { message, code } = Object(error);
-    const text = String(message || code).replace(/[.\s]+$/, '');
+    // OpenSSL's message holds a path in its source, and its reason only the cause.
+    const { message, code, library, reason } = Object(error);
+    const text = String(library ? reason : message || code).replace(/[.\s]+$/, '');
     const cause = this.#password ? text.replaceAll(this.#password, '***') : text;
     const fault = this.#driver?.faultOf(error) ?? 'lost';
     if (fault === 'timeout') return new ColonnadeError('DATABASE_TIMEOUT', `${name} gave up on the query: ${cause}.`);
-    if (fault === 'no-tls' || (!this.#connected && /certificate|SSL routines/i.test(cause))) {
-      const remedy = "Check the URL's sslmode and sslrootcert, and the server's certificate.";
+    if (fault === 'no-tls' || (!this.#connected && (library || /certificate|SSL routines/i.test(cause)))) {
+      const remedy = "Check the URL's sslmode, sslrootcert and sslcert, and the server's certificate.";
       return new ColonnadeError('DATABASE_REFUSED', `TLS with ${name} failed: ${cause}.`, { remedy });
     }
     if (fault === 'lost') {
@@ -138,6 +139,18 @@ async function tlsOf(address: Address, { folder = '' }: Access): Promise<Connect
       Promise.reject(fileError('FILE_UNREADABLE', `Cannot read ${path}`, error)),
     );
   const [ca, cert, key] = await Promise.all([address.ca, address.cert, address.key].map(read));
+  // Node takes an empty list of authorities for the public ones.
+  if (ca !== undefined && !/^-----BEGIN .*CERTIFICATE-----/m.test(ca.trimStart())) {
+    throw new ColonnadeError('BAD_OPTION', `${address.ca} holds no certificate in PEM.`, {
+      remedy: "Name the authority's PEM file in sslrootcert.",
+    });
+  }
+  try {
+    if (address.key) createSecureContext({ cert, key });
+  } catch (error) {
+    const reason = `${address.cert} and ${address.key} are not a certificate and its key: ${Object(error).reason}.`;
+    throw new ColonnadeError('BAD_OPTION', reason, { remedy: 'Give both in PEM, and the key with no passphrase.' });
+  }
   const rejectUnauthorized = sslMode.startsWith('verify');
   return {
     ca,

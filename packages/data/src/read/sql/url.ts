@@ -38,6 +38,9 @@ const SSL_MODES: Record<SslMode, string[]> = {
   'verify-full': ['verifyfull', 'verifyidentity', 'true', '1', '{"rejectunauthorized":true}'],
 };
 
+/** As in libpq, this `sslrootcert` is no file, but the public authorities. */
+const SYSTEM = 'system';
+
 /** What a timer can hold. */
 const MOST_SECONDS = 1_728_000;
 
@@ -71,9 +74,12 @@ export function addressOf(text: string): Address {
   const port = Number(given.port || (dialect === 'postgres' ? 5432 : 3306));
   if (!Number.isInteger(port) || port < 1 || port > 65_535) throw wrong('has no valid port', FORM);
   if (!host) throw wrong('names no host', FORM);
+  if (!given.cert !== !given.key)
+    throw wrong('has only one of sslcert and sslkey', 'Give both. They may name one file.');
   const place = host.startsWith('/') ? '' : `${host.includes(':') ? `[${host}]` : host}:${port}`;
   return {
     ...given,
+    ca: given.ca === SYSTEM ? undefined : given.ca,
     dialect,
     name: `${scheme}://${place}/${path}`,
     host,
@@ -88,7 +94,8 @@ export function addressOf(text: string): Address {
 
 function partsOf(rest: string): Parameters & { path: string } {
   // Such a mark in a password would make the rest of it the host's or the database's name.
-  if (/#|[/?].*@/s.test(rest)) throw wrong('is malformed', ESCAPES);
+  // A zero byte would end a text in either protocol, and make the rest of it the next field.
+  if (/#|[/?].*@|\0|%00/s.test(rest)) throw wrong('is malformed', ESCAPES);
   try {
     // With a socket, an account may come with no host.
     const url = new URL(`sql://${rest.replace(/@(?=[/?])/, '@localhost')}`);
@@ -104,13 +111,16 @@ function partsOf(rest: string): Parameters & { path: string } {
 
 const plain = (word: string) => word.toLowerCase().replace(/[-_ ]/g, '');
 
-/** An unknown one is refused, since a misspelt sslmode would leave the server unchecked. */
+/** A misspelt sslmode would leave the server unchecked, and so would an empty one, as an unset variable makes it. */
 function parametersOf({ search }: URL): Parameters {
   const parameters: Parameters = {};
   for (const [name, value] of new URLSearchParams(search.replaceAll('+', '%2B'))) {
     if (!Object.hasOwn(PARAMETERS, plain(name)))
       throw wrong('has a parameter that is not known', 'Use only those that docs/input.md lists.');
-    parameters[PARAMETERS[plain(name) as keyof typeof PARAMETERS]] = value;
+    const key = PARAMETERS[plain(name) as keyof typeof PARAMETERS];
+    if (value === '' && (key === 'sslMode' || key === 'ca'))
+      throw wrong('has an empty sslmode or sslrootcert', 'Give it a value, or leave it out.');
+    parameters[key] = value;
   }
   return parameters;
 }
@@ -123,6 +133,8 @@ function sslModeOf(given: string | undefined, { host, ca }: Parameters): SslMode
   if (!mode) throw wrong('has an sslmode that is not known', `Use one of ${modes.join(', ')}.`);
   // Whoever holds any certificate from a public authority would pass.
   if (mode === 'verify-ca' && !ca) throw wrong('has verify-ca with no authority', 'Add sslrootcert=FILE.');
+  if (ca === SYSTEM && mode !== 'verify-full')
+    throw wrong('has sslrootcert=system with a weak sslmode', 'Use verify-full.');
   return ca && (mode === 'prefer' || mode === 'require') ? 'verify-ca' : mode;
 }
 
