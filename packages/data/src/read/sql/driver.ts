@@ -7,6 +7,8 @@ export interface SqlColumn {
   name: string;
   /** `unreadable` is for bytes, JSON, arrays and the like, which have no form as one cell. */
   kind: 'integer' | 'decimal' | 'float' | 'text' | 'uuid' | 'date' | 'other' | 'unreadable';
+  /** The most characters in a cell of text, where the database tells. */
+  longest?: number;
 }
 
 /** Each cell as an export to CSV would write it. */

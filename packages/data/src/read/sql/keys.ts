@@ -7,14 +7,17 @@ import type { Dialect } from './url.ts';
 const isDay = (text: string) => /^\d{4}-\d\d-\d\d$/.test(text) && !Number.isNaN(daysOf(...dayOf(text)));
 const dayOf = (text: string) => text.split('-').map(Number) as [number, number, number];
 
-/** Whether a column could hold this text. Given one that it could not, a database would fail, or find another row. */
-export function canHold({ kind }: SqlColumn, text: string, dialect: Dialect): boolean {
+/**
+ * Whether a column could hold this text. Given one that it could not, a database would fail, find another row, or give
+ * up its index.
+ */
+export function canHold({ kind, longest = Infinity }: SqlColumn, text: string, dialect: Dialect): boolean {
   if (kind === 'integer')
     return /^-?\d{1,20}$/.test(text) && (dialect === 'mysql' || BigInt.asIntN(64, BigInt(text)) === BigInt(text));
   if (kind === 'decimal') return /^-?\d{1,200}(\.\d{1,200})?$/.test(text);
   if (kind === 'uuid') return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(text);
   if (kind === 'date') return isDay(text);
-  return text !== '' && !text.includes('\0') && text.isWellFormed();
+  return text !== '' && !text.includes('\0') && text.isWellFormed() && [...text].length <= longest;
 }
 
 const lowerAscii = (text: string) => text.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase());

@@ -4,6 +4,8 @@ import type { SqlColumn, SqlRow } from './driver.ts';
 
 const { Types, Charsets } = mysql;
 const ZEROFILL = 64;
+/** A column's length is given for the connection's utf8mb4. */
+const CHARACTER_BYTES = 4;
 
 const KINDS: [number[], SqlColumn['kind']][] = [
   [[Types.TINY, Types.SHORT, Types.INT24, Types.LONG, Types.LONGLONG, Types.YEAR, Types.BIT], 'integer'],
@@ -21,7 +23,8 @@ export function columnOf(field: FieldPacket): SqlColumn {
   // MariaDB sends its own types as text.
   if (extendedTypeName) return { name, kind: extendedTypeName === 'uuid' ? 'uuid' : 'other' };
   if (extendedFormat === 'json') return { name, kind: 'unreadable' };
-  if (characterSet !== Charsets.BINARY) return { name, kind: 'text' };
+  if (characterSet !== Charsets.BINARY)
+    return { name, kind: 'text', longest: columnLength && columnLength / CHARACTER_BYTES };
   // A bare NULL in a subquery becomes BINARY(0).
   return { name, kind: columnLength === 0 ? 'other' : 'unreadable' };
 }

@@ -15,9 +15,19 @@ const FAULTS: [number[], Fault][] = [
   [[1205, 1969, 3024], 'timeout'],
   [[1040, 1053, 1152, 1203, 1927, 4031], 'lost'],
   [[1044, 1045, 1049, 1129, 1130, 1698, 3159], 'refused'],
+  [[3854, 3988], 'alphabet'],
 ];
 
 const nameOf = ({ name }: SqlColumn) => `q.${mysql.escapeId(name, true)}`;
+
+const needsTls = () =>
+  new ColonnadeError(
+    'DATABASE_REFUSED',
+    'The MySQL server asks for the password itself, and the connection has no TLS.',
+    {
+      remedy: "Check the password. Then connect with TLS or by the server's socket.",
+    },
+  );
 
 export class Mysql implements Driver {
   readonly #connection: mysql.Connection;
@@ -32,6 +42,8 @@ export class Mysql implements Driver {
     this.#connection = mysql.createConnection({
       ...{ host, port, user, database, password },
       stream: socket,
+      // Tells the library that the link is private, as MySQL's default login needs it to be.
+      socketPath: host.startsWith('/') ? host : undefined,
       ssl: tls && ({ ...tls, verifyIdentity: sslMode === 'verify-full' } as mysql.SslOptions),
       connectTimeout: 0,
       flags: ['-LOCAL_FILES'],
@@ -48,7 +60,10 @@ export class Mysql implements Driver {
   async connect(): Promise<void> {
     const connection = this.#connection;
     const run = promisify<string, unknown>(connection.query.bind(connection));
-    await promisify(connection.connect.bind(connection))();
+    await promisify(connection.connect.bind(connection))().catch((error) => {
+      // The library's advice names options of its own.
+      throw /RSA public key/.test(error.message) ? needsTls() : error;
+    });
     const seconds = this.#statementSeconds;
     // Only MariaDB reads the first comment, and only MySQL the second.
     const limit = seconds
@@ -112,7 +127,7 @@ export class Mysql implements Driver {
   faultOf(error: unknown): Fault | undefined {
     const { code, errno, sqlMessage } = Object(error);
     if (code === 'HANDSHAKE_NO_SSL_SUPPORT') return 'no-tls';
-    if (sqlMessage === undefined) return /AUTH|PUBLIC_KEY/.test(code) ? 'refused' : undefined;
+    if (sqlMessage === undefined) return /AUTH|PASSWORD/.test(code) ? 'refused' : undefined;
     return FAULTS.find(([numbers]) => numbers.includes(errno))?.[1] ?? 'query';
   }
 
@@ -130,7 +145,7 @@ export class Mysql implements Driver {
     if (column.kind !== 'text') return { cell: `CAST(${cell} AS CHAR)`, value: '?' };
     const sql = `SELECT CHARSET(MIN(${cell})), COLLATION(MIN(${cell})) ${from(query)} WHERE FALSE`;
     const [charset, collation] = (await this.select(sql, [])).rows[0].map((name) => mysql.escapeId(name, true));
-    // Unconverted, one key that the column's character set cannot hold would fail the whole statement.
+    // Unconverted, one key that the column's character set cannot hold would fail the whole statement in MariaDB.
     const value = `CONVERT(? USING ${charset}) COLLATE ${collation}`;
     return { cell: ignoreCase && !collation.endsWith('_ci`') ? `LOWER(${cell})` : cell, value };
   }
