@@ -1,5 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { contentOf, read } from '../testing/files.ts';
+import { contentOf, expectRefusal, read } from '../testing/files.ts';
 import { parquetOf } from '../testing/parquet.ts';
 
 const ID = { id: 'id' };
@@ -10,6 +11,32 @@ const decimals = (storage, precision, scale, data) => ({
   precision,
   scale,
   data,
+});
+
+describe('pages', () => {
+  const file = readFileSync(new URL('../testing/pages.parquet', import.meta.url));
+  const changed = (at, byte) => Buffer.from(file).fill(byte, at, at + 1);
+
+  test('are read with their checksums, and in LZ4 though they are empty', async () => {
+    expect(contentOf(await read(file))).toEqual({ word: ['north', 'south'], gaps: [null, null] });
+  });
+
+  test('a changed cell is refused', () =>
+    expectRefusal(read(changed(file.indexOf('north'), 'f')), 'FILE_DAMAGED', 'checksum'));
+
+  test('a header that lacks the size of its levels is refused', () => {
+    const plain = parquetOf({ x: { type: 'DOUBLE', data: [1, null, 3] } });
+    // After the counts of values, gaps and rows, the struct ends early.
+    const counts = plain.indexOf(Buffer.of(0x15, 6, 0x15, 2, 0x15, 6));
+    return expectRefusal(read(plain.fill(0, counts + 8, counts + 9)), 'FILE_DAMAGED', "page's sizes");
+  });
+});
+
+test('an interval must be dropped', async () => {
+  const wait = { ...fixed(12), converted_type: 'INTERVAL', data: [null] };
+  const file = parquetOf({ x: { type: 'DOUBLE', data: [1] }, wait });
+  await expectRefusal(read(file), 'STRAY_VALUE', /"wait".*--drop/);
+  expect(contentOf(await read(file, { drop: ['wait'] }))).toEqual({ x: [1] });
 });
 
 describe('a decimal', () => {

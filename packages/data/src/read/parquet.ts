@@ -8,7 +8,8 @@ import {
   parquetSchema,
   type SchemaElement,
 } from 'hyparquet';
-import { compressors } from 'hyparquet-compressors';
+import { compressors as codecs, decompressLz4Raw } from 'hyparquet-compressors';
+import { quote } from '../wording.ts';
 import { type Bytes, wholeOf } from './bytes.ts';
 import { cleanText } from './cells/text.ts';
 import type { Grid } from './columns/sink.ts';
@@ -16,6 +17,13 @@ import { asDamage } from './damage.ts';
 import { encryptedParquet } from './foreign.ts';
 import { checkLimit } from './limits.ts';
 import { decimalOf, decoded, holdsBareBytes, isBinary, scaleOf, withoutDecimal } from './parquet-cells.ts';
+import { checkPages } from './parquet-pages.ts';
+
+/** The library fails on LZ4's form of nothing, which is the dictionary of a column of gaps. */
+const compressors: typeof codecs = {
+  ...codecs,
+  LZ4_RAW: (packed, size) => (size === 0 ? new Uint8Array() : decompressLz4Raw(packed, size)),
+};
 
 /** Reads one column of one row group at a time, and only the columns that are used. */
 export async function openParquet(bytes: Bytes): Promise<Grid> {
@@ -36,10 +44,10 @@ export async function openParquet(bytes: Bytes): Promise<Grid> {
       for (let row = 0; row < rows; row++) lines[row] = row + 1;
       for (const [place, sink] of sinks.entries()) {
         if (!sink) continue;
-        if (isEncrypted(metadata, columns[place])) throw encryptedParquet(name);
+        await guarded(() => checkColumn(metadata, file, elements[place], name));
         // A scan keeps what it last read of each column, so each column has its own.
         const scan = await guarded(() =>
-          parquetScan({ file, metadata, compressors, useOffsetIndex: false, utf8: false }),
+          parquetScan({ file, metadata, compressors, columns: [columns[place]], useOffsetIndex: false, utf8: false }),
         );
         const runs = async function* () {
           for (const { rowStart, rowEnd } of scan.ranges) {
@@ -67,8 +75,19 @@ async function converterOf(element: SchemaElement, runs: AsyncIterable<{ cells: 
   return decoded;
 }
 
-const isEncrypted = ({ row_groups }: FileMetaData, column: string) =>
-  row_groups[0]?.columns.some((chunk) => chunk.crypto_metadata && chunk.meta_data?.path_in_schema?.[0] === column);
+async function checkColumn({ row_groups }: FileMetaData, file: AsyncBuffer, element: SchemaElement, name: string) {
+  if (element.converted_type === 'INTERVAL' || element.converted_type === 'BSON') {
+    const reason = `Column ${quote(element.name)} of ${name} is of the type ${element.converted_type}.`;
+    throw new ColonnadeError('STRAY_VALUE', reason, { remedy: 'Export it as a number or text, or name it in --drop.' });
+  }
+  for (const { columns, num_rows } of row_groups) {
+    for (const { meta_data: chunk, crypto_metadata } of columns) {
+      if (chunk?.path_in_schema[0] !== element.name) continue;
+      if (crypto_metadata) throw encryptedParquet(name);
+      if (num_rows > 0) await checkPages(file, chunk, Number(num_rows));
+    }
+  }
+}
 
 function inMemory(whole: Buffer): AsyncBuffer {
   return { byteLength: whole.length, slice: (start, end) => new Uint8Array(whole.subarray(start, end)).buffer };

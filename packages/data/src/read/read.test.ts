@@ -14,6 +14,12 @@ import { zipOf } from '../testing/zip.ts';
 const fixture = (name) => readFileSync(new URL(`../testing/${name}`, import.meta.url));
 const [parquet, xlsx] = [fixture('customers.parquet'), fixture('customers.xlsx')];
 
+/** In the table of contents, the sum stands 30 bytes before a part's name. */
+function withWrongSum(zip) {
+  const at = zip.lastIndexOf('xl/workbook.xml') - 30;
+  return Buffer.from(zip).fill(0, at, at + 4);
+}
+
 const OPTIONS = { id: 'id', label: 'default' };
 const COLUMNS = {
   id: ['007', '7', 12345678901234567890n, 12345678901234567891n],
@@ -77,6 +83,7 @@ test.each([
   ['a list in Parquet', () => read(parquet), 'STRAY_VALUE', /"tags".*--drop/],
   ['half a Parquet file', () => read(parquet.subarray(0, 900)), 'FILE_DAMAGED', 'Parquet'],
   ['half a workbook', () => read(xlsx.subarray(0, 900)), 'FILE_DAMAGED', 'workbook'],
+  ['a workbook with a wrong checksum', () => read(withWrongSum(xlsx)), 'FILE_DAMAGED', 'checksum'],
   ['a missing sheet', () => read(xlsx, { sheet: 'May' }), 'SHEET_UNCLEAR', '"Notes", "Customers"'],
   ['ragged columns', () => readTable({ columns: { a: [1, 2], b: [1] } }), 'LINE_MALFORMED', '"b"'],
   ['a ragged matrix', () => readTable({ matrix: [[1, 2], [1]] }), 'LINE_MALFORMED', 'Row 2'],

@@ -1,4 +1,3 @@
-import { crc32 } from 'node:zlib';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import type { Entry, ZipFile } from 'yauzl';
 import { quoteSome } from '../wording.ts';
@@ -6,7 +5,7 @@ import { type Bytes, gathered, unpack, wholeOf } from './bytes.ts';
 import { asDamage } from './damage.ts';
 import { checkLimit } from './limits.ts';
 import { inOrder, isHidden, type Part, partitionOf, refuseUnsound } from './parts/layout.ts';
-import { openArchive, pathOf } from './xlsx/archive.ts';
+import { contentOf, openArchive, pathOf } from './xlsx/archive.ts';
 
 const FORMAT = 'zip archive or workbook';
 /** As Spark, Hadoop, Dask, pyarrow and Hive name them. */
@@ -69,15 +68,9 @@ function refuseUnreadable(entry: Entry, name: string): void {
   throw new ColonnadeError('FORMAT_UNKNOWN', `${name} is a zip archive ${fault}.`, { remedy: 'Unzip it first.' });
 }
 
-/** yauzl fails as soon as a file outgrows its stated size, but checks no sums. */
 async function* inflate(archive: ZipFile, entry: Entry, name: string): AsyncIterable<Buffer> {
-  let sum = 0;
   try {
-    for await (const chunk of await archive.openReadStreamPromise(entry)) {
-      sum = crc32(chunk, sum);
-      yield chunk;
-    }
-    if (sum !== entry.crc32) throw new Error('its checksum is wrong');
+    yield* contentOf(archive, entry);
   } catch (error) {
     await asDamage(name, 'zip archive', () => Promise.reject(error));
   }

@@ -1,3 +1,4 @@
+import { crc32 } from 'node:zlib';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { counted } from '@colonnade/protocol/figures';
 import { type Entry, fromBufferPromise, type ZipFile } from 'yauzl';
@@ -26,8 +27,8 @@ export async function surveyWorkbook(zip: Buffer, name: string): Promise<string[
   let [hasChart, hasData] = [false, false];
   for (const entry of entries) {
     if (entry.isEncrypted()) throw new Error('it has a password');
-    // The stream fails as soon as a part outgrows its stated size.
-    const xml = Buffer.concat(await (await archive.openReadStreamPromise(entry)).toArray()).toString('latin1');
+    let xml = '';
+    for await (const chunk of contentOf(archive, entry)) xml += chunk.toString('latin1');
     hasChart ||= /[<:]chartsheet[\s/>]/.test(xml);
     hasData ||= /[<:]sheetData[\s/>]/.test(xml);
     cells += areaOf(xml);
@@ -66,6 +67,16 @@ function areaOf(xml: string): number {
     if (!empty) columns = Math.max(columns, column);
   }
   return rows * columns;
+}
+
+/** yauzl fails as soon as a file outgrows its stated size, but neither it nor the workbook's library checks sums. */
+export async function* contentOf(archive: ZipFile, entry: Entry): AsyncIterable<Buffer> {
+  let sum = 0;
+  for await (const chunk of await archive.openReadStreamPromise(entry)) {
+    sum = crc32(chunk, sum);
+    yield chunk;
+  }
+  if (sum !== entry.crc32) throw new Error('its checksum is wrong');
 }
 
 /** The survey must see every part that the library will unpack, so it goes by the same count and the same raw names. */
