@@ -41,6 +41,8 @@ export async function* messagesOf({ name, chunks }: Bytes): AsyncIterable<Messag
 }
 
 const MOST_METADATA = 2 ** 26;
+const BIG_ENDIAN = 1;
+const UNION = 14;
 const inconsistent = () => new Error('its sizes do not add up');
 
 /** Fields are numbered as in Arrow's Message.fbs and Schema.fbs. */
@@ -49,7 +51,8 @@ function headerOf(message: Flat, bodyLength: number, name: string): Omit<Message
   message.vector(4, 4);
   if (header && type === 1) {
     header.vector(2, 4);
-    header.tables(1).forEach(checkField);
+    if (header.byte(0) === BIG_ENDIAN) throw new Error('its numbers are big-endian');
+    checkFields(header.tables(1), name);
     return { kind: 'schema', rows: 0 };
   }
   const batch = type === 2 ? header?.table(1) : header;
@@ -67,11 +70,13 @@ function headerOf(message: Flat, bodyLength: number, name: string): Omit<Message
   return { kind: 'dictionary', rows: 0, id: header.long(0), isDelta: header.byte(2) !== 0 };
 }
 
-function checkField(field: Flat): void {
-  const UNION = 14;
-  if (field.byte(2) === UNION) field.table(3)?.vector(1, 4);
-  field.vector(6, 4);
-  field.tables(5).forEach(checkField);
+/** Fields may share their children, so a few bytes can stand for any number of them. */
+function checkFields(fields: Flat[], name: string): void {
+  for (const field of fields) {
+    if (field.byte(2) === UNION) field.table(3)?.vector(1, 4);
+    field.vector(6, 4);
+    for (const child of field.tables(5)) checkLimit('columns', fields.push(child), name);
+  }
 }
 
 /** A table of a FlatBuffer. Reading outside the bytes throws. */

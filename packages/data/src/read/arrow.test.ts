@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { tableFromArrays, tableToIPC } from '@uwdata/flechette';
+import { decimal, int32, runEndEncoded, tableFromArrays, tableToIPC, timestamp } from '@uwdata/flechette';
 import { expect, test } from 'vitest';
 import { contentOf, expectRefusal, read } from '../testing/files.ts';
 import { readTable } from './read.ts';
@@ -45,6 +45,12 @@ test.each([100, 300_000])('a long stream in batches of %i keeps its rows in orde
   const city = Array.from(x, (_, row) => `city ${'abc'[row % 3]}`);
   const content = contentOf(await read(tableToIPC(tableFromArrays({ x, city }, { maxBatchRows }), {})));
   expect([content.x.join(), content.city.join()]).toEqual([x.join(), city.join()]);
+});
+
+test('a run of equal values keeps their type', async () => {
+  const types = { money: runEndEncoded(int32(), decimal(9, 2)), day: runEndEncoded(int32(), timestamp()) };
+  const table = tableFromArrays({ money: [1.25, 1.25, 3], day: [864e5, 864e5, 0] }, { types });
+  expect(contentOf(await read(tableToIPC(table, {})))).toEqual({ money: [1.25, 1.25, 3], day: [1, 1, 0] });
 });
 
 test('a schema with no rows is an empty table', () => {

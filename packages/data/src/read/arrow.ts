@@ -98,7 +98,10 @@ async function* runsOf(bytes: Bytes) {
 
 const END = { parts: [Buffer.alloc(8)] };
 
-const valuesOf = (type: DataType): DataType => (type.typeId === Type.Dictionary ? type.dictionary : type);
+function valuesOf(type: DataType): DataType {
+  if (type.typeId === Type.RunEndEncoded) return valuesOf(type.children[1].type);
+  return type.typeId === Type.Dictionary ? valuesOf(type.dictionary) : type;
+}
 
 function hasBinary(column: Column<unknown>): boolean {
   for (const cell of column) if (isBinary(cell)) return true;
@@ -120,7 +123,7 @@ function converterOf(field: Field, binary: boolean): Convert | undefined {
   if (isUuid(field)) return (cell) => textOf(cell)?.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
   if (BYTES.includes(type.typeId)) return binary ? undefined : decoded;
   // The library gives a list of bytes as it gives bytes.
-  if ('children' in type && type.typeId !== Type.RunEndEncoded) return () => [];
+  if ('children' in type) return () => [];
   return undefined;
 }
 
