@@ -66,6 +66,12 @@ describe('zstd', () => {
 
   test('a huge window is refused', () => expectRefusal(read(zstdOf(CSV, 30)), 'INPUT_TOO_LARGE', 'zstd window'));
 
+  test('a frame that may refer further back than the library can is refused', () => {
+    // A window and a size of 128 MiB, then an empty block.
+    const frame = Buffer.from('28b52ffd808800000008000000', 'hex');
+    return expectRefusal(read(frame), 'INPUT_TOO_LARGE', '--long');
+  });
+
   test('a bomb is refused', () => {
     const blocks = Array(50_000).fill(latin('\x02\0\x10x'));
     return expectRefusal(read(Buffer.concat([zstdOf('').subarray(0, 6), ...blocks])), 'INPUT_TOO_LARGE');

@@ -9,6 +9,8 @@ const FRAME = 0xfd2fb528;
 const SKIPPABLE = 0x184d2a50;
 const LARGEST_BLOCK = 128 * 1024;
 const REPEATED_BYTE = 1;
+/** The library may drop a bit of a longer distance, and then copies the wrong bytes. */
+const LONGEST_MATCH_DISTANCE = 2 ** 26;
 
 const { create64 } = await xxhash();
 
@@ -31,7 +33,7 @@ export async function* unzstd(chunks: AsyncIterable<Buffer>, name: string): Asyn
 }
 
 async function* unpackFrame(magic: Buffer, input: Pieces, name: string): AsyncIterable<Uint8Array> {
-  const { header, summed, size } = await readHeader(input, name);
+  const { header, summed, size, windowSize } = await readHeader(input, name);
   const unpacked: Uint8Array[] = [];
   const decoder = new Decompress((block) => unpacked.push(block));
   const hash = create64();
@@ -52,6 +54,7 @@ async function* unpackFrame(magic: Buffer, input: Pieces, name: string): AsyncIt
       total += block.length;
       if (summed) hash.update(block);
     }
+    if (Math.min(size ?? total, windowSize) > LONGEST_MATCH_DISTANCE) throw tooFar(name);
     if (sum.length > 0 && sum.readUInt32LE() !== Number(BigInt.asUintN(32, hash.digest()))) throw damaged(name);
     yield* unpacked.splice(0);
   }
@@ -70,13 +73,20 @@ async function readHeader(input: Pieces, name: string) {
     throw new ColonnadeError('FORMAT_UNKNOWN', `${name} is compressed with a zstd dictionary.`, { remedy });
   }
   const size = stated.reduceRight((sum, byte) => sum * 256 + byte, 0) + (stated.length === 2 ? 256 : 0);
-  checkLimit('bytes in a zstd window', single ? size : 2 ** (7 + (window[0] >> 3)) * (8 + (window[0] & 7)), name);
+  const windowSize = single ? size : 2 ** (7 + (window[0] >> 3)) * (8 + (window[0] & 7));
+  checkLimit('bytes in a zstd window', windowSize, name);
   return {
     header: Buffer.concat([flags, window, dictionary, stated]),
     summed: (flags[0] & 4) !== 0,
     size: stated.length > 0 ? size : undefined,
+    windowSize,
   };
 }
+
+const tooFar = (name: string) =>
+  new ColonnadeError('INPUT_TOO_LARGE', `${name} unpacks to over 64 MiB, and has a zstd window of over 64 MiB.`, {
+    remedy: 'Unpack it, or compress it without --long and --ultra.',
+  });
 
 const damaged = (name: string) =>
   new ColonnadeError('FILE_DAMAGED', `${name} is compressed with zstd, but damaged or cut short.`);
