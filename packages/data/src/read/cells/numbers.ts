@@ -31,8 +31,10 @@ const LONGEST = 400;
 
 /** Reads a number as people write it: grouped, with a currency or per cent sign, or negative in brackets. */
 export function readNumber(cell: string, preferred: Decimal): NumberReading | undefined {
-  if (cell.length > LONGEST) return undefined;
-  const text = /^[ -~]*$/.test(cell) ? cell : cell.normalize('NFKC').replace(/[−–]/g, '-').replaceAll('’', "'");
+  const isAscii = /^[ -~]*$/.test(cell);
+  // Normalising would make 102 of 10², and a digit of a footnote's mark.
+  if (cell.length > LONGEST || (!isAscii && /\p{No}/u.test(cell))) return undefined;
+  const text = isAscii ? cell : cell.normalize('NFKC').replace(/[−–]/g, '-').replaceAll('’', "'");
   const bare = text.includes('(') ? text.replace(/^([^\d(]*)\((.*)\)([^\d)]*)$/, '-$1$2$3') : text;
   const parts = DRESSED.exec(bare);
   if (!parts) return readDash(text);

@@ -113,6 +113,21 @@ describe('numbers', () => {
     await expectRefusal(readColumn(['1.5'], { decimal: 'comma' }), 'NUMBER_AMBIGUOUS', 'does not fit');
   });
 
+  test.each([
+    ['$999', ['$1', '$2', '$100', '$999'], [1, 2, 100, null]],
+    ['99%', ['1%', '2%', '10%', '99%'], [0.01, 0.02, 0.1, null]],
+    ['-9,9', ['1,5', '2,5', '-9,9'], [1.5, 2.5, null]],
+    ['9.999', ['0,5', '1.000', '2.000', '9.999'], [0.5, 1000, 2000, null]],
+    ['9.999', ['0.5', '9999', '9.999'], [0.5, 9999, null]],
+    ['-999.9', ['1', String(Math.fround(-999.9))], [1, null]],
+    ['99999999', ['99999999', '100000000'], [null, 1e8]],
+  ])('--missing %s is a gap among %j', async (word, cells, values) => {
+    expect(await valuesOf(cells, { missing: [word] }, ';')).toEqual(values);
+  });
+
+  test("a footnote's mark is no digit", () =>
+    expectRefusal(readColumn([...amounts, '12¹']), 'STRAY_VALUE', '"12¹" on line 52'));
+
   test.each(['inf', '-Infinity', '1e999'])('%s is refused', (cell) =>
     expectRefusal(readColumn(['1', '2', cell]), 'VALUE_NOT_FINITE', 'line 4'),
   );
@@ -189,6 +204,10 @@ describe('IDs', () => {
   test('stay exact text', async () => {
     const ids = ['007', '7', '7.0', '12345678901234567890', '12345678901234567891', 'ab', 'AB', '12E45'];
     expect(await valuesOf(ids, { id: 'x' })).toEqual(ids);
+  });
+
+  test.each(['id\n999\n', '{"id":999}\n'])('may be a number that is a gap elsewhere: %j', async (content) => {
+    expect(contentOf(await read(content, { id: 'id', missing: ['999'] })).id).toEqual(['999']);
   });
 
   test.each([

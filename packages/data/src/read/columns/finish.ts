@@ -18,13 +18,23 @@ export function finishColumn(sink: ColumnSink, kind: Column['kind'], rows: numbe
 }
 
 /** A number that stands for a gap, such as -999, passes the sink as a number. */
-export function clearNumericGaps({ values, reading, counts }: ColumnSink): void {
+export function clearNumericGaps(sink: ColumnSink): void {
+  const { values, reading, counts } = sink;
   // Among dates, −999 is a day in 1967.
-  if (counts.number === 0) return;
-  for (const gap of reading.missing.filter((word) => word.trim() !== '').map(Number)) {
-    if (!values || Number.isNaN(gap)) continue;
+  if (counts.number === 0 || !values) return;
+  for (const gap of new Set(reading.missing.flatMap((word) => numbersIn(word.trim(), sink)))) {
     for (let i = 0; i < values.length; i++) if (values[i] === gap) values[i] = Number.NaN;
   }
+}
+
+/** The word as a plain number, as a cell of the column, and as a 32-bit float holds it, unless that is a whole amount. */
+function numbersIn(word: string, { reading, clues }: ColumnSink): number[] {
+  const plain = Number(word || Number.NaN);
+  const single = Number.isSafeInteger(Math.fround(plain)) ? plain : Math.fround(plain);
+  const cell = readNumber(word, reading.decimal);
+  // With neither clue, the column's decimal mark is only a guess, and is never checked.
+  const isSure = cell && (!cell.ambiguous || reading.decimal in clues || 'unclear number' in clues);
+  return [plain, single, isSure ? cell.value : plain].filter(Number.isFinite);
 }
 
 /** What was read as written, but may not be what its owner means. */

@@ -55,11 +55,12 @@ export class IdSink implements CellSink {
   }
 
   #addText(row: number, text: string): void {
-    if (this.gaps.has(text.toLowerCase())) {
+    const bytes = Buffer.from(text);
+    // A number such as 999 that stands for a gap in other columns is an ID like any other.
+    if (this.gaps.has(text.toLowerCase()) && !isPlainId(bytes, 0, bytes.length)) {
       throw new ColonnadeError('ID_EMPTY', `The ID column ${quote(this.name)} is empty on ${this.#place(row)}.`);
     }
     if (ROUNDED.test(text)) throw this.#damaged(row, text);
-    const bytes = Buffer.from(text);
     this.#add(row, bytes, 0, bytes.length);
   }
 
