@@ -1,7 +1,7 @@
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { quote } from '../wording.ts';
 import { cleanText } from './cells/text.ts';
-import type { Grid } from './columns/sink.ts';
+import { type Grid, placesRead } from './columns/sink.ts';
 import { checkLimit } from './limits.ts';
 import type { Text } from './text/text.ts';
 
@@ -31,18 +31,18 @@ export async function openJsonLines(text: Text): Promise<Grid> {
     names: keys.map(cleanText),
     capacity,
     warnings: text.warnings,
-    pour: (sinks, lines) =>
-      eachRow(text, (cells, row, line) => {
+    pour(sinks, lines) {
+      const places = placesRead(sinks);
+      return eachRow(text, (cells, row, line) => {
         if (row === capacity) throw new ColonnadeError('FILE_DAMAGED', `${name} changed while it was read.`);
         lines[row] = line;
-        for (let column = 0; column < keys.length; column++) {
-          const sink = sinks[column];
-          if (sink === undefined) continue;
+        for (const column of places) {
           const value = Object.hasOwn(cells, keys[column]) ? cells[keys[column]] : null;
           if (typeof value === 'object' && value !== null) throw nested(keys[column], line, name);
-          sink.value(row, value);
+          sinks[column]?.value(row, value);
         }
-      }),
+      });
+    },
   };
 }
 

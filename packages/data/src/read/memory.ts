@@ -2,7 +2,7 @@ import { ColonnadeError } from '@colonnade/protocol/errors';
 import { counted } from '@colonnade/protocol/figures';
 import { quote } from '../wording.ts';
 import { cleanText } from './cells/text.ts';
-import type { Grid } from './columns/sink.ts';
+import { type Grid, placesRead } from './columns/sink.ts';
 import type { Request } from './request.ts';
 
 /** Null, undefined and NaN are gaps. Text is read as a cell of a CSV file is. */
@@ -40,9 +40,10 @@ export function openMemory(input: InMemory, given: Request): { grid: Grid; reque
     capacity: rows,
     warnings: [],
     pour(sinks, lines) {
+      const places = placesRead(sinks);
       for (let row = 0; row < rows; row++) {
         lines[row] = row + 1;
-        for (let column = 0; column < sinks.length; column++) sinks[column]?.value(row, at(row, column));
+        for (const column of places) sinks[column]?.value(row, at(row, column));
       }
       return rows;
     },

@@ -29,6 +29,10 @@ export interface CellSink {
   value(row: number, value: unknown): void;
 }
 
+/** The places of the columns that are read. A row costs nothing for the others, of which each row may bring new ones. */
+export const placesRead = (sinks: (CellSink | undefined)[]): number[] =>
+  [...sinks.keys()].filter((place) => sinks[place] !== undefined);
+
 /** What the columns of a table share while it is read. */
 export interface Sheet extends Pick<Table, 'name' | 'source' | 'lines'> {
   /** At least the number of rows. */
