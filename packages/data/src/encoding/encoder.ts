@@ -13,8 +13,8 @@ const TILE_ENTRIES = 1 << 15;
 const SPARSE_ENTRY_BYTES = 12;
 /** It leaves room to add parts, and to turn a score into points. */
 const LARGEST_SCORE = 1e300;
-/** In this unit, no sum of weights times features overflows. */
-const HUGE = 2 ** 600;
+/** With features in units of `HUGE`, and weights scaled to at most `HEAVY`, no sum of their products overflows. */
+const [HUGE, HEAVY] = [2 ** 600, 2 ** 500];
 
 export interface Scorer {
   weights: number[][];
@@ -200,14 +200,17 @@ function codingOf(encoding: Encoding, intercept: boolean): { firsts: number[]; p
 /** One row's scores, scaled down together so that they keep their order. */
 function cappedScores(model: Scorer, indices: Int32Array, values: Float64Array, offset = 0): number[] {
   const small = (value: number) => Math.max(-Number.MAX_VALUE, Math.min(value, Number.MAX_VALUE)) / HUGE;
+  const heaviest = (weights: number[]) => indices.reduce((most, j) => Math.max(most, Math.abs(weights[j])), HEAVY);
+  const unit = Math.max(...model.weights.map(heaviest)) / HEAVY;
   const scores = model.weights.map((weights, output) =>
     values.reduce(
-      (sum, value, k) => sum + weights[indices[k]] * small(value),
-      small((model.intercepts?.[output] ?? 0) + offset),
+      (sum, value, k) => sum + (weights[indices[k]] / unit) * small(value),
+      small((model.intercepts?.[output] ?? 0) + offset) / unit,
     ),
   );
   const size = scores.reduce((most, score) => Math.max(most, Math.abs(score)), 0);
-  return scores.map((score) => score * Math.min(HUGE, LARGEST_SCORE / size));
+  const fits = size * HUGE * unit <= LARGEST_SCORE;
+  return scores.map((score) => (fits ? score * HUGE * unit : (score / size) * LARGEST_SCORE));
 }
 
 function rounded(score: number, step: number): number {

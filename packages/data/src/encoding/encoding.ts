@@ -1,6 +1,6 @@
 import { DateOrder, Decimal } from '@colonnade/protocol';
 import * as z from 'zod';
-import { dateText } from '../read/cells/dates.ts';
+import { dateText, MOST_DAYS } from '../read/cells/dates.ts';
 import { MAX_FEATURES } from '../read/limits.ts';
 import { nameFinder } from '../table/names.ts';
 
@@ -42,6 +42,7 @@ const BinnedEncoding = z
     missing: Missing,
   })
   .refine(({ edges }) => edges.every((edge, i) => i === 0 || edge > edges[i - 1]), 'the edges do not rise')
+  .refine(({ of, edges }) => of !== 'date' || edges.every((days) => Math.abs(days) <= MOST_DAYS), 'an edge is no date')
   .refine(({ edges, gap }) => gap <= edges.length + 1, 'the gaps have no bin');
 export type BinnedEncoding = z.infer<typeof BinnedEncoding>;
 

@@ -14,7 +14,7 @@ const EXTREME_LOG = 50;
 const EXTREME_RATIO = 2 ** 56;
 const ROWS_NAMED = 3;
 
-export interface BoundedScores {
+interface BoundedScores {
   /** Output-major. */
   scores: Float64Array;
   /** By place among the rows: where each extreme row is in its file, and the column that adds most to its score. */

@@ -36,6 +36,15 @@ test('a model in format version 2 opens and scores', async () => {
   expect(data.predictions(model, ['a'], Float64Array.of(-Math.log(100)))[0].points).toBeCloseTo(620, 9);
 });
 
+test('huge weights give huge cells a finite score, and finite points', async () => {
+  const model = { ...(await data.readModel(VERSION_1)), weights: [[-1e308, 0, 0, 0]] };
+  const scores = await scoresOf(model, { age: [1e300, -1e300], job: [null, null] });
+  expect(scores).toEqual([-1e300, 1e300]);
+  const points = { base: 600, odds: 50, double: 1e9 };
+  const predictions = data.predictions({ ...model, points }, ['a', 'b'], Float64Array.from(scores));
+  expect(predictions.map((one) => one.points)).toEqual([Number.MAX_VALUE, -Number.MAX_VALUE]);
+});
+
 test('a written model reads back the same, beside its coefficients', async () => {
   const table = await data.readTable({ columns: { x: [10, 30], '=cmd': ['a', 'b'] } });
   const { encoding } = data.fitEncoding(table, data.allRows(table));
@@ -79,7 +88,9 @@ test('a failed write leaves the old file and no draft', async () => {
 
 describe('refusals', () => {
   const good = JSON.parse(readFileSync(VERSION_1, 'utf8'));
+  const far = { kind: 'binned', of: 'date', name: 'day', edges: [0, 1, 1e9], gap: 0 };
   test.each([
+    [{ encoding: { kind: 'named', columns: [far] } }, 'MODEL_INVALID', 'no date'],
     [{ version: 3 }, 'MODEL_TOO_NEW', 'version 3'],
     [{ format: 'other' }, 'MODEL_INVALID', 'not a Colonnade model'],
     [{ weights: [[1]] }, 'MODEL_INVALID', 'do not match the encoding'],

@@ -17,8 +17,10 @@ export function scaleOf(text: string): Scale {
 /** Adding 0 turns −0 into 0. */
 const worth = ({ double }: Scale, score: number) => (-double * score) / Math.LN2 + 0;
 
-export const pointsOf = (scale: Scale, score: number): number =>
-  scale.base + worth(scale, score + Math.log(scale.odds));
+export function pointsOf(scale: Scale, score: number): number {
+  const points = scale.base + worth(scale, score + Math.log(scale.odds));
+  return Math.max(-Number.MAX_VALUE, Math.min(points, Number.MAX_VALUE));
+}
 
 /** A row's points are the sum over all parts of the base and of one line for each column. */
 export function scorecard({ points: scale, encoding, weights: [weights], intercepts, job, label }: Model) {

@@ -1,6 +1,8 @@
 import type { DateOrder } from '@colonnade/protocol';
 
 export const DAY_MS = 86_400_000;
+/** How far from 1970 a `Date` reaches. */
+export const MOST_DAYS = 1e8;
 
 interface DateReading {
   /** Days since 1970, in UTC where the text names no zone. */
