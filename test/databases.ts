@@ -87,7 +87,7 @@ async function freePort() {
 }
 
 /** Its one account may do anything. Its time zone is nine hours from UTC, so that a reader's mistake shows. */
-export class TestDatabase {
+class TestDatabase {
   /** It needs no escape in a URL, so a search for it finds any leak. */
   readonly password = `pw${randomBytes(12).toString('hex')}`;
   readonly database: string;

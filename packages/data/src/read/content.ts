@@ -8,7 +8,7 @@ import type { Request } from './request.ts';
 import { openText, type Text } from './text/text.ts';
 
 /** Named columns, or LIBSVM's text. */
-export type Content = Grid | Text;
+type Content = Grid | Text;
 
 export const isZip = ({ head }: Bytes): boolean => ['504b0304', '504b0506'].includes(head.toString('hex', 0, 4));
 
