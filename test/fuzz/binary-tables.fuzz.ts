@@ -52,5 +52,15 @@ fuzz('zstd is unpacked as the zstd program unpacks it', damaged(...frames, Buffe
     return bytes.zstd && wholeOf(bytes);
   });
   const { status, stdout } = spawnSync('zstd', ['-d'], { input });
-  if (status === 0 && input.length > 0) expect(own?.toString('latin1')).toBe(stdout.toString('latin1'));
+  // Without a checksum, each takes some damage that the other sees.
+  if (own && status === 0) expect(own.equals(stdout)).toBe(true);
+});
+
+const runs = fc.array(fc.tuple(fc.uint8Array(), fc.constantFrom(1, 1, 9, 40_000)));
+const flags = fc.subarray(['-9', '--no-check', '--zstd=wlog=10', '--target-compressed-block-size=64']);
+
+fuzz('whatever the zstd program packs is unpacked', fc.tuple(runs, flags), async ([runs, flags]) => {
+  const input = Buffer.concat(runs.map(([run, times]) => Buffer.alloc(run.length * times, run.length ? run : 0)));
+  const own = await counting(async () => wholeOf(await bytesIn(execFileSync('zstd', flags, { input }), 'f')));
+  expect(own.equals(input)).toBe(true);
 });

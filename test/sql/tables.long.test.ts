@@ -127,7 +127,9 @@ describe.each(DIALECTS)('%s', (dialect) => {
       `SELECT * FROM loans INTO OUTFILE '${database.folder}/copy'`,
     ])
       await expect(read(query), query).rejects.toMatchObject({ code: 'QUERY_FAILED' });
-    expect((await read(`WITH all_loans AS (SELECT * FROM loans) SELECT * FROM all_loans; -- done`)).rows).toBe(300);
+    expect(
+      (await read(`WITH all_loans AS (SELECT * FROM loans) SELECT * FROM all_loans; -- all\n/* done */`)).rows,
+    ).toBe(300);
   });
 
   test('TLS is used where it is offered, and the certificate is checked as the URL asks', async () => {

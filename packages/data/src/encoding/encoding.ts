@@ -42,7 +42,10 @@ const BinnedEncoding = z
     missing: Missing,
   })
   .refine(({ edges }) => edges.every((edge, i) => i === 0 || edge > edges[i - 1]), 'the edges do not rise')
-  .refine(({ of, edges }) => of !== 'date' || edges.every((days) => Math.abs(days) <= MOST_DAYS), 'an edge is no date')
+  .refine(({ of, edges }) => of !== 'date' || edges.every((days) => Math.abs(days) <= MOST_DAYS), {
+    error: 'an edge is no date',
+    abort: true,
+  })
   .refine(({ edges, gap }) => gap <= edges.length + 1, 'the gaps have no bin');
 export type BinnedEncoding = z.infer<typeof BinnedEncoding>;
 

@@ -90,7 +90,11 @@ describe('refusals', () => {
   const good = JSON.parse(readFileSync(VERSION_1, 'utf8'));
   const far = { kind: 'binned', of: 'date', name: 'day', edges: [0, 1, 1e9], gap: 0 };
   test.each([
-    [{ encoding: { kind: 'named', columns: [far] } }, 'MODEL_INVALID', 'no date'],
+    [
+      { encoding: { kind: 'named', columns: [far] }, points: { base: 1, odds: 1, double: 1, means: [0] } },
+      'MODEL_INVALID',
+      'no date',
+    ],
     [{ version: 3 }, 'MODEL_TOO_NEW', 'version 3'],
     [{ format: 'other' }, 'MODEL_INVALID', 'not a Colonnade model'],
     [{ weights: [[1]] }, 'MODEL_INVALID', 'do not match the encoding'],

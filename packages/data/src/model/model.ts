@@ -48,7 +48,8 @@ export type Model = z.infer<typeof Fields>;
 
 const Model = Fields.refine(
   ({ weights, encoding }) => weights.every((output) => output.length === featureCount(encoding)),
-  'the weights do not match the encoding',
+  // The later checks take the encoding to be of a sound size.
+  { error: 'the weights do not match the encoding', abort: true },
 )
   .refine(({ weights, intercepts }) => (intercepts ?? weights).length === weights.length, 'an intercept is missing')
   .refine(

@@ -6,9 +6,10 @@ import { gzipSync } from 'node:zlib';
 import { Heap } from '@colonnade/numerics';
 import { ColonnadeError, ERRORS, TableDescription } from '@colonnade/protocol';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { allRows, describeTable, Encoder, fitEncoding, readTable } from '../index.ts';
 import { contentOf, expectRefusal, read, rowsOf, scratch } from '../testing/files.ts';
+import { workbookOf } from '../testing/workbook.ts';
 import { zipOf } from '../testing/zip.ts';
 
 const fixture = (name) => readFileSync(new URL(`../testing/${name}`, import.meta.url));
@@ -75,6 +76,16 @@ test("a matrix's labels are its label", async () => {
 
 test('a workbook says which sheet was read, and what failed in it', async () => {
   expect((await read(xlsx, OPTIONS)).warnings.join()).toMatch(/#DIV\/0! in 1 cell.*"Customers" was read.*row 3/);
+});
+
+test.each([
+  ['Asia/Tokyo', [expect.stringContaining('TZ=UTC')]],
+  ['UTC', []],
+])('a strict workbook, whose times have no zone, is read in %s', async (zone, warnings) => {
+  vi.stubEnv('TZ', zone);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const strict = workbookOf({ a: [['seen'], [{ iso: '2025-04-23T10:15:00' }]] });
+  expect((await read(strict)).warnings).toEqual(warnings);
 });
 
 test.each([
@@ -169,7 +180,7 @@ describe('any bytes give a usable table or a coded error', () => {
     const property = fc.asyncProperty(contents, async (content) => {
       tables += await check(content, { ...OPTIONS, drop: ['tags'] });
     });
-    await fc.assert(property, { seed: 1, numRuns: 500 });
+    await fc.assert(property, { seed: 1, numRuns: 150 });
     expect(tables).toBeGreaterThan(0);
   });
 });

@@ -5,6 +5,7 @@ const DAYS_BEFORE_1970 = 25_569;
 
 function cellOf(value, place) {
   if (value instanceof Date) return `<c r="${place}" s="1"><v>${value.getTime() / 864e5 + DAYS_BEFORE_1970}</v></c>`;
+  if (value?.iso) return `<c r="${place}" t="d"><v>${value.iso}</v></c>`;
   if (typeof value === 'number') return `<c r="${place}"><v>${value}</v></c>`;
   return `<c r="${place}" t="inlineStr"><is><t>${value}</t></is></c>`;
 }

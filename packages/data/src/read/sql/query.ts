@@ -5,9 +5,9 @@ import { quote, quoteSome } from '../../wording.ts';
 import { cleanText } from '../cells/text.ts';
 import type { SqlColumn } from './driver.ts';
 
-/** Without the semicolon that ends it in a script, or a comment after that. */
+/** Without the semicolon that ends it in a script, or comments after that. */
 export function statementOf(query: string): string {
-  const statement = query.replace(/;(\s*--[^\n']*$|[\s;]*$)/, '').trim();
+  const statement = query.replace(/;([\s;]|--[^\n']*(?=\n|$)|\/\*[^*']*\*\/)*$/, '').trim();
   if (statement !== '') return statement;
   throw new ColonnadeError('BAD_OPTION', 'The query is empty.', { remedy: 'Give a SELECT.' });
 }

@@ -24,13 +24,15 @@ export async function surveyWorkbook(zip: Buffer, name: string): Promise<string[
   const unpacked = entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
   checkLimit('bytes in an unpacked workbook', unpacked, name);
   let [cells, failed, unsaved] = [0, 0, 0];
-  let [hasChart, hasData] = [false, false];
+  let [hasChart, hasData, hasLocalTimes] = [false, false, false];
   for (const entry of entries) {
     if (entry.isEncrypted()) throw new Error('it has a password');
     let xml = '';
     for await (const chunk of contentOf(archive, entry)) xml += chunk.toString('latin1');
     hasChart ||= /[<:]chartsheet[\s/>]/.test(xml);
     hasData ||= /[<:]sheetData[\s/>]/.test(xml);
+    // Strict workbooks spell out their dates, and the library takes one with no zone to be local.
+    hasLocalTimes ||= /\st="d"[^<]*<v>[\d-]+T[\d:.]+</.test(xml);
     cells += areaOf(xml);
     checkLimit('cells in a workbook', cells, name);
     failed += countMatches(xml, /\st=["']e["']/g);
@@ -46,8 +48,13 @@ export async function surveyWorkbook(zip: Buffer, name: string): Promise<string[
   return [
     failed > 0 ? `${name} has an error such as #DIV/0! in ${counted(failed, 'cell')}, taken as a gap.` : [],
     unsaved > 0 ? `${name} has ${counted(unsaved, 'formula')} with no saved result, taken as a gap.` : [],
+    hasLocalTimes && !isInUtc()
+      ? `${name} has times that were read in this machine's zone; set TZ=UTC to avoid that.`
+      : [],
   ].flat();
 }
+
+const isInUtc = () => [0, 6].every((month) => new Date(2025, month).getTimezoneOffset() === 0);
 
 function countMatches(text: string, pattern: RegExp): number {
   let matches = 0;
