@@ -31,6 +31,7 @@ describe('JSON Lines', () => {
     ['an object as the ID', '{"id":{"$oid":"a"}}', 'STRAY_VALUE', '"id" holds a list or an object'],
     ['a line with no ID', '{"id":1}\n{"x":1}', 'ID_EMPTY', 'line 2 of f'],
     ['a line cut short', '{"id":1}\n{"id":', 'LINE_MALFORMED', 'Line 2 of f'],
+    ['a long line cut short', `{"id":"${'\\"'.repeat(1e6)}`, 'LINE_MALFORMED', 'Line 1 of f'],
     ['a line that is no object', '{"id":1}\n[2]', 'LINE_MALFORMED', 'Line 2 of f'],
     ['Infinity', '{"id":1,"x":1}\n{"id":2,"x":-Infinity}', 'VALUE_NOT_FINITE', 'line 2 of f'],
     ['a comment', '// today\n{"id":1}', 'LINE_MALFORMED', 'Line 1 of f is not one whole JSON'],
@@ -98,6 +99,7 @@ describe('a zip archive', () => {
   test.each([
     ['of several tables', zipOf({ 'train.csv': CSV, 'test.csv': CSV }), 'FORMAT_UNKNOWN', '"test.csv", "train.csv"'],
     ['of two folders of parts', zipOf({ 'a/part-0': CSV, 'b/part-0': CSV }), 'FORMAT_UNKNOWN', 'several files'],
+    ['of odd folders', zipOf({ [`${'a==/'.repeat(60)}b/c`]: CSV, d: CSV }), 'FORMAT_UNKNOWN', 'several files'],
     ['of a Delta table', zipOf({ 'part-0': CSV, '_delta_log/0.json': '' }), 'FORMAT_UNKNOWN', 'Delta'],
     ['of nothing', zipOf({}), 'TABLE_EMPTY', 'no table'],
     ['of a zip archive', zipOf({ a: zipOf({ a: CSV }) }), 'FORMAT_UNKNOWN', 'zip archive'],

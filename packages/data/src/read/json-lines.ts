@@ -9,7 +9,8 @@ type Row = Record<string, unknown>;
 
 const ONE_PER_LINE = "Write one object on each line, as jq -c '.[]' does with an array.";
 const LONG_INTEGER = /:\s*-?\d{16}/;
-const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?Infinity|NaN|-?\d[\d.eE+-]*/g;
+/** A string need not close, or in a line that was cut short, each of its escaped quotes would start a search to the end. */
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?Infinity|NaN|-?\d[\d.eE+-]*/g;
 /** Python writes these, though JSON has none of them. */
 const NOT_FINITE: Record<string, string> = { NaN: 'null', Infinity: '1e999', '-Infinity': '-1e999' };
 
@@ -62,7 +63,7 @@ async function eachRow(text: Text, take: (cells: Row, row: number, line: number)
 }
 
 function rowOf(json: string, line: number, name: string): Row {
-  const row = (LONG_INTEGER.test(json) ? undefined : parsed(json)) ?? parsed(json.replace(TOKEN, exact));
+  const row = (LONG_INTEGER.test(json) ? undefined : parsed(json)) ?? parsed(json, exact);
   if (row && json.startsWith('{')) return row;
   if (line === 1 && /^(\[|\{$)/.test(json)) {
     throw new ColonnadeError('FORMAT_UNKNOWN', `${name} is JSON, but not JSON Lines.`, { remedy: ONE_PER_LINE });
@@ -74,9 +75,10 @@ function rowOf(json: string, line: number, name: string): Row {
 /** `JSON.parse` would round a long integer, which may be an ID. */
 const exact = (token: string) => (/^-?\d{16,}$/.test(token) ? `"${token}"` : (NOT_FINITE[token] ?? token));
 
-function parsed(json: string): Row | undefined {
+/** Mending may fail too, on a string of millions of escapes. */
+function parsed(json: string, mend?: (token: string) => string): Row | undefined {
   try {
-    return JSON.parse(json);
+    return JSON.parse(mend ? json.replace(TOKEN, mend) : json);
   } catch {
     return undefined;
   }

@@ -55,7 +55,7 @@ function tablesAmong(paths: string[], name: string): string[] {
   const own = without((step) => step.startsWith('.') || step === '__MACOSX');
   const files = own.length === 1 ? own : inOrder(without(isHidden));
   if (files.length === 0) throw new ColonnadeError('TABLE_EMPTY', `${name} is a zip archive with no table in it.`);
-  const roots = new Set(files.map((path) => path.replace(/([^/]*=[^/]*\/)*[^/]*$/, '')));
+  const roots = new Set(files.map((path) => path.replace(/(?<![^/])([^/=]*=[^/]*\/)*[^/]*$/, '')));
   if (files.length === 1 || (roots.size === 1 && files.every((path) => PART_NAME.test(path)))) return files;
   throw new ColonnadeError('FORMAT_UNKNOWN', `${name} is a zip archive of several files: ${quoteSome(files)}.`, {
     remedy: 'Unzip it, and name the table, or the folder if they are parts of one.',
