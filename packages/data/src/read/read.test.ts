@@ -171,16 +171,16 @@ describe('any bytes give a usable table or a coded error', () => {
     ['CSV pieces', pieces(...',,,;\t""\n\n\r .-/%$e0129', 'id', 'default', 'NA', '1e308', '1e-320', '2025-01-01', 'é')],
     ['LIBSVM pieces', pieces(...'  \n#:-.e019', ' 1:1', ' 2:3', '\n1', 'qid:').map((text) => `1 1:1\n${text}`)],
     ['changed CSV', mutants(Buffer.from(CSV))],
-    ['changed Parquet', mutants(parquet)],
-    ['changed xlsx', mutants(xlsx)],
-    ['changed zip', mutants(zipOf({ 'a.csv': CSV }))],
+    ['changed Parquet', mutants(parquet), 150],
+    ['changed xlsx', mutants(xlsx), 150],
+    ['changed zip', mutants(zipOf({ 'a.csv': CSV })), 150],
     ['changed JSON Lines', mutants(Buffer.from('{"id":1,"x":1.5,"default":"no"}\n{"id":2,"default":"yes"}'))],
-  ])('%s', async (_, contents) => {
+  ])('%s', async (_, contents, numRuns = 500) => {
     let tables = 0;
     const property = fc.asyncProperty(contents, async (content) => {
       tables += await check(content, { ...OPTIONS, drop: ['tags'] });
     });
-    await fc.assert(property, { seed: 1, numRuns: 150 });
+    await fc.assert(property, { seed: 1, numRuns });
     expect(tables).toBeGreaterThan(0);
   });
 });
