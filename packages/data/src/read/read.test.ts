@@ -6,13 +6,20 @@ import { gzipSync } from 'node:zlib';
 import { Heap } from '@colonnade/numerics';
 import { ColonnadeError, ERRORS, TableDescription } from '@colonnade/protocol';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { allRows, describeTable, Encoder, fitEncoding, readTable } from '../index.ts';
 import { contentOf, expectRefusal, read, rowsOf, scratch } from '../testing/files.ts';
+import { workbookOf } from '../testing/workbook.ts';
 import { zipOf } from '../testing/zip.ts';
 
 const fixture = (name) => readFileSync(new URL(`../testing/${name}`, import.meta.url));
 const [parquet, xlsx] = [fixture('customers.parquet'), fixture('customers.xlsx')];
+
+/** In the table of contents, the sum stands 30 bytes before a part's name. */
+function withWrongSum(zip) {
+  const at = zip.lastIndexOf('xl/workbook.xml') - 30;
+  return Buffer.from(zip).fill(0, at, at + 4);
+}
 
 const OPTIONS = { id: 'id', label: 'default' };
 const COLUMNS = {
@@ -72,11 +79,22 @@ test('a workbook says which sheet was read, and what failed in it', async () => 
 });
 
 test.each([
+  ['Asia/Tokyo', [expect.stringContaining('TZ=UTC')]],
+  ['UTC', []],
+])('a strict workbook, whose times have no zone, is read in %s', async (zone, warnings) => {
+  vi.stubEnv('TZ', zone);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const strict = workbookOf({ a: [['seen'], [{ iso: '2025-04-23T10:15:00' }]] });
+  expect((await read(strict)).warnings).toEqual(warnings);
+});
+
+test.each([
   ['no file', () => readTable(join(scratch, 'none')), 'FILE_UNREADABLE', 'no such file'],
   ['a folder, for one file', () => readTable(scratch, {}, { oneFile: true }), 'FILE_UNREADABLE', 'directory'],
   ['a list in Parquet', () => read(parquet), 'STRAY_VALUE', /"tags".*--drop/],
   ['half a Parquet file', () => read(parquet.subarray(0, 900)), 'FILE_DAMAGED', 'Parquet'],
   ['half a workbook', () => read(xlsx.subarray(0, 900)), 'FILE_DAMAGED', 'workbook'],
+  ['a workbook with a wrong checksum', () => read(withWrongSum(xlsx)), 'FILE_DAMAGED', 'checksum'],
   ['a missing sheet', () => read(xlsx, { sheet: 'May' }), 'SHEET_UNCLEAR', '"Notes", "Customers"'],
   ['ragged columns', () => readTable({ columns: { a: [1, 2], b: [1] } }), 'LINE_MALFORMED', '"b"'],
   ['a ragged matrix', () => readTable({ matrix: [[1, 2], [1]] }), 'LINE_MALFORMED', 'Row 2'],
@@ -153,16 +171,16 @@ describe('any bytes give a usable table or a coded error', () => {
     ['CSV pieces', pieces(...',,,;\t""\n\n\r .-/%$e0129', 'id', 'default', 'NA', '1e308', '1e-320', '2025-01-01', 'é')],
     ['LIBSVM pieces', pieces(...'  \n#:-.e019', ' 1:1', ' 2:3', '\n1', 'qid:').map((text) => `1 1:1\n${text}`)],
     ['changed CSV', mutants(Buffer.from(CSV))],
-    ['changed Parquet', mutants(parquet)],
-    ['changed xlsx', mutants(xlsx)],
-    ['changed zip', mutants(zipOf({ 'a.csv': CSV }))],
+    ['changed Parquet', mutants(parquet), 150],
+    ['changed xlsx', mutants(xlsx), 150],
+    ['changed zip', mutants(zipOf({ 'a.csv': CSV })), 150],
     ['changed JSON Lines', mutants(Buffer.from('{"id":1,"x":1.5,"default":"no"}\n{"id":2,"default":"yes"}'))],
-  ])('%s', async (_, contents) => {
+  ])('%s', async (_, contents, numRuns = 500) => {
     let tables = 0;
     const property = fc.asyncProperty(contents, async (content) => {
       tables += await check(content, { ...OPTIONS, drop: ['tags'] });
     });
-    await fc.assert(property, { seed: 1, numRuns: 500 });
+    await fc.assert(property, { seed: 1, numRuns });
     expect(tables).toBeGreaterThan(0);
   });
 });

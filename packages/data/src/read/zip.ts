@@ -1,4 +1,3 @@
-import { crc32 } from 'node:zlib';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import type { Entry, ZipFile } from 'yauzl';
 import { quoteSome } from '../wording.ts';
@@ -6,7 +5,7 @@ import { type Bytes, gathered, unpack, wholeOf } from './bytes.ts';
 import { asDamage } from './damage.ts';
 import { checkLimit } from './limits.ts';
 import { inOrder, isHidden, type Part, partitionOf, refuseUnsound } from './parts/layout.ts';
-import { openArchive, pathOf } from './xlsx/archive.ts';
+import { contentOf, openArchive, pathOf } from './xlsx/archive.ts';
 
 const FORMAT = 'zip archive or workbook';
 /** As Spark, Hadoop, Dask, pyarrow and Hive name them. */
@@ -56,7 +55,7 @@ function tablesAmong(paths: string[], name: string): string[] {
   const own = without((step) => step.startsWith('.') || step === '__MACOSX');
   const files = own.length === 1 ? own : inOrder(without(isHidden));
   if (files.length === 0) throw new ColonnadeError('TABLE_EMPTY', `${name} is a zip archive with no table in it.`);
-  const roots = new Set(files.map((path) => path.replace(/([^/]*=[^/]*\/)*[^/]*$/, '')));
+  const roots = new Set(files.map((path) => path.replace(/(?<![^/])([^/=]*=[^/]*\/)*[^/]*$/, '')));
   if (files.length === 1 || (roots.size === 1 && files.every((path) => PART_NAME.test(path)))) return files;
   throw new ColonnadeError('FORMAT_UNKNOWN', `${name} is a zip archive of several files: ${quoteSome(files)}.`, {
     remedy: 'Unzip it, and name the table, or the folder if they are parts of one.',
@@ -69,15 +68,9 @@ function refuseUnreadable(entry: Entry, name: string): void {
   throw new ColonnadeError('FORMAT_UNKNOWN', `${name} is a zip archive ${fault}.`, { remedy: 'Unzip it first.' });
 }
 
-/** yauzl fails as soon as a file outgrows its stated size, but checks no sums. */
 async function* inflate(archive: ZipFile, entry: Entry, name: string): AsyncIterable<Buffer> {
-  let sum = 0;
   try {
-    for await (const chunk of await archive.openReadStreamPromise(entry)) {
-      sum = crc32(chunk, sum);
-      yield chunk;
-    }
-    if (sum !== entry.crc32) throw new Error('its checksum is wrong');
+    yield* contentOf(archive, entry);
   } catch (error) {
     await asDamage(name, 'zip archive', () => Promise.reject(error));
   }

@@ -1,3 +1,4 @@
+import { crc32 } from 'node:zlib';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { counted } from '@colonnade/protocol/figures';
 import { type Entry, fromBufferPromise, type ZipFile } from 'yauzl';
@@ -23,13 +24,15 @@ export async function surveyWorkbook(zip: Buffer, name: string): Promise<string[
   const unpacked = entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
   checkLimit('bytes in an unpacked workbook', unpacked, name);
   let [cells, failed, unsaved] = [0, 0, 0];
-  let [hasChart, hasData] = [false, false];
+  let [hasChart, hasData, hasLocalTimes] = [false, false, false];
   for (const entry of entries) {
     if (entry.isEncrypted()) throw new Error('it has a password');
-    // The stream fails as soon as a part outgrows its stated size.
-    const xml = Buffer.concat(await (await archive.openReadStreamPromise(entry)).toArray()).toString('latin1');
+    let xml = '';
+    for await (const chunk of contentOf(archive, entry)) xml += chunk.toString('latin1');
     hasChart ||= /[<:]chartsheet[\s/>]/.test(xml);
     hasData ||= /[<:]sheetData[\s/>]/.test(xml);
+    // Strict workbooks spell out their dates, and the library takes one with no zone to be local.
+    hasLocalTimes ||= /\st="d"[^<]*<v>[\d-]+T[\d:.]+</.test(xml);
     cells += areaOf(xml);
     checkLimit('cells in a workbook', cells, name);
     failed += countMatches(xml, /\st=["']e["']/g);
@@ -45,8 +48,13 @@ export async function surveyWorkbook(zip: Buffer, name: string): Promise<string[
   return [
     failed > 0 ? `${name} has an error such as #DIV/0! in ${counted(failed, 'cell')}, taken as a gap.` : [],
     unsaved > 0 ? `${name} has ${counted(unsaved, 'formula')} with no saved result, taken as a gap.` : [],
+    hasLocalTimes && !isInUtc()
+      ? `${name} has times that were read in this machine's zone; set TZ=UTC to avoid that.`
+      : [],
   ].flat();
 }
+
+const isInUtc = () => [0, 6].every((month) => new Date(2025, month).getTimezoneOffset() === 0);
 
 function countMatches(text: string, pattern: RegExp): number {
   let matches = 0;
@@ -66,6 +74,16 @@ function areaOf(xml: string): number {
     if (!empty) columns = Math.max(columns, column);
   }
   return rows * columns;
+}
+
+/** yauzl fails as soon as a file outgrows its stated size, but neither it nor the workbook's library checks sums. */
+export async function* contentOf(archive: ZipFile, entry: Entry): AsyncIterable<Buffer> {
+  let sum = 0;
+  for await (const chunk of await archive.openReadStreamPromise(entry)) {
+    sum = crc32(chunk, sum);
+    yield chunk;
+  }
+  if (sum !== entry.crc32) throw new Error('its checksum is wrong');
 }
 
 /** The survey must see every part that the library will unpack, so it goes by the same count and the same raw names. */
