@@ -151,7 +151,7 @@ function addWorker(parent: Command): void {
     .option('--token-file <file>', "a copy of the party's worker.token (or the token itself in COLONNADE_WORKER_TOKEN)")
     .option('--rank <n>', "this worker's number, from 0 (default: as MPI, Slurm or Kubernetes gives it)", number)
     .option('--workers <n>', 'how many there are (default: as MPI or Slurm gives it)', number)
-    .option('--join-seconds <s>', 'how long to try to reach the party (default: 600)', number);
+    .option('--join-timeout <seconds>', 'how long to try to reach the party (default: 600)', number);
   addInputOptions(command)
     .option(...LABEL_EPSILON)
     .action(async (file, flags) => (await import('../services/commands/worker.ts')).worker(file, flags));

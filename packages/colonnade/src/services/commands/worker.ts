@@ -16,7 +16,7 @@ const Flags = z.object({
   rank: z.int().min(0).optional(),
   workers: z.int().min(1).max(MAX_WORKERS).optional(),
   tokenFile: z.string().optional(),
-  joinSeconds: z.number().positive().default(600),
+  joinTimeout: z.number().positive().default(600),
 });
 
 const setup = (reason: string, remedy: string) => new ColonnadeError('CLUSTER_SETUP', reason, { remedy });
@@ -25,7 +25,7 @@ export function worker(
   source: string,
   given: InputFlags & Pick<DatasetOptions, 'labelEpsilon'> & { query?: unknown },
 ): Promise<void> {
-  const { party, dataset, tokenFile, joinSeconds, ...flags } = parseOptions(Flags, given);
+  const { party, dataset, tokenFile, joinTimeout, ...flags } = parseOptions(Flags, given);
   const options = parseOptions(DatasetOptions, { ...inputOptionsOf(given), labelEpsilon: given.labelEpsilon });
   if (given.query)
     throw setup('A worker reads files, and no database.', "Export the query's rows to a folder of parts.");
@@ -50,7 +50,7 @@ export function worker(
     options,
     rank,
     count,
-    joinSeconds,
+    joinSeconds: joinTimeout,
     address: { ...parseEndpoint(party, '--party'), token },
   };
   return interruptible((signal) => offerRows(offer, signal, () => print('ready'))).catch((error) => {

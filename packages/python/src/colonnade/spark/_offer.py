@@ -36,7 +36,7 @@ def offer(
     dataset: str,
     workers: int,
     wait_seconds: float = 60,
-    join_seconds: float = 60,
+    join_timeout: float = 60,
     driver_port: int = 0,
     **options: Unpack[SnapshotOptions],
 ) -> Iterator[Offer]:
@@ -44,7 +44,7 @@ def offer(
 
     `party` is its workerListen, as HOST:PORT. `token` is the text of its worker.token; without it, the executors'
     own COLONNADE_WORKER_TOKEN serves. Each worker holds a task slot, and Spark has `wait_seconds` to gain enough.
-    A worker tries for `join_seconds` to reach the party. Tasks report to the driver on `driver_port`, or any free one.
+    A worker tries for `join_timeout` to reach the party. Tasks report to the driver on `driver_port`, or any free one.
     """
     if not hasattr(frame, "mapInArrow") or frame.isStreaming:
         raise bad_option("The table is not a Spark DataFrame, or is a stream.", "Give one such as spark.read gives.")
@@ -54,7 +54,7 @@ def offer(
         raise bad_option("The token is malformed.", "Give the text of the party's worker.token.")
     context = context_of(frame.sparkSession)
     given = camel_case(
-        {"party": party, "dataset": dataset, "workers": workers, "join_seconds": join_seconds, **options}
+        {"party": party, "dataset": dataset, "workers": workers, "join_timeout": join_timeout, **options}
     )
     rows, flags = _spread(frame, given, workers), list(_flags(given))
     with holding(context, workers, wait_seconds), closing(_listen(frame, driver_port, workers)) as listener:
