@@ -5,6 +5,7 @@ import type { Context } from 'node-seal/implementation/context.js';
 import type { PlainText } from 'node-seal/implementation/plain-text.js';
 import type { SEALLibrary } from 'node-seal/implementation/seal.js';
 import { DEGREE, PLAIN_MODULUS } from './packing.ts';
+import { type Form, matcherOf } from './saved-form.ts';
 
 /** The last modulus is for keys alone, and a reply keeps only the first. Multiplying slots adds far more noise. */
 const MODULUS_BITS = { coefficients: Int32Array.of(60, 60, 60), slots: Int32Array.of(60, 45, 45, 60) };
@@ -12,8 +13,6 @@ const MODULUS_BITS = { coefficients: Int32Array.of(60, 60, 60), slots: Int32Arra
 type Layout = keyof typeof MODULUS_BITS;
 
 const HALF = 2 ** 32;
-/** A saved object starts with a header of 16 bytes, of which the last 8 give its whole length. */
-const HEADER_BYTES = 16;
 
 interface Saved {
   saveArray(compression: unknown): Uint8Array;
@@ -31,6 +30,7 @@ export class Bfv {
   /** A saved plaintext, which ends with its coefficients: node-seal offers no other way to set them. */
   readonly #saved: Uint8Array;
   readonly #words: Uint32Array;
+  readonly #matches: Record<Form, (bytes: Uint8Array) => boolean>;
 
   private constructor(
     readonly seal: SEALLibrary,
@@ -45,6 +45,8 @@ export class Bfv {
     this.#plain = seal.PlainText({ coeffCount: DEGREE });
     this.#saved = this.save(this.#plain);
     this.#words = coefficientWords(this.#saved);
+    const matcher = (form: Form) => matcherOf(form, this.context, MODULUS_BITS[layout].length);
+    this.#matches = { publicKey: matcher('publicKey'), fresh: matcher('fresh'), reply: matcher('reply') };
   }
 
   static async start(layout: Layout = 'coefficients'): Promise<Bfv> {
@@ -83,10 +85,9 @@ export class Bfv {
   }
 
   /** Loads what a partner sent. */
-  load<T extends Loadable>(object: T, bytes: Uint8Array): T {
+  load<T extends Loadable>(object: T, form: Form, bytes: Uint8Array): T {
     try {
-      // SEAL would abort on a truncated object, rather than throw.
-      if (Buffer.from(bytes.subarray(0, HEADER_BYTES)).readUInt32LE(8) !== bytes.length) throw new RangeError();
+      if (!this.#matches[form](bytes)) throw new RangeError();
       object.loadArray(this.context, bytes);
       return object;
     } catch {

@@ -16,11 +16,17 @@ export class KeyHolder {
 
   constructor(bfv: Bfv, secretKey?: Uint8Array) {
     const { seal, context } = bfv;
-    const generator = seal.KeyGenerator(context, secretKey && bfv.load(seal.SecretKey(), secretKey));
+    const given = secretKey && seal.SecretKey();
+    if (secretKey) given?.loadArray(context, secretKey);
+    const generator = seal.KeyGenerator(context, given);
     this.#bfv = bfv;
     this.publicKey = bfv.save(generator.createPublicKeySerializable());
     this.secretKey = bfv.save(generator.secretKey());
-    this.#encryptor = seal.Encryptor(context, bfv.load(seal.PublicKey(), this.publicKey), generator.secretKey());
+    this.#encryptor = seal.Encryptor(
+      context,
+      bfv.load(seal.PublicKey(), 'publicKey', this.publicKey),
+      generator.secretKey(),
+    );
     this.#decryptor = seal.Decryptor(context, generator.secretKey());
     this.#cipher = seal.CipherText();
     this.#plain = seal.PlainText();
@@ -35,7 +41,7 @@ export class KeyHolder {
   }
 
   decrypt(ciphertext: Uint8Array): Float64Array {
-    this.#decryptor.decrypt(this.#bfv.load(this.#cipher, ciphertext), this.#plain);
+    this.#decryptor.decrypt(this.#bfv.load(this.#cipher, 'reply', ciphertext), this.#plain);
     return this.#bfv.decode(this.#plain);
   }
 }

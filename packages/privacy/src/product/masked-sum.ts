@@ -20,7 +20,7 @@ export class MaskedSum {
   ) {
     const { seal, context } = bfv;
     this.#evaluator = seal.Evaluator(context);
-    this.#encryptor = seal.Encryptor(context, bfv.load(seal.PublicKey(), publicKey));
+    this.#encryptor = seal.Encryptor(context, bfv.load(seal.PublicKey(), 'publicKey', publicKey));
     this.#level = context.firstParmsId;
     this.#sum = seal.CipherText();
     this.#scratch = seal.CipherText();
@@ -28,7 +28,7 @@ export class MaskedSum {
 
   /** This and `encodePlain` give the transformed operands that `add` takes. */
   loadCipher(ciphertext: Uint8Array, out: CipherText): CipherText {
-    this.#evaluator.cipherTransformToNtt(this.bfv.load(this.#scratch, ciphertext), out);
+    this.#evaluator.cipherTransformToNtt(this.bfv.load(this.#scratch, 'fresh', ciphertext), out);
     return out;
   }
 

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Bfv } from './bfv.ts';
 import { KeyHolder } from './key-holder.ts';
+import { MaskedSum } from './masked-sum.ts';
 import { Multiplier } from './multiplier.ts';
 import { OperandReader, operandsOf } from './operands.ts';
 import { DEGREE, Packing, PLAIN_MODULUS } from './packing.ts';
@@ -13,17 +14,17 @@ const keys = new KeyHolder(bfv);
 const random = new Random(3);
 const normals = (length) => Float64Array.from({ length }, () => random.normal());
 
-function prepare(values, rows, pack, publicKey = keys.publicKey, encrypt = (chunk) => keys.encrypt(chunk)) {
+function prepare(values, rows, pack) {
   const matrix = DenseMatrix.allocate(new Heap(), rows, values.length / rows);
   matrix.storage.values.set(values);
   const packing = new Packing(rows, pack);
-  const multiplier = new Multiplier(bfv, publicKey, packing);
+  const multiplier = new Multiplier(bfv, keys.publicKey, packing);
   const read = () => new OperandReader(matrix).readGroup(operandsOf(matrix), 0, pack);
   const multiply = multiplier.multiply.bind(multiplier);
   multiplier.multiply = (group, cacheBytes) => multiply(group, cacheBytes, read);
   const { integers } = roundVector(normals(rows), random);
   for (let chunk = 0; chunk < packing.chunks; chunk++)
-    multiplier.setChunk(chunk, encrypt(packing.chunkOf(integers, chunk)));
+    multiplier.setChunk(chunk, keys.encrypt(packing.chunkOf(integers, chunk)));
   return { multiplier, matrix, packing, integers };
 }
 
@@ -59,31 +60,39 @@ test('two products of the same inputs differ in both polynomials, and in all tha
 
 test("a reply's noise is that of the switch alone, whatever the columns", () => {
   const { seal, context } = bfv;
-  const generator = seal.KeyGenerator(context);
-  const publicKey = generator.createPublicKey();
-  const encryptor = seal.Encryptor(context, publicKey, generator.secretKey());
-  const decryptor = seal.Decryptor(context, generator.secretKey());
-  const encrypt = (chunk) => bfv.save(encryptor.encryptSymmetric(bfv.encode(chunk)));
+  const secretKey = seal.SecretKey();
+  secretKey.loadArray(context, keys.secretKey);
+  const decryptor = seal.Decryptor(context, secretKey);
   for (const values of [new Float64Array(8000), normals(8000)]) {
-    const { multiplier } = prepare(values, 1000, 8, bfv.save(publicKey), encrypt);
-    const reply = bfv.load(seal.CipherText(), multiplier.multiply(0, 0).ciphertext);
+    const { multiplier } = prepare(values, 1000, 8);
+    const reply = bfv.load(seal.CipherText(), 'reply', multiplier.multiply(0, 0).ciphertext);
     expect(reply.coeffModulusSize).toBe(1);
     // Rounding with a deviation of 21 peaks at 64 to 256, out of the 512 that decryption allows.
     expect([1, 2]).toContain(decryptor.invariantNoiseBudget(reply));
   }
 });
 
-test('a truncated or garbled ciphertext is refused, and the next one still works', () => {
-  const whole = keys.encrypt(Int32Array.of(5, -1));
-  for (const bad of [
-    new Uint8Array(3),
-    whole.subarray(0, 70_000),
-    whole.slice().fill(255, 16, 48),
-    whole.slice().fill(255, 500, 600),
-  ]) {
-    expect(() => keys.decrypt(bad)).toThrow(expect.objectContaining({ code: 'BAD_FRAME' }));
+test('a garbled key or ciphertext, or one of another form, is refused, and the next one still works', () => {
+  const sum = new MaskedSum(bfv, keys.publicKey);
+  const [fresh, reply] = [keys.encrypt(Int32Array.of(3)), sum.reply(Float64Array.of(5, -1))];
+  const cipher = bfv.seal.CipherText();
+  const uses = new Map([
+    [keys.publicKey, (bytes) => new MaskedSum(bfv, bytes)],
+    [fresh, (bytes) => sum.loadCipher(bytes, cipher)],
+    [reply, (bytes) => keys.decrypt(bytes)],
+  ]);
+  for (const [whole, use] of uses) {
+    const seedHeader = whole === reply ? [] : Array.from({ length: 17 }, (_, i) => whole.length - 81 + i);
+    for (const bad of [
+      ...[...uses.keys()].filter((other) => other !== whole),
+      ...[...Array(113).keys(), ...seedHeader].map((at) => whole.with(at, whole[at] ^ 1)),
+      whole.subarray(0, 70_000),
+      whole.slice().fill(255, 500, 600),
+    ]) {
+      expect(() => use(bad)).toThrow(expect.objectContaining({ code: 'BAD_FRAME' }));
+    }
   }
-  expect([...keys.decrypt(whole).subarray(0, 3)]).toEqual([5, PLAIN_MODULUS - 1, 0]);
+  expect([...keys.decrypt(reply).subarray(0, 3)]).toEqual([5, PLAIN_MODULUS - 1, 0]);
 });
 
 test('no rounded column and vector can overflow the plain modulus', () => {
