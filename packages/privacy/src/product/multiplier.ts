@@ -29,7 +29,7 @@ export class Multiplier {
   readonly #bfv: Bfv;
   readonly #sum: MaskedSum;
   readonly #masks = new MaskStream();
-  readonly #vector: CipherText[];
+  readonly #vector: CipherText[] = [];
   readonly #tile: PlainText;
   readonly #cache = new Map<number, EncodedGroup>();
 
@@ -38,14 +38,13 @@ export class Multiplier {
     publicKey: Uint8Array,
     readonly packing: Packing,
   ) {
-    const { seal } = bfv;
     this.#bfv = bfv;
     this.#sum = new MaskedSum(bfv, publicKey);
-    this.#vector = Array.from({ length: packing.chunks }, () => seal.CipherText());
-    this.#tile = seal.PlainText();
+    this.#tile = bfv.seal.PlainText();
   }
 
   setChunk(chunk: number, ciphertext: Uint8Array): void {
+    this.#vector[chunk] ??= this.#bfv.seal.CipherText();
     this.#sum.loadCipher(ciphertext, this.#vector[chunk]);
   }
 

@@ -104,10 +104,10 @@ export class ProductColumns {
   async #products(vectorUnits: number[]): Promise<Float64Array> {
     const { link, holder, pool } = this;
     const columns = this.operands.length;
-    const products = new Float64Array(columns * vectorUnits.length);
-    if (!pool) return products;
+    if (!pool) return new Float64Array();
     const secrets: Secrets[] = [];
     for (const _ of vectorUnits) secrets.push(await this.#multiply(pool));
+    const products = new Float64Array(columns * secrets.length);
     for (const [vector, { masks, units }] of secrets.entries()) {
       const { values } = await link.receive(holder, 'product.opened');
       if (values.length !== columns || !values.every((value) => value >= 0 && value < PLAIN_MODULUS)) {

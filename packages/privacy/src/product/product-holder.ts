@@ -86,14 +86,15 @@ export class ProductHolder {
 
   async #answer({ party, columns }: Partner, vectors: number): Promise<void> {
     const { link, packing } = this;
-    const values = new Float64Array(columns);
     for (let vector = 0; vector < vectors; vector++) {
+      // It grows with the replies, since `columns` is only the partner's word.
+      const values: number[] = [];
       for (let group = 0; group < packing.groups(columns); group++) {
         const { ciphertext } = await link.receive(party, 'product.masked');
         const targets = Array.from({ length: packing.width(group, columns) }, (_, place) => packing.target(place));
-        values.set(await this.pool.run(0, 'open', ciphertext, targets), group * packing.pack);
+        values.push(...(await this.pool.run(0, 'open', ciphertext, targets)));
       }
-      link.send(party, 'product.opened', { values });
+      link.send(party, 'product.opened', { values: Float64Array.from(values) });
     }
   }
 }

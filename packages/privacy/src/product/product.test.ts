@@ -1,7 +1,8 @@
 import { CodedMatrix, DenseMatrix, Heap, Random, SparseMatrix } from '@colonnade/numerics';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { openProducts } from '../testing/index.ts';
+import { openNetwork, openProducts } from '../testing/index.ts';
 import { OperandReader, operandsOf } from './operands.ts';
+import { ProductHolder } from './product-holder.ts';
 
 const heap = new Heap();
 const random = new Random(1);
@@ -143,4 +144,13 @@ test('a link that closes in the middle of a product ends it with its cause', asy
   const product = multiply(vector(100));
   network.close();
   await expect(product).rejects.toMatchObject({ code: 'LINK_CLOSED' });
+});
+
+test('the holder sets no memory aside for the columns that a partner only announces', async () => {
+  const network = await openNetwork(2);
+  onTestFinished(() => network.close());
+  network.links[1].send(0, 'product.columns', { columns: 2 ** 52 });
+  network.links[1].send(0, 'product.masked', { ciphertext: new Uint8Array(8) });
+  const holder = await ProductHolder.open(network.links[0], 1);
+  await expect(holder.offer(vector(1))).rejects.toMatchObject({ code: 'BAD_FRAME' });
 });
