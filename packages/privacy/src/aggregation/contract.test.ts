@@ -125,6 +125,12 @@ describe.each(['trees', 'pairwise'])('%s', (aggregation) => {
     ).toEqual(floats(6));
   });
 
+  test('a summand that no message can hold is refused as too large', async () => {
+    const { aggregators } = await open(2);
+    const tooLarge = expect.objectContaining({ code: 'INPUT_TOO_LARGE' });
+    expect(() => aggregators[1].give('job', 0, { wide: new Float64Array(27e6) })).toThrow(tooLarge);
+  });
+
   test('any party can void single totals', async () => {
     const wide = [floats(1, 2, 3, Number.NaN), floats(10, Number.NaN, Number.NaN, 1), floats(100, 5, Number.NaN, 1)];
     const total = await sum(

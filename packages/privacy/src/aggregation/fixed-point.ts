@@ -1,5 +1,5 @@
 import { randomFillSync } from 'node:crypto';
-import { ColonnadeError, type Words } from '@colonnade/protocol';
+import { ColonnadeError, checkSendable, type Words } from '@colonnade/protocol';
 import { type OwnSummand, type Summand, VALUE_LIMIT, VOIDABLE_LIMIT, WIDE_LIMIT } from './aggregator.ts';
 
 /** A summand or a sum of summands, masked or not: one word for each of `values` values, then five for each of `wide`. */
@@ -28,7 +28,9 @@ const halvesOf = (words: Words) => new Int32Array(words.buffer, words.byteOffset
 export const encodedBytes = ({ values, wide }: Omit<Encoded, 'words'>): number => 8 * (values + DIGITS * wide);
 
 export function encodeSummand({ values = NONE, wide = NONE, mayVoid = false }: OwnSummand): Encoded {
-  const words = new BigUint64Array(values.length + DIGITS * wide.length);
+  const bytes = encodedBytes({ values: values.length, wide: wide.length });
+  checkSendable(bytes);
+  const words = new BigUint64Array(bytes / 8);
   encodeValues(values, halvesOf(words));
   if (wide.length > 0) encodeWide(wide, halvesOf(words).subarray(2 * values.length), mayVoid);
   return { values: values.length, wide: wide.length, words };

@@ -1,8 +1,16 @@
+import { ColonnadeError } from '../errors/index.ts';
 import { MESSAGES, type Message, type MessageKind } from '../messages/index.ts';
 import { badFrame, lengthOf, viewOf } from './frame.ts';
 import { bytesOf } from './words.ts';
 
 export const MAX_MESSAGE_BYTES = 2 ** 30;
+
+/** For a sender, before a message or a summand goes out. */
+export function checkSendable(bytes: number): void {
+  if (bytes <= MAX_MESSAGE_BYTES) return;
+  const reason = 'The job needs a message of over 1 GiB, which is more than parties can send each other.';
+  throw new ColonnadeError('INPUT_TOO_LARGE', reason, { remedy: 'Use fewer rows or classes in one job.' });
+}
 
 /** The message's whole length, then that of its JSON. */
 const PREFIX_BYTES = 8;
@@ -39,7 +47,7 @@ export function encodeMessage<K extends MessageKind>(kind: K, message: Message<K
   const jsonBytes = Buffer.byteLength(json);
   const head = Buffer.allocUnsafe(PREFIX_BYTES + padded(jsonBytes)).fill(0);
   const length = head.length + lengthOf(binary);
-  if (length > MAX_MESSAGE_BYTES) throw badFrame(`A ${kind} message is longer than ${MAX_MESSAGE_BYTES} bytes.`);
+  checkSendable(length);
   head.writeUInt32LE(length, 0);
   head.writeUInt32LE(jsonBytes, 4);
   head.write(json, PREFIX_BYTES);

@@ -2,7 +2,7 @@ import { ColonnadeError } from '../errors/index.ts';
 import { badFrame, COORDINATOR, type Frame, frameParts, viewOf } from './frame.ts';
 import { addWords, wordsOf } from './words.ts';
 
-/** Four 32-bit numbers open a share: its series, its number in that series, and the two lengths of its term. */
+/** Four 32-bit numbers open a share: its series, its number in that series, and the two lengths of its summand. */
 export const SHARE_HEADER_BYTES = 16;
 
 const DEFAULT_LIMIT = 256 * 2 ** 20;
