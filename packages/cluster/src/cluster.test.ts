@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
+import { deserialize } from 'node:v8';
 import { makeCertificate } from '@colonnade/service/certificate';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { dial, listen } from './index.ts';
@@ -64,6 +65,14 @@ test('what was sent before closing arrives, though a heartbeat falls due and mor
   vi.advanceTimersToNextTimer();
   await peers[0].closed;
   expect(sizes).toEqual([30_000_000, 7]);
+});
+
+test('a frame that its receiver cannot read ends the connection, and no more', async () => {
+  const peer = await dial((await echo()).endpoint, 5);
+  peer.onFrame = vi.fn((frame) => deserialize(frame));
+  for (const byte of [1, 2]) peer.send(Uint8Array.of(byte));
+  await peer.closed;
+  expect(peer.onFrame).toHaveBeenCalledOnce();
 });
 
 test('a peer that falls silent is cut off', async () => {

@@ -33,7 +33,15 @@ export class Peer {
     }, BEAT_MS).unref();
     this.closed = new Promise((resolve) => socket.once('close', () => resolve(clearInterval(beats))));
     socket.setNoDelay(true).on('error', () => {});
-    socket.on('data', (chunk: Buffer) => this.#take(chunk)).on('drain', () => this.#pour());
+    socket.on('drain', () => this.#pour());
+    socket.on('data', (chunk: Buffer) => {
+      try {
+        this.#take(chunk);
+      } catch {
+        // A frame that cannot be held or read must end this connection, and not a service's process.
+        socket.destroy();
+      }
+    });
   }
 
   get isOpen(): boolean {
