@@ -6,7 +6,7 @@ import { JOB_OPTIONS, type NumberOption } from './job-options.ts';
 import type { JobSpec } from './job-spec.ts';
 
 /** What is known of a job so far. Each stage checks what it has just learnt. */
-export interface JobFacts {
+interface JobFacts {
   kind?: JobSpec['kind'];
   loss?: string;
   aggregation?: string;

@@ -1,7 +1,6 @@
 import type { Estimate, LossDefinition } from './definition.ts';
 import { LOSSES } from './losses.ts';
 
-export type { LossDefinition } from './definition.ts';
 export { DEFAULT_LOSS } from './losses.ts';
 
 type Losses = typeof LOSSES;
