@@ -8,6 +8,7 @@ import { KeyHolder } from '../../packages/privacy/src/product/key-holder.ts';
 import { MaskedSum } from '../../packages/privacy/src/product/masked-sum.ts';
 import { ProductColumns } from '../../packages/privacy/src/product/product-columns.ts';
 import { ProductHolder } from '../../packages/privacy/src/product/product-holder.ts';
+import { commonIds, plainIntersection } from '../../packages/privacy/src/testing/aligned.ts';
 import { fuzz, unlessRefused } from './fuzz.ts';
 
 const tally = {};
@@ -30,14 +31,21 @@ function edited(value, { at, where, byte, run, number }) {
   if (typeof value === 'string') return ['steps', 'more', 'cells', 'tags'][at % 4];
   if (!ArrayBuffer.isView(value)) return typeof value === 'number' ? number : !value;
   if (where === 'length') return value.constructor.from({ length: at % (value.length + 9) }, (_, i) => value[i] ?? 0);
-  const start = { start: at % 120, end: value.length - 1 - (at % 100), anywhere: at }[where] % value.length;
-  return value.constructor.from(value).fill(value instanceof Float64Array ? number : byte, start, start + run);
+  const start = Math.abs({ start: at % 120, end: value.length - 1 - (at % 100), anywhere: at }[where]) % value.length;
+  const put = value instanceof Float64Array ? number : byte;
+  return value.map((old, i) => (i >= start && i < start + run ? put : old));
 }
 
 /** A lie about how much is to come leaves both sides waiting, as a partner that sends nothing would. */
 const COUNTS =
   /^(align\.size|product\.(columns|key|scales)|sum\.part)\.(size|requireEcdh|columns|pack|scales|series|requester)$/;
-const calls = vi.spyOn(WorkerPool.prototype, 'run');
+
+let busyThreads = 0;
+const { run } = WorkerPool.prototype;
+vi.spyOn(WorkerPool.prototype, 'run').mockImplementation(function (...args) {
+  busyThreads++;
+  return run.apply(this, args).finally(() => busyThreads--);
+});
 
 async function playWith(spec, play, target, change) {
   const network = await openNetwork(3, { spec });
@@ -56,7 +64,7 @@ async function playWith(spec, play, target, change) {
   }
   const stalled = new Promise((resolve) => {
     timer = setInterval(() => {
-      quiet = calls.mock.settledResults.some(({ type }) => type === 'incomplete') ? 0 : quiet + 1;
+      quiet = busyThreads > 0 ? 0 : quiet + 1;
       if (quiet > 30) resolve('stalled');
     }, 10);
   });
@@ -68,7 +76,7 @@ async function playWith(spec, play, target, change) {
   } finally {
     clearInterval(timer);
     network.close();
-    calls.mockClear();
+    vi.clearAllMocks();
   }
 }
 
@@ -109,13 +117,17 @@ for (const layout of ['coefficients', 'slots']) {
   const bfv = await Bfv.start(layout);
   const keys = new KeyHolder(bfv);
   const sum = new MaskedSum(bfv, keys.publicKey);
-  const [cipher, plain] = [bfv.seal.CipherText(), sum.encodePlain(ones, bfv.seal.PlainText())];
+  const [key, cipher, plain] = [
+    bfv.seal.PublicKey(),
+    bfv.seal.CipherText(),
+    sum.encodePlain(ones, bfv.seal.PlainText()),
+  ];
   function multiplied(ciphertext) {
     sum.add(sum.loadCipher(ciphertext, cipher), plain);
     return sum.reply(ones);
   }
   const samples = [keys.publicKey, keys.encrypt(ones), multiplied(keys.encrypt(ones))];
-  const uses = [(key) => new MaskedSum(bfv, key).reply(ones), multiplied, (reply) => keys.decrypt(reply)];
+  const uses = [(bytes) => bfv.load(key, 'publicKey', bytes), multiplied, (reply) => keys.decrypt(reply)];
   const input = fc.tuple(fc.nat(2), fc.constantFrom(0, 0, 0, 0, 1, 2), fc.array(edit, { maxLength: 2 }));
   fuzz(`SEAL's objects, as ${layout}`, input, async ([use, other, edits]) => {
     const bytes = edits.reduce(edited, samples[(use + other) % 3]);
@@ -124,3 +136,12 @@ for (const layout of ['coefficients', 'slots']) {
     expect(process.memoryUsage().external).toBeLessThan(2 ** 30);
   });
 }
+
+const id = fc.string({ unit: fc.constantFrom('a', 'b', '\0', 'é', '\ufeff', '\uffff', '😀'), maxLength: 4 });
+const lists = fc.array(fc.uniqueArray(id, { maxLength: 400, size: 'max' }), { minLength: 2, maxLength: 4 });
+const inputs = fc.tuple(lists, fc.constantFrom('ecdh', 'ot'), fc.constantFrom('', 'a long prefix that all share '));
+fuzz('an alignment gives the plain intersection, in order', inputs, async ([own, alignment, prefix]) => {
+  const all = own.map((list) => list.map((text) => prefix + text));
+  const network = await openNetwork(all.length, { spec: { alignment } });
+  expect(await commonIds(all, network).finally(() => network.close())).toEqual(plainIntersection(all));
+});

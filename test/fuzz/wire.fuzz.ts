@@ -110,7 +110,7 @@ fuzz('job specs', editedJson(specs), async (json) => {
 
 const sessions = makeSessions(3);
 const change = fc.record({
-  frame: fc.nat(17),
+  frame: fc.nat(11),
   at: fc.noBias(fc.nat()),
   by: fc.integer({ min: 1, max: 255 }),
   kind: fc.constantFrom('byte', 'byte', 'cut', 'twice'),

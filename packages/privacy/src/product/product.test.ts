@@ -2,6 +2,7 @@ import { CodedMatrix, DenseMatrix, Heap, Random, SparseMatrix } from '@colonnade
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { openNetwork, openProducts } from '../testing/index.ts';
 import { OperandReader, operandsOf } from './operands.ts';
+import { ProductColumns } from './product-columns.ts';
 import { ProductHolder } from './product-holder.ts';
 
 const heap = new Heap();
@@ -146,11 +147,19 @@ test('a link that closes in the middle of a product ends it with its cause', asy
   await expect(product).rejects.toMatchObject({ code: 'LINK_CLOSED' });
 });
 
-test('the holder sets no memory aside for the columns that a partner only announces', async () => {
+test('neither side sets memory aside for what the other only announces', async () => {
   const network = await openNetwork(2);
   onTestFinished(() => network.close());
-  network.links[1].send(0, 'product.columns', { columns: 2 ** 52 });
-  network.links[1].send(0, 'product.masked', { ciphertext: new Uint8Array(8) });
-  const holder = await ProductHolder.open(network.links[0], 1);
+  const [first, second] = network.links;
+  // These come before the true ones.
+  second.send(0, 'product.columns', { columns: 2 ** 52 });
+  second.send(0, 'product.masked', { ciphertext: new Uint8Array(8) });
+  first.send(1, 'product.scales', { scales: new Array(2 ** 18).fill(0) });
+  first.send(1, 'product.chunk', { ciphertext: new Uint8Array(8) });
+  const [holder, block] = await Promise.all([
+    ProductHolder.open(first, 1),
+    ProductColumns.open(second, 0, DenseMatrix.allocate(heap, 1, 2 ** 18)),
+  ]);
+  await expect(block.next()).rejects.toMatchObject({ code: 'BAD_FRAME' });
   await expect(holder.offer(vector(1))).rejects.toMatchObject({ code: 'BAD_FRAME' });
 });
