@@ -1,6 +1,6 @@
 export * from './aggregation/aggregator.ts';
 export { createAggregator } from './aggregation/masked-aggregator.ts';
-export { align } from './alignment/align.ts';
+export { type Alignment, align } from './alignment/align.ts';
 export { allEqual } from './alignment/equality.ts';
 export { type Card, Identity, readCard, type StoredIdentity } from './channel/identity.ts';
 export type { Link } from './channel/link.ts';

@@ -19,7 +19,7 @@ interface Options {
   onProgress?(fraction: number): void;
 }
 
-interface Alignment {
+export interface Alignment {
   /** The rows of the IDs that all parties hold, in the order of those IDs, which is the same everywhere. */
   rows: Int32Array;
   /** How many IDs each party holds. */
