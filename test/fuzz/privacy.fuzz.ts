@@ -48,7 +48,7 @@ vi.spyOn(WorkerPool.prototype, 'run').mockImplementation(function (...args) {
 });
 
 async function playWith(spec, play, target, change) {
-  const network = await openNetwork(3, { spec });
+  const network = await openNetwork(spec.alignment === 'ot' ? 2 : 3, { spec });
   let [sent, altered, quiet, timer] = [0, '', 0, undefined];
   for (const link of network.links) {
     const send = link.send.bind(link);
