@@ -95,6 +95,11 @@ test('a garbled key or ciphertext, or one of another form, is refused, and the n
   expect([...keys.decrypt(reply).subarray(0, 3)]).toEqual([5, PLAIN_MODULUS - 1, 0]);
 });
 
+test("another thread's holder, given the secret key, opens the same replies", () => {
+  const reply = new MaskedSum(bfv, keys.publicKey).reply(Float64Array.of(7));
+  expect(new KeyHolder(bfv, keys.secretKey).decrypt(reply)[0]).toBe(7);
+});
+
 test('no rounded column and vector can overflow the plain modulus', () => {
   const doubles = fc.float64Array({ minLength: 1, min: -1e300, max: 1e300, noNaN: true });
   const property = fc.property(doubles, (values) => {
