@@ -1,7 +1,9 @@
 import { CodedMatrix, DenseMatrix, Heap, Random, SparseMatrix } from '@colonnade/numerics';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { openProducts } from '../testing/index.ts';
+import { openNetwork, openProducts } from '../testing/index.ts';
 import { OperandReader, operandsOf } from './operands.ts';
+import { ProductColumns } from './product-columns.ts';
+import { ProductHolder } from './product-holder.ts';
 
 const heap = new Heap();
 const random = new Random(1);
@@ -143,4 +145,21 @@ test('a link that closes in the middle of a product ends it with its cause', asy
   const product = multiply(vector(100));
   network.close();
   await expect(product).rejects.toMatchObject({ code: 'LINK_CLOSED' });
+});
+
+test('neither side sets memory aside for what the other only announces', async () => {
+  const network = await openNetwork(2);
+  onTestFinished(() => network.close());
+  const [first, second] = network.links;
+  // These come before the true ones.
+  second.send(0, 'product.columns', { columns: 2 ** 52 });
+  second.send(0, 'product.masked', { ciphertext: new Uint8Array(8) });
+  first.send(1, 'product.scales', { scales: new Array(2 ** 18).fill(0) });
+  first.send(1, 'product.chunk', { ciphertext: new Uint8Array(8) });
+  const [holder, block] = await Promise.all([
+    ProductHolder.open(first, 1),
+    ProductColumns.open(second, 0, DenseMatrix.allocate(heap, 1, 2 ** 18)),
+  ]);
+  await expect(block.next()).rejects.toMatchObject({ code: 'BAD_FRAME' });
+  await expect(holder.offer(vector(1))).rejects.toMatchObject({ code: 'BAD_FRAME' });
 });
