@@ -34,6 +34,7 @@ export function worker(
     flags.workers ?? launched.size ?? (flags.rank === undefined && launched.rank === undefined ? 1 : undefined);
   const rank = flags.rank ?? launched.rank ?? (count === 1 ? 0 : undefined);
   if (count === undefined) throw setup('The number of workers is not known.', 'Give it with --workers.');
+  if (count > MAX_WORKERS) throw setup(`The launcher started ${count} workers.`, `Start at most ${MAX_WORKERS}.`);
   if (rank === undefined)
     throw setup('The worker has no rank.', `Give --rank, or set one of ${launched.variables.join(', ')}.`);
   if (rank >= count)
