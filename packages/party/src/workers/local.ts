@@ -1,7 +1,7 @@
 import { fork } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { listen } from '@colonnade/cluster';
 import { namesParts } from '@colonnade/data';
 import { ColonnadeError } from '@colonnade/protocol';
@@ -50,8 +50,5 @@ export function startWorkers(count: number, { source, oneFile }: Dataset): Worke
 
 /** Not a pipe, nor a name such as /dev/stdin, which means something else to each process. */
 function canReadAgain(path: string): boolean {
-  return (
-    !/^\/(dev|proc)\/(?!shm\/)/.test(path) &&
-    (namesParts(path) || (statSync(path, { throwIfNoEntry: false })?.isFile() ?? false))
-  );
+  return !/^\/(dev|proc)\/(?!shm\/)/.test(path) && (namesParts(path) || (existsSync(path) && statSync(path).isFile()));
 }

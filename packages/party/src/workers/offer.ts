@@ -31,13 +31,14 @@ export async function offerRows(offer: Offer, signal: AbortSignal, onReady: () =
   try {
     const path = folder ? await spool(join(folder, 'rows'), signal) : source;
     const share = folder ? { rank: 0, count: 1 } : { rank, count };
-    const paths = namesParts(path) ? (await findParts(path)).map(({ name }) => name) : [path];
+    const paths = await filesOf(path);
     const stamp = stampOf(paths);
     const files = folder ? '' : digest(paths.map((file) => [relative(path, file), statSync(file).size]));
     const hello = { rank, count, offer: { dataset, options, files, content: await contentOf(paths, share, signal) } };
     const rows = folder ? { path, name: `the table of worker ${rank}` } : { path, share, name: path };
-    const onSession = () => {
-      if (stampOf(paths) === stamp) return;
+    // A job lists a folder afresh, so it would also read a part that has been added since.
+    const onSession = async () => {
+      if (stampOf(await filesOf(path)) === stamp) return;
       throw new ColonnadeError('FILE_DAMAGED', `${source} has changed since it was offered.`, {
         remedy: 'Start all its workers again.',
       });
@@ -61,8 +62,10 @@ async function spool(path: string, signal: AbortSignal): Promise<string> {
 
 const digest = (value: unknown) => createHash('sha256').update(JSON.stringify(value)).digest('hex');
 
+const filesOf = async (path: string) => (namesParts(path) ? (await findParts(path)).map(({ name }) => name) : [path]);
+
 const stampOf = (paths: string[]) =>
-  digest(paths.map((path) => statSync(path)).map(({ size, mtimeMs }) => [size, mtimeMs]));
+  digest([paths, paths.map((path) => statSync(path)).map(({ size, mtimeMs }) => [size, mtimeMs])]);
 
 /** Each worker takes its own stretch of every file, so that together they cover each byte once. */
 async function contentOf(paths: string[], { rank, count }: { rank: number; count: number }, signal: AbortSignal) {

@@ -4,6 +4,10 @@ import { type ShareTasks, shareTasks } from '@colonnade/data';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { type Call, packed, type Reply, unpacked } from './wire.ts';
 
+// Small arrays of a message would be copied into Node's pool. A table is freed by transferring its buffers, and from
+// Node 21 on that throws for the pool's.
+Buffer.poolSize = 0;
+
 const tasks = shareTasks(workerData);
 
 function reply(message: Reply): void {
