@@ -1,5 +1,5 @@
 // What a party's host keeps for it between attempts, as opaque bytes. protocols/job.md gives both formats.
-import { createHash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
 import { bytesOf, HistoryPoint, Tuning } from '@colonnade/protocol';
 import * as z from 'zod';
 
@@ -33,7 +33,8 @@ export type Saved<K extends Kind> = z.output<(typeof FORMATS)[K]>;
 export function save<K extends Kind>(kind: K, content: Omit<Saved<K>, 'version'>): Uint8Array {
   const pack = (_: string, value: unknown) =>
     ArrayBuffer.isView(value) ? Buffer.from(bytesOf(value)).toString('base64') : value;
-  return new TextEncoder().encode(JSON.stringify({ format: `colonnade-${kind}`, version: VERSION, ...content }, pack));
+  const text = JSON.stringify({ format: `colonnade-${kind}`, version: VERSION, ...content }, pack);
+  return new TextEncoder().encode(`${text.slice(0, -1)},"sha256":"${hash('sha256', text)}"}`);
 }
 
 /** Both kinds only save work, so one that cannot be used is passed over with a warning. */
@@ -44,8 +45,10 @@ export function restore<K extends Kind>(
 ): Saved<K> | undefined {
   let version: unknown;
   try {
-    const json = JSON.parse(new TextDecoder().decode(bytes));
+    const { sha256, ...json } = JSON.parse(new TextDecoder().decode(bytes));
     version = json.version;
+    // Changed row numbers or weights would still parse. What 0.1.0 saved has no checksum.
+    if (sha256 !== undefined && sha256 !== hash('sha256', JSON.stringify(json))) throw new Error('It has changed.');
     return FORMATS[kind].parse(json) as Saved<K>;
   } catch {
     const newer = typeof version === 'number' && version > VERSION;
@@ -56,9 +59,9 @@ export function restore<K extends Kind>(
 
 /** Hashes a description and arrays, each with its length so that no two lists hash alike. */
 export function digestOf(description: unknown, ...arrays: (ArrayBufferView | undefined)[]): Buffer {
-  const hash = createHash('sha256').update(JSON.stringify([description, arrays.map((array) => array?.byteLength)]));
-  for (const array of arrays) if (array) hash.update(bytesOf(array));
-  return hash.digest();
+  const digest = createHash('sha256').update(JSON.stringify([description, arrays.map((array) => array?.byteLength)]));
+  for (const array of arrays) if (array) digest.update(bytesOf(array));
+  return digest.digest();
 }
 
 /** Tells one alignment of a dataset from another. It never leaves the party. */

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { restore } from '../../job/saved.ts';
+import { restore, save } from '../../job/saved.ts';
 import { dataset, people, play } from '../testing/play.ts';
 
 const rows = people(80);
@@ -69,13 +69,17 @@ describe('the stored formats', () => {
       '{"format":"colonnade-checkpoint","version":1,"mark":"m","digest":"d","epoch":3,"weights":"AAAAAAAA+D8=","updates":7,"history":[]}',
   };
 
+  const open = (kind) => restore(kind, Buffer.from(VERSION_1[kind]), expect.unreachable);
+
   test('of version 1 open', () => {
-    const open = (kind) => restore(kind, Buffer.from(VERSION_1[kind]), expect.unreachable);
     expect(open('alignment').rows).toEqual(Int32Array.of(2, 0));
     expect(open('checkpoint')).toMatchObject({ epoch: 3, updates: 7, weights: Float64Array.of(1.5) });
   });
 
+  const current = Buffer.from(save('checkpoint', open('checkpoint'))).toString();
+
   test.each([
+    [current.replace('AAAAAAAA+D8=', 'AAAAAAAA+H8='), /damaged/],
     [VERSION_1.checkpoint.replace('"version":1', '"version":2'), /newer release/],
     [VERSION_1.checkpoint.slice(0, 50), /damaged/],
     [VERSION_1.checkpoint.replace('AAAAAAAA+D8=', 'AAAA'), /damaged/],
