@@ -15,7 +15,7 @@ import { type Found, type ScoreSource, shiftedFor } from './source.ts';
 /** What a partner says of each request, in its own place of the sum. */
 const VERDICT = { answered: 0, refused: 1, shifted: 2, failed: 3 };
 
-export interface Line {
+interface Line {
   link: SealedLink;
   aggregator: Aggregator;
   holder: number;

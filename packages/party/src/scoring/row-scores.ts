@@ -12,7 +12,8 @@ import {
   textsOf,
 } from '@colonnade/data';
 import { VOIDABLE_LIMIT } from '@colonnade/privacy';
-import type { ColonnadeError } from '@colonnade/protocol';
+import { ColonnadeError } from '@colonnade/protocol';
+import { count } from '@colonnade/protocol/figures';
 import { requireIds } from '../job/dataset.ts';
 import { toSummand } from './range.ts';
 
@@ -33,10 +34,19 @@ export interface RowScore {
 export const fitsSum = (row?: RowScore): row is RowScore =>
   row?.scores.every((score) => Math.abs(score) < VOIDABLE_LIMIT) ?? false;
 
+/** A `Map` holds 2²⁴ keys, and some are left for later edits. Only a table at workers can have more rows. */
+const MAX_ROWS = 16_000_000;
+
 /** The same for a whole table, in few objects, so that it crosses from a thread cheaply. */
 export type TableScores = ReturnType<typeof scoreTable>;
 
 export function scoreTable(table: Table, model: Model, profile?: Profile) {
+  if (table.rows > MAX_ROWS) {
+    const reason = `Online scoring takes a dataset of up to ${count(MAX_ROWS)} rows, and ${table.name} has more.`;
+    throw new ColonnadeError('INPUT_TOO_LARGE', reason, {
+      remedy: 'Score from a database, or from a smaller dataset.',
+    });
+  }
   const [encoder, rows] = [new Encoder(model.encoding, table), allRows(table)];
   // One bad exposure must not keep all other rows from being scored.
   const { scores, extremes } = boundedScores(encoder, model, rows, { lenient: true });

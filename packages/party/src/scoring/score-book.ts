@@ -27,7 +27,9 @@ export class ScoreBook {
   static async open(dataset: Dataset, model: Model, profile: Profile | undefined, abandoned: Promise<never>) {
     const pool = new WorkerPool<{ partialScores: typeof partialScores }>('partial-scores', 1);
     const work = pool.run(0, 'partialScores', dataset, model, profile);
-    const { drift, ...scores } = await Promise.race([work, abandoned]).finally(() => pool.close());
+    // The loser of a race keeps the winner's value alive, and `abandoned` outlasts many books.
+    await Promise.race([work.then(() => {}), abandoned]).finally(() => pool.close());
+    const { drift, ...scores } = await work;
     const book = new ScoreBook(scores, drift);
     for (const [row, id] of scores.ids.entries()) {
       book.#rows.set(id, row);

@@ -1,10 +1,13 @@
+import { once } from 'node:events';
 import { matchingId, predictions } from '@colonnade/data';
 import { makeSessions } from '@colonnade/privacy/testing';
 import { readPacket } from '@colonnade/protocol';
 import { afterEach, describe, expect, test } from 'vitest';
+import { isCollected } from '../../../numerics/src/testing/collected.ts';
 import { runPrediction } from '../kinds/predict/run.ts';
 import { dataset, lateParts, people, play } from '../kinds/testing/play.ts';
 import { DatasetSource } from './dataset-source.ts';
+import { scoreTable } from './row-scores.ts';
 import { ScoreBook } from './score-book.ts';
 import { ScoringSession } from './session.ts';
 
@@ -170,6 +173,18 @@ describe('online', async () => {
     const asked = bank.score([fresh[5].id]);
     bank.close();
     await expect(asked).rejects.toMatchObject({ code: 'LINK_CLOSED' });
+  });
+
+  test('the scores of a dataset that has been replaced are freed while the session goes on', async () => {
+    const session = new AbortController();
+    const closed = once(session.signal, 'abort');
+    const open = () => ScoreBook.open(inputFor(models).shop.dataset, models[1], undefined, closed);
+    expect(await isCollected(await open().then(({ drift }) => new WeakRef(drift)))).toBe(true);
+    session.abort();
+  });
+
+  test('a dataset of more IDs than an index can hold is refused', () => {
+    expect(() => scoreTable({ name: 'shop', rows: 2 ** 24 + 1 }, models[1])).toThrow(/up to 16,000,000 rows/);
   });
 
   test('parts from different jobs are refused, online and in a batch', async () => {

@@ -14,13 +14,13 @@ interface ScoringInput extends Partner {
 }
 
 /** The label holder's own side of a request: its IDs as they are matched and as they were written, and its scores. */
-export interface OwnRows {
+interface OwnRows {
   ids: string[];
   written: string[];
   rows: (RowScore | undefined)[];
 }
 
-export interface Unscored {
+interface Unscored {
   id: string;
   error: { code: ErrorCode; reason: string };
 }

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { madeUp, objectiveAt, optimumOf, run, supportOf } from '../testing/plain.ts';
+import { isCollected } from '../../../numerics/src/testing/collected.ts';
+import { inHeap, madeUp, objectiveAt, optimumOf, run, supportOf } from '../testing/plain.ts';
 import { admitWorkers } from './admission.ts';
 import { gatherWorkers, membershipOf, startWorkers, work } from './index.ts';
 
@@ -62,6 +63,16 @@ describe('Dis-DSAL', () => {
     expect(wire.length).toBeGreaterThan(8 * cells.length);
     expect(cells.filter((cell) => wire.includes(Buffer.from(Float64Array.of(cell).buffer)))).toEqual([]);
     expect(wire.includes(secret)).toBe(false);
+  });
+
+  test('the server does not keep the answers of earlier tasks', async () => {
+    const onListening = (port) => both(port).then(() => new Promise(() => {}));
+    const { signal } = new AbortController();
+    const group = await gatherWorkers(inHeap(wide).problem, place, { onListening, signal });
+    onTestFinished(() => group.close());
+    const ask = async () => new WeakRef((await group.all('columnSquares'))[0]);
+    const [first] = [await ask(), await ask()];
+    expect(await isCollected(first)).toBe(true);
   });
 
   test('starts local processes', async () => {

@@ -22,7 +22,8 @@ export async function gatherWorkers(
   const failures = [onListening?.(listener.port), signal && cancellation(signal)].filter(
     (failure) => failure !== undefined,
   );
-  const guard = <T>(work: Promise<T>) => Promise.race([work, ...failures]);
+  // The losers of a race keep the winner's value alive, which would be every gradient of the run.
+  const guard = <T>(work: Promise<T>) => Promise.race([work.then(() => {}), ...failures]).then(() => work);
   try {
     const workers = (await guard(listener.joined)).map((peer, i) => new RemoteWorker(peer, i + 1));
     const shares = dealRows(rows, workers.length);
