@@ -1,7 +1,7 @@
 // Three parties' CSV files, with 100 correlated columns between them. The bank has the labels.
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
-import { localOf, Random } from '@colonnade/numerics';
+import { Random } from '@colonnade/numerics';
 import { denseCase } from './made-up.ts';
 
 const COLUMNS = 100;
@@ -15,6 +15,7 @@ export async function writeParties(
   { common = 1, sharedLabels = false } = {},
 ): Promise<Record<string, string>> {
   const { storage, labels } = denseCase(rows, COLUMNS).problem;
+  if (storage.kind !== 'dense') throw new Error('The made-up rows are not dense.');
   const paths: Record<string, string> = {};
   for (const [party, [name, [first, end]]] of Object.entries(CUTS).entries()) {
     paths[name] = join(folder, `${name}.csv`);
@@ -23,7 +24,7 @@ export async function writeParties(
     const hasLabels = sharedLabels || party === 0;
     await file.write(`id,${names}${hasLabels ? ',y' : ''}\n`);
     const line = (i: number) => {
-      const cells = localOf(storage).values.subarray(i * COLUMNS + first, i * COLUMNS + end);
+      const cells = storage.values.subarray(i * COLUMNS + first, i * COLUMNS + end);
       const id = `C${String(i < common * rows ? i : i + party * rows).padStart(9, '0')}`;
       return `${id},${cells.map((x) => Math.round(1e4 * x) / 1e4)}${hasLabels ? `,${Number(labels[i] > 0)}` : ''}\n`;
     };

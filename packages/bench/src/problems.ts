@@ -1,7 +1,7 @@
 // The problems that the solvers' benchmarks run on: those of expected.json, and made-up ones.
 import { readFileSync } from 'node:fs';
 import { encodeBlock, readTable, taskOf } from '@colonnade/data';
-import { Heap, localOf, Random } from '@colonnade/numerics';
+import { Heap, Random } from '@colonnade/numerics';
 import type { LossName } from '@colonnade/protocol/losses';
 import { type Epoch, type Problem, problemOf, type Settings, solve, startThreads } from '@colonnade/solvers';
 import { costOf, dataPath } from './measure.ts';
@@ -65,11 +65,12 @@ export async function run({ problem }: Pick<Case, 'problem'>, settings: Partial<
   const started = startThreads(settings.threads ?? 1);
   const heap = new Heap();
   const from = problem.storage;
+  if (from.kind === 'remote') throw new Error('A benchmark needs its rows in this process.');
   const places = from.kind === 'sparse' && {
     offsets: heap.copyIndices(from.offsets),
     indices: heap.copyIndices(from.indices),
   };
-  const storage = { ...from, ...places, values: heap.copy(localOf(from).values) };
+  const storage = { ...from, ...places, values: heap.copy(from.values) };
   const copy = { ...problem, storage, labels: heap.copy(problem.labels) };
   globalThis.gc?.();
   const { result, seconds } = await costOf(() =>

@@ -8,7 +8,6 @@ export { DenseMatrix } from './matrix/dense.ts';
 export { Design, openMatrix } from './matrix/design.ts';
 export {
   entriesOf,
-  localOf,
   type Matrix,
   plainColumnsOf,
   rowsOf,
@@ -22,7 +21,7 @@ export { typicalSquares } from './matrix/typical.ts';
 export { assessBinary, assessClasses, assessValues, type Estimate } from './measures/assess.ts';
 export { gainsOf } from './measures/gain.ts';
 export { bestClass, logPartition } from './measures/links.ts';
-export { type Finding, Newton, type Team } from './newton/newton.ts';
+export { type BlockGroup, type Finding, Newton } from './newton/newton.ts';
 export { Pairs } from './pairs.ts';
 export { elasticNet, Penalty, type PenaltySpec } from './penalty.ts';
 export { type Asked, fittingRows, isAuto, type Penalties, PenaltyPath, pathParts } from './penalty-path.ts';

@@ -29,8 +29,6 @@ export interface CodedStorage {
   places: Indices;
 }
 
-export type LocalStorage = DenseStorage | SparseStorage | CodedStorage;
-
 /** One of a matrix's products, on a run of one shard's rows. */
 export interface ShardCall {
   product: 'times' | 'addTransposed' | 'addSquares' | 'addGram' | 'rowSquares' | 'copyColumns';
@@ -65,17 +63,11 @@ export interface RemoteStorage {
   shards: Shards;
 }
 
-type Storage = LocalStorage | RemoteStorage;
+type Storage = DenseStorage | SparseStorage | CodedStorage | RemoteStorage;
 
 /** The columns that are not stored as codes, where some are. */
 export const plainColumnsOf = (storage: Storage): Int32Array | undefined =>
   storage.kind === 'coded' || storage.kind === 'remote' ? storage.places : undefined;
-
-/** For code that reads the cells themselves. */
-export function localOf(storage: Storage): LocalStorage {
-  if (storage.kind === 'remote') throw new Error('This needs rows that are in this process.');
-  return storage;
-}
 
 export function entriesOf(storage: Storage): number {
   if (storage.kind === 'remote') return storage.entriesPerRow * storage.rows;

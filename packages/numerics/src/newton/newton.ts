@@ -11,15 +11,17 @@ import { RoundedNorms } from './rounded-norms.ts';
 import { RowModel } from './row-model.ts';
 
 /** How the blocks work together. One, the leader, has the labels and the joint scores. Only it passes values and gets totals. */
-export interface Team {
+export interface BlockGroup {
   blocks: number;
   /**
    * Added to H, as a share of each column's typical curvature. It makes columns that agree to its square root count as
    * equal, and must lie well above the square of the gradient's relative error.
    */
   flatness: number;
+  /** Whether some block's gradient comes by an encrypted product, which rounds. */
+  isNoisy: boolean;
   sum(own: Float64Array): Promise<Float64Array | undefined>;
-  tell(values: Float64Array | undefined, length: number): Promise<Float64Array>;
+  broadcast(values: Float64Array | undefined, length: number): Promise<Float64Array>;
   /** out = Xᵀv / n */
   transposed(v: Vector | undefined, out: Vector): Promise<void>;
 }
@@ -76,7 +78,7 @@ export class Newton {
 
   constructor(
     private readonly design: Design,
-    private readonly team: Team,
+    private readonly group: BlockGroup,
     leader?: { loss: Loss; scores: Vector; isConvex?: boolean },
   ) {
     const { heap, size, matrix, outputs } = design;
@@ -91,18 +93,18 @@ export class Newton {
 
   /** All blocks call it together, and get the same finding. */
   async examine(point: Point): Promise<Finding> {
-    const [team, heap, rows] = [this.team, this.#heap, this.#rows];
+    const [group, heap, rows] = [this.group, this.#heap, this.#rows];
     const { r, pull } = this.#vectors;
     const limit = DECREMENT * (point.target ?? 0);
     rows?.reset();
     const meanCurvature = rows && heap.sum(rows.derivatives.curve) / this.#scores.length;
     const scales = rows && Float64Array.of(meanCurvature ?? 0, CORNERS * limit).map(coarsely);
-    const [curvature, slack] = await team.tell(scales, 2);
-    const norms = new RoundedNorms(point.penalty, point.w, slack / team.blocks);
+    const [curvature, slack] = await group.broadcast(scales, 2);
+    const norms = new RoundedNorms(point.penalty, point.w, slack / group.blocks);
 
     for (let solves = 0, leavesOut = 0; ; solves++) {
       const doubt = this.#weigh(point, norms, curvature);
-      if (leavesOut) await team.transposed(rows?.slopeChange, r);
+      if (leavesOut) await group.transposed(rows?.slopeChange, r);
       else r.fill(0);
       heap.addScaled(r, 1, point.gradient);
       heap.addScaled(r, 1, this.#penaltyTimes(point, norms, point.w));
@@ -112,9 +114,9 @@ export class Newton {
       const slope = heap.dot(this.#penaltyTimes(point, norms, point.w), this.step);
       const bend = heap.dot(this.#penaltyTimes(point, norms, this.step), this.step);
       heap.combine(pull, 1, point.w, 1, this.step);
-      const totals = await team.sum(Float64Array.of(slope, bend, doubt, Number(norms.widenTo(pull))).map(capped));
+      const totals = await group.sum(Float64Array.of(slope, bend, doubt, Number(norms.widenTo(pull))).map(capped));
       const answer = rows && totals && this.#judge(rows, point, solved, totals, solves + 1 < MAX_SOLVES);
-      const [finding, value] = await team.tell(answer && Float64Array.from(answer), 2);
+      const [finding, value] = await group.broadcast(answer && Float64Array.from(answer), 2);
       leavesOut = value;
       if (finding === AGAIN && solves + 1 < MAX_SOLVES) continue;
       heap.scale(this.step, value);
@@ -128,13 +130,18 @@ export class Newton {
     const [target, change] = [point.target ?? 0, this.#change];
     const isNear = solved.decrement <= DECREMENT * target && rows.cost <= LEFT_OUT * target;
     const answer = (finding: Finding, length = 0): [number, number] => [FINDINGS.indexOf(finding), length];
+    const isLarge = solved.decrement > UNSOLVED * DECREMENT * target;
+    // Noise in the gradient promises a gain even where columns cancel exactly, and the step would run far along them.
+    // The slope that the scores give has no such noise.
+    const gain = -slope - this.#heap.dot(rows.derivatives.slope, change) / rows.loss.rows;
+    const isNoise = this.group.isNoisy && isLarge && gain < Math.min(DECREMENT * target, solved.decrement / 2);
     if (isNear && !(solved.decrement + solved.unsolved + doubt <= DECREMENT * target)) {
-      return solved.decrement > UNSOLVED * DECREMENT * target ? answer('short', 1) : answer('unclear');
+      return isLarge && !isNoise ? answer('short', 1) : answer('unclear');
     }
     const repeats = isNear ? rows.leaveOutFading(change) || widened > 0 : rows.restoreOpposed(change);
     if (isNear && !repeats) return answer(rows.leavesOut ? 'separable' : 'optimal');
     if (repeats && mayRepeat && rows.cost <= LEFT_OUT * target) return [AGAIN, Number(rows.leavesOut)];
-    return answer('short', point.quick ? 0 : rows.lineSearch(change, slope, bend));
+    return isNoise ? answer('unclear') : answer('short', point.quick ? 0 : rows.lineSearch(change, slope, bend));
   }
 
   /** Sets a diagonal that H is at least. Returns what the gradient's noise could hide of the decrement. */
@@ -147,8 +154,8 @@ export class Newton {
       // An empty column has no gradient either, so any positive value will do.
       const typical = curvature * this.#typical[j % penalty.columns] || curvature;
       doubt += (noise?.[j] ?? 0) ** 2 / (typical + least[j]);
-      ridge[j] += this.team.flatness * typical;
-      least[j] += this.team.flatness * typical;
+      ridge[j] += this.group.flatness * typical;
+      least[j] += this.group.flatness * typical;
     }
     return doubt;
   }
@@ -163,7 +170,7 @@ export class Newton {
 
   /** Solves H · step = −r. The decrement grows toward its value, and rᵀH⁻¹r bounds what it still lacks. */
   async #solve(point: Point, norms: RoundedNorms, limit: number): Promise<Solved> {
-    const { team, design, step } = this;
+    const { group, design, step } = this;
     const [heap, rows, scores] = [this.#heap, this.#rows, this.#scores];
     const { ridge, least, r, z, p, product, pull } = this.#vectors;
     pull.set(ridge);
@@ -171,7 +178,7 @@ export class Newton {
     const preconditioner = point.precondition(pull);
     for (const vector of [step, p, this.#change]) vector.fill(0);
     let [decrement, first, previous] = [0, 0, Number.POSITIVE_INFINITY];
-    // Squares are summed in this unit, which falls with them, since a team's sums have a fixed point.
+    // Squares are summed in this unit, which falls with them, since a group's sums have a fixed point.
     let unit = 1;
     for (let iteration = 0; ; iteration++) {
       if (point.free) heap.multiply(r, r, point.free);
@@ -182,12 +189,12 @@ export class Newton {
         heap.dot(r, z) / unit,
         r.reduce((sum, value, j) => sum + (value / least[j]) * value, 0),
       );
-      const [units, unsolved] = (await team.sum(own.map(capped))) ?? [0, 0];
+      const [units, unsolved] = (await group.sum(own.map(capped))) ?? [0, 0];
       const size = units * unit;
       first ||= size;
       const suffices = decrement > limit ? point.quick || size <= INEXACT * first : unsolved <= UNSOLVED * limit;
       const goesOn = !suffices && size > 0 && units < VAST;
-      const [beta] = await team.tell(rows && Float64Array.of(goesOn ? size / previous : -1), 1);
+      const [beta] = await group.broadcast(rows && Float64Array.of(goesOn ? size / previous : -1), 1);
       if (beta < 0 || iteration === MAX_ITERATIONS) return { decrement, unsolved };
       [previous, unit] = [size, unit * (beta || 1)];
 
@@ -197,16 +204,16 @@ export class Newton {
       design.times(p, scores);
       this.#summand.set(scores);
       this.#summand[scores.length] = heap.dot(p, pull) / unit;
-      const total = await team.sum(this.#summand);
+      const total = await group.sum(this.#summand);
       let length = 0;
       if (rows && total) {
         scores.set(total.subarray(0, scores.length));
         length = this.#advance(rows, size, total[scores.length] * unit);
         decrement += length * size;
       }
-      [length] = await team.tell(rows && Float64Array.of(length), 1);
+      [length] = await group.broadcast(rows && Float64Array.of(length), 1);
       if (length === 0) return { decrement, unsolved };
-      await team.transposed(rows && scores, product);
+      await group.transposed(rows && scores, product);
       heap.addScaled(r, -length, product);
       heap.addScaled(r, -length, pull);
       heap.addScaled(step, -length, p);

@@ -5,7 +5,7 @@ import type { BlockState } from './block-state.ts';
 import type { Clock } from './clock.ts';
 import { type Exchange, ofLength, VAST } from './exchange.ts';
 import type { LabelHolder, Point, Settings } from './label-holder.ts';
-import { teamOf } from './newton-team.ts';
+import { blockGroupOf } from './newton-blocks.ts';
 import { packReport, type Report, unpackReport } from './report.ts';
 import { dualityGap } from './search/gap-estimate.ts';
 import { PenaltyModeller } from './search/penalty-model.ts';
@@ -40,7 +40,7 @@ export interface Loop {
 }
 
 /**
- * One party's side of the outer loop that every algorithm shares, but under blind labels. In each epoch the parties propose a step, each
+ * One party's side of the outer loop of every algorithm, unless labels are blind. In each epoch the parties propose a step, each
  * for its own block; at the checkpoint, the label holder picks the best combination of it and the steps before.
  */
 export class Descent implements Loop {
@@ -158,7 +158,7 @@ export class Descent implements Loop {
   async #examine(): Promise<Finding> {
     const { state, exchange, holder, clock } = this.parts;
     const { design, weights: w, lossGradient: gradient, penalty, labels } = state;
-    this.#newton ??= new Newton(design, teamOf(state, exchange), holder);
+    this.#newton ??= new Newton(design, blockGroupOf(state, exchange), holder);
     const precondition = (ridge: Vector) => state.preconditionerWith(ridge);
     const finding = await this.#newton.examine({
       w,

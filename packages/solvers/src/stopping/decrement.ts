@@ -1,11 +1,11 @@
 import {
+  type BlockGroup,
   Design,
   type Finding,
   type Loss,
   Newton,
   openMatrix,
   Preconditioner,
-  type Team,
   type Vector,
 } from '@colonnade/numerics';
 import { openLoss } from '../objective/loss.ts';
@@ -32,11 +32,12 @@ export class Decrement {
     const { heap, problem } = objective;
     const design = new Design(openMatrix(heap, problem.storage), problem.outputs);
     const loss = openLoss(heap, problem);
-    const alone: Team = {
+    const alone: BlockGroup = {
       blocks: 1,
       flatness: FLATNESS,
+      isNoisy: false,
       sum: async (own) => own,
-      tell: async (values = new Float64Array()) => values,
+      broadcast: async (values = new Float64Array()) => values,
       transposed: async (v, out) => v && design.addTransposed(v, 1 / loss.rows, out.fill(0)),
     };
     [this.#design, this.#loss, this.#derivatives] = [design, loss, loss.allocate()];

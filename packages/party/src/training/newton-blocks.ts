@@ -1,4 +1,4 @@
-import type { Team } from '@colonnade/numerics';
+import type { BlockGroup } from '@colonnade/numerics';
 import type { BlockState } from './block-state.ts';
 import { type Exchange, ofLength, VAST } from './exchange.ts';
 
@@ -6,20 +6,21 @@ import { type Exchange, ofLength, VAST } from './exchange.ts';
 const FLATNESS = 1e-18;
 
 /** The parties as the blocks of Newton's method, led by the label holder. */
-export function teamOf({ design, labels, parties }: BlockState, exchange: Exchange): Team {
+export function blockGroupOf({ design, labels, parties }: BlockState, exchange: Exchange): BlockGroup {
   const { heap, matrix, outputs } = design;
   const rows = heap.vector(labels.sharesScores ? matrix.rows * outputs : 0);
-  const tell: Team['tell'] = async (values, length) =>
+  const broadcast: BlockGroup['broadcast'] = async (values, length) =>
     ofLength((await exchange.announce('training.newton', values && { values })).values, length);
   return {
     blocks: parties,
     flatness: FLATNESS,
+    isNoisy: labels.noise !== undefined,
     sum: async (own) =>
       (await exchange.sum({ wide: own.map((value) => (Math.abs(value) < VAST ? value : VAST)) }))?.wide,
-    tell,
+    broadcast,
     async transposed(v, out) {
       if (!labels.sharesScores) return labels.gradient(v, out);
-      rows.set(await tell(v, rows.length));
+      rows.set(await broadcast(v, rows.length));
       design.addTransposed(rows, 1 / matrix.rows, out.fill(0));
     },
   };
