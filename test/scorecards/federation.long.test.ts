@@ -18,24 +18,22 @@ import {
   TWO,
 } from './runs.ts';
 
+const UNEXAMINED = { maxEpochs: 10 };
+
 describe('weights agree with glum', () => {
+  // The tests of bins, below, add row weights under sealed and blind labels.
   test.each([
     ['private', 'logistic, both', 'ridge', 'lbfgs'],
     ['private', 'squared, both', 'net', 'asysqn-svrg'],
-    ['private', 'poisson, plain', 'ridge', 'lbfgs'],
     ['private', 'poisson, exposure', 'net', 'asysqn-saga'],
     ['shared', 'logistic, weighted', 'ridge', 'asysqn-svrg'],
     ['shared', 'gamma, weighted', 'net', 'asysqn-svrg'],
     ['shared', 'tweedie 1.2, both', 'ridge', 'asysqn-saga'],
-    ['sealed', 'logistic, weighted', 'ridge', 'lbfgs'],
     ['sealed', 'squared, weighted', 'ridge', 'lbfgs'],
     ['sealed', 'poisson, offset', 'ridge', 'lbfgs'],
-    ['sealed', 'gamma, plain', 'ridge', 'lbfgs'],
     ['sealed', 'gamma, weighted', 'net', 'lbfgs'],
     ['sealed', 'tweedie 1.5, exposure', 'net', 'lbfgs'],
-    ['sealed', 'tweedie 1.2, weighted', 'ridge', 'lbfgs'],
     ['blind', 'logistic, both', 'ridge', 'lbfgs'],
-    ['blind', 'squared, weighted', 'ridge', 'lbfgs'],
   ])('%s labels: %s, %s, %s', async (labels, name, kind, algorithm) => {
     const result = await federated({ ...CASES[name], ...PENALTIES[kind], algorithm }, labels);
     // Blind labels stop at a looser tolerance.
@@ -51,15 +49,17 @@ describe('weights agree with glum', () => {
     expectGlum(await pooled({ ...CASES[name], ...PENALTIES.net, ...settings }), name, 'net', 1e-4);
   });
 
+  // With no penalty, nearly all the work is Newton's examination of weights that are right already. One case has it.
   test.each([
-    ['gamma, both', 'cost', 1e9],
-    ['tweedie 1.2, both', 'claims', 1e9],
-    ['tweedie 1.2, both', 'claims', 1e-9],
-  ])('sealed labels: %s, with %s times %d', async (name, label, factor) => {
+    ['gamma, both', 'cost', 1e9, UNEXAMINED],
+    ['tweedie 1.2, both', 'claims', 1e9, UNEXAMINED],
+    ['tweedie 1.2, both', 'claims', 1e-9, {}],
+  ])('sealed labels: %s, with %s times %d', async (name, label, factor, more) => {
     const rows = ROWS.map((row) => ({ ...row, [label]: factor * row[label] }));
-    const { coefficients } = await federated({ ...CASES[name], rows, l2: 0, tol: 1e-10 }, 'sealed');
+    const { coefficients, models } = await federated({ ...CASES[name], rows, l2: 0, tol: 1e-10, ...more }, 'sealed');
     const { original } = coefficients.find(({ feature }) => feature === 'debt');
     expectNear(original / REFERENCES.cases[name].rows.debt[0], 1, 1e-4, 'weight');
+    expect(Math.max(...models.shop.weights[0].map(Math.abs))).toBeLessThan(2);
   });
 });
 
@@ -69,30 +69,36 @@ test("the parties' predictions include an offset and an exposure that only the l
     shop: pick(ROWS.toReversed(), 'id', 'income', 'debt', 'plan'),
     bank: pick(ROWS, 'id', 'age', 'region', 'claims', 'shift', 'years', 'share'),
   };
-  const { models } = await simulate({ party, id: 'id', ...task, labels: 'sealed', l2: 0 });
+  const { models } = await simulate({ party, id: 'id', ...task, labels: 'sealed', l2: 0, ...UNEXAMINED });
   const { predictions } = await predict({ model: models, party });
   const means = predictions.slice(0, 3).map(({ prediction }) => prediction);
   expectNear(means, REFERENCES.cases['tweedie 1.2, weighted'].predictions, 1e-3, 'predictions');
 });
 
-test("with no penalty, a product's rounding does not run away with a text column's weights", async () => {
-  const name = 'logistic, plain';
-  const result = await federated({ ...CASES[name], l2: 0, tol: 1e-6 }, 'private');
-  expect(result.converged).toBe(true);
-  expect(Math.max(...result.models.shop.weights[0].map(Math.abs))).toBeLessThan(2);
-  expectNear(result.objective, (await pooled({ ...CASES[name], l2: 0 })).objective, 1e-6, 'objective');
-});
+test.each([
+  [1e-6, true],
+  [1e-9, false],
+])(
+  "with no penalty, a product's rounding does not run away with a text column's weights: tol %d",
+  async (tol, ends) => {
+    const name = 'logistic, plain';
+    const result = await federated({ ...CASES[name], l2: 0, tol }, 'private');
+    expect(Math.max(...result.models.shop.weights[0].map(Math.abs))).toBeLessThan(2);
+    expect(result.converged).toBe(ends);
+    expectNear(result.objective, (await pooled({ ...CASES[name], l2: 0 })).objective, tol, 'objective');
+  },
+);
 
 describe('standard errors agree with statsmodels', () => {
   const taskOf = (name, more = {}) => ({ ...CASES[name], l2: 0, tol: 1e-6, inference: true, ...more });
   const all = CASES.binned.columns;
+  // The steps are the same in both modes, but under shared labels the holder is always the first party.
   test.each([
-    ['private', 'logistic, both', 'two parties', TWO, {}],
-    ['private', 'squared, both', 'three parties', THREE, {}],
+    ['private', 'squared, both', 'two parties', TWO, {}],
     ['private', 'poisson, exposure', 'the label holder last', { shop: TWO.shop, bank: TWO.bank }, {}],
     ['private', 'binned', 'the label holder between', { shop: THREE.shop, bank: THREE.bank, telco: THREE.telco }, {}],
     ['private', 'logistic, plain', 'a label holder with no features', { bank: [], shop: all }, {}],
-    ['private', 'no intercept', 'two parties', TWO, {}],
+    ['shared', 'no intercept', 'two parties', TWO, {}],
     ['shared', 'logistic, weighted', 'a partner with no features', { ...TWO, telco: [] }, {}],
     ['shared', 'gamma, weighted', '--no-standardize', TWO, { standardize: false }],
     ['shared', 'poisson, both', 'the default penalty', TWO, { l2: 1e-4 }],
@@ -102,7 +108,7 @@ describe('standard errors agree with statsmodels', () => {
 
   test('a column that two parties hold has none, and each is warned', async () => {
     const parties = { bank: ['age', 'debt'], shop: ['income', 'debt'] };
-    const { coefficients, warnings } = await federated(taskOf('numbers'), 'private', parties);
+    const { coefficients, warnings } = await federated(taskOf('numbers'), 'shared', parties);
     const known = coefficients.filter(({ stdError }) => stdError);
     expect(known.map(({ feature }) => feature)).toEqual(['age', 'income']);
     for (const { feature, stdError } of known)

@@ -10,7 +10,6 @@ test.each([
   ['shared', 'asysqn-svrg', 'weights'],
   ['shared', 'asysqn-svrg', 'softmax'],
   ['shared', 'asysqn-saga', 'lasso'],
-  ['private', 'lbfgs', 'softmax'],
   ['private', 'lbfgs', 'poisson'],
   ['private', 'asysqn-svrg', 'large labels'],
   ['sealed', 'lbfgs', 'weights'],

@@ -3,6 +3,7 @@ import { makeSessions, Network } from '@colonnade/privacy/testing';
 import { ColonnadeError } from '@colonnade/protocol';
 import { JobContext } from '../../job/context.ts';
 import { runTraining } from '../train/run.ts';
+import './compiled-seal.ts';
 
 const CONSENT = { labelModes: ['shared', 'private', 'sealed', 'blind'], minRows: 0, allowRareClasses: true };
 

@@ -6,6 +6,7 @@ import { JobContext } from '../../job/context.ts';
 import type { Dataset } from '../../job/dataset.ts';
 import { runTraining } from '../train/run.ts';
 import type { TrainInput } from '../train/types.ts';
+import './compiled-seal.ts';
 import { type Tapped, tap, untapped } from './taps.ts';
 
 export interface View extends Tapped {

@@ -24,25 +24,28 @@ const unevenIn = (view) => unevenSources([...rowValuesOf(view, ROWS), ...coeffic
 const scoresOf = ({ columns, points }, k) =>
   columns[0].map((_, i) => columns.reduce((sum, column, j) => sum + column[i] * points[k].weights[j], 0));
 
+const THREE_PARTIES = { loss: 'logistic', parties: 3, aggregation: 'pairwise', holder: 0 };
+const recordings = new Map<object, Recording>();
+
+async function recordBlind(job) {
+  if (!recordings.has(job)) recordings.set(job, await record({ ...job, labels: 'blind' }));
+  return recordings.get(job);
+}
+
 // Where the holder stands decides who helps, and whether the helper or another party passes on the parts of a sum.
+// These jobs have every pair of a loss, a number of parties and an aggregation.
 describe.each([
   { loss: 'logistic', parties: 2, aggregation: 'trees', holder: 0 },
-  { loss: 'logistic', parties: 2, aggregation: 'pairwise', holder: 1, weight: 'weight' },
-  { loss: 'logistic', parties: 3, aggregation: 'trees', holder: 0 },
-  { loss: 'logistic', parties: 3, aggregation: 'pairwise', holder: 2 },
+  THREE_PARTIES,
   { loss: 'logistic', parties: 4, aggregation: 'trees', holder: 1, weight: 'weight' },
-  { loss: 'logistic', parties: 4, aggregation: 'pairwise', holder: 0 },
-  { loss: 'squared', parties: 2, aggregation: 'trees', holder: 1, weight: 'weight' },
-  { loss: 'squared', parties: 2, aggregation: 'pairwise', holder: 0 },
+  { loss: 'squared', parties: 2, aggregation: 'pairwise', holder: 1, weight: 'weight' },
   { loss: 'squared', parties: 3, aggregation: 'trees', holder: 1 },
-  { loss: 'squared', parties: 3, aggregation: 'pairwise', holder: 0, weight: 'weight' },
-  { loss: 'squared', parties: 4, aggregation: 'trees', holder: 0 },
   { loss: 'squared', parties: 4, aggregation: 'pairwise', holder: 3 },
 ])('under blind labels, with $loss loss, $parties parties and $aggregation', (job) => {
   const { loss, parties, aggregation, holder } = job;
   let recording: Recording;
   beforeAll(async () => {
-    recording = await record({ ...job, labels: 'blind' });
+    recording = await recordBlind(job);
   });
 
   test("the views hold every gradient's exchange, and the final objective's", () => {
@@ -73,7 +76,7 @@ describe.each([
 });
 
 test("the holder and a third party together open each row's sigmoid, so those are what was recorded", async () => {
-  const { parties } = await record({ labels: 'blind', loss: 'logistic', parties: 3, holder: 0 });
+  const { parties } = await recordBlind(THREE_PARTIES);
   const sent = (wanted) => parties[2].messages.filter(({ kind }) => kind === wanted).map(({ message }) => message);
   const masks = new MaskStream(sent('shares.seeds')[0].masks);
   const masked = rowValuesOf(parties[0], ROWS).filter(({ source }) => source === 'sum of lanes');

@@ -1,5 +1,6 @@
 import { DenseMatrix, Heap } from '@colonnade/numerics';
 import { openNetwork } from '@colonnade/privacy/testing';
+import '../../kinds/testing/compiled-seal.ts';
 import { train } from '../train.ts';
 
 /** `owned` are the problem's columns that the block holds; column 0 is the intercept's, and must come last. */

@@ -32,8 +32,9 @@ const LOSSES = {
       return noisy.indexOf(Math.max(...noisy));
     },
     at(scores, y) {
-      const total = sum(scores.map(Math.exp));
-      return [Math.log(total) - scores[y], scores.map((score, k) => Math.exp(score) / total - Number(k === y))];
+      const powers = scores.map((score) => Math.exp(score));
+      const total = sum(powers);
+      return [Math.log(total) - scores[y], powers.map((power, k) => power / total - Number(k === y))];
     },
   },
 };
@@ -53,24 +54,33 @@ export function makeProblem(loss, { rows = 240, columns = 6, weighted = false } 
   return { loss, outputs, x, y, rowWeights: weighted ? x.map((_, i) => (i % 2 ? 0.5 : 1.5)) : undefined };
 }
 
-const scoresOf = (weights, row) => weights.map((w) => sum(w.map((value, j) => value * row[j])));
+function dot(w, row) {
+  let total = 0;
+  for (let j = 0; j < w.length; j++) total += w[j] * row[j];
+  return total;
+}
+
+const scoresOf = (weights, row) => weights.map((w) => dot(w, row));
 
 /** The objective at one row of weights for each output, and the gradient of all but its l1 term. */
 export function evaluate({ loss, x, y, rowWeights }, { l1, l2 }, weights) {
   const gradient = weights.map((w) => w.map((value, j) => (j > 0 ? l2 * value : 0)));
   let objective = sum(weights.flatMap((w) => w.slice(1).map((value) => (l2 * value ** 2) / 2 + l1 * Math.abs(value))));
-  for (const [i, row] of x.entries()) {
+  for (let i = 0; i < x.length; i++) {
+    const row = x[i];
     const share = (rowWeights?.[i] ?? 1) / x.length;
     const [value, slopes] = LOSSES[loss].at(scoresOf(weights, row), y[i]);
     objective += share * value;
-    for (const [k, slope] of slopes.entries()) for (const j of row.keys()) gradient[k][j] += share * slope * row[j];
+    for (let k = 0; k < slopes.length; k++) {
+      for (let j = 0; j < row.length; j++) gradient[k][j] += share * slopes[k] * row[j];
+    }
   }
   return { objective, gradient };
 }
 
 /** Proximal gradient descent with momentum, until the weights stand still. */
 export function optimum(problem, penalty) {
-  const step = 0.1;
+  const step = 1 / (5 + penalty.l2);
   let weights = Array.from({ length: problem.outputs }, () => problem.x[0].map(() => 0));
   let ahead = weights;
   for (let moved = 1; moved > 1e-9; ) {
@@ -78,7 +88,7 @@ export function optimum(problem, penalty) {
     const shrink = (value, j) => Math.sign(value) * Math.max(0, Math.abs(value) - (j > 0 ? step * penalty.l1 : 0));
     const next = ahead.map((w, k) => w.map((value, j) => shrink(value - step * gradient[k][j], j)));
     moved = sum(next.flatMap((w, k) => w.map((value, j) => Math.abs(value - ahead[k][j]))));
-    ahead = next.map((w, k) => w.map((value, j) => value + 0.9 * (value - weights[k][j])));
+    ahead = next.map((w, k) => w.map((value, j) => value + 0.8 * (value - weights[k][j])));
     weights = next;
   }
   return { weights, objective: evaluate(problem, penalty, weights).objective };
