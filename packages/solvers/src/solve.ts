@@ -70,8 +70,7 @@ async function prepare(objective: Objective, settings: Settings): Promise<Task> 
 }
 
 async function iterate(solver: Solver, task: Task, baseline: number, record: (iterate: Iterate) => void) {
-  const { problem, settings, start } = task;
-  const { heap, objective } = task;
+  const { heap, objective, problem, settings, start } = task;
   const loss = openLoss(heap, problem);
   const rule = new StoppingRule(objective, task.dual, (value) => loss.targetOf(settings.tol, baseline, value));
   const divergence = new Divergence(baseline, settings.step !== undefined);

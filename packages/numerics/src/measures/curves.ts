@@ -2,7 +2,7 @@ import { sortRising } from '../sort.ts';
 import type { Sample } from './sample.ts';
 
 /** The distinct scores from highest to lowest, each with the weight of its rows and their weighted outcome. */
-export interface Ranking {
+interface Ranking {
   scores: Float64Array;
   weights: Float64Array;
   outcomes: Float64Array;

@@ -1,6 +1,5 @@
 import type { Loss, Vector } from '@colonnade/numerics';
-import type { JobSpec } from '@colonnade/protocol';
-import { ColonnadeError, hasL1, type Message, penaltiesOf } from '@colonnade/protocol';
+import { ColonnadeError, hasL1, type JobSpec, type Message, penaltiesOf } from '@colonnade/protocol';
 import type { Plan } from './algorithms/algorithm.ts';
 import type { BlockState } from './block-state.ts';
 import type { Report } from './report.ts';
@@ -58,7 +57,7 @@ const SUM_ERROR = 2 ** -36;
 /** The scores are summed afresh after so many epochs, or once their error may have moved the objective by this share. */
 const DRIFT = { epochs: 25, share: 1e-10 };
 
-export type Decision = Pick<
+type Decision = Pick<
   Message<'training.checkpoint'>,
   'coefficients' | 'stepScale' | 'fixedPointScale' | 'wide' | 'settle' | 'verdict'
 >;

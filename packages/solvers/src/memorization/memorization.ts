@@ -5,8 +5,7 @@ import { Random, slice, type Vector } from '@colonnade/numerics';
 import type { Point } from '../objective/objective.ts';
 import type { RunSettings } from '../settings.ts';
 import { PATIENCE, type Task } from '../solver.ts';
-import type { Memory } from './stepper.ts';
-import { type EpochStart, learnsInSteps } from './stepper.ts';
+import { type EpochStart, learnsInSteps, type Memory } from './stepper.ts';
 
 const Q_SAGA = 4;
 /** Workers that each keep SAGA's α for rows of their own settle around different points, unless it is renewed so often. */

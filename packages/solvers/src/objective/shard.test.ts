@@ -30,16 +30,23 @@ describe.each([
     const fresh = open();
     const wanted = fresh.evaluate(w.map((value, j) => value + length * direction[j]));
     expectClose([reached.loss, ...reached.gradient], [wanted.loss, ...wanted.gradient]);
-    expectClose(shard.hessianTimes(w), [...fresh.hessianTimes(w)]);
+    expectClose(new Curvature(shard).diagonal(), [...new Curvature(fresh).diagonal()]);
   });
 
-  test('the whole Hessian agrees with its products', () => {
+  test('the whole Hessian agrees with its products, taken on all rows at once', () => {
     const shard = open();
     expect(shard.blocks.length).toBeGreaterThan(2);
     shard.evaluate(w);
     const hessian = new Curvature(shard).hessian(Number.POSITIVE_INFINITY);
+    const { design, loss: whole } = shard;
+    const [scores, derivatives] = [heap.vector(whole.rows * whole.outputs), whole.allocate()];
+    design.times(heap.copy(w), scores);
+    whole.evaluate(scores, derivatives);
     for (const i of w.keys()) {
-      const column = shard.hessianTimes(w.map((_, j) => Number(j === i)));
+      const column = heap.copy(w.map((_, j) => Number(j === i)));
+      design.times(column, scores);
+      whole.applyCurvature(derivatives.curve, scores, scores);
+      design.addTransposed(scores, 1 / whole.rows, column.fill(0));
       expectClose(hessian.subarray(i * w.length, i * w.length + i + 1), [...column.subarray(0, i + 1)]);
     }
   });

@@ -135,17 +135,6 @@ export class Shard {
     return { loss, gradient };
   }
 
-  /** The loss's Hessian at the last point, times u. */
-  hessianTimes(direction: Float64Array): Vector {
-    const u = this.#take(direction);
-    return this.sumBlocks((block, out) => {
-      const change = this.scratchFor(block);
-      this.design.times(u, change, block.start);
-      this.loss.applyCurvature(block.curve, change, change, block.start);
-      this.design.addTransposed(change, 1, out, block.start);
-    });
-  }
-
   /** Each row's second derivatives by its score for `output` and for each output, in scratch space. */
   curvatures(block: Block, output: number, curve = block.curve): Vector {
     const probe = this.scratchFor(block);

@@ -33,7 +33,6 @@ export function workerTasks(exchange?: Exchange) {
     aimAt: (change: Vector) => shard.aimAt(change),
     lossAlong: (length: number) => shard.lossAlong(length),
     advance: (length: number) => shard.advance(length),
-    hessianTimes: (u: Float64Array) => shard.hessianTimes(u),
     shiftIntercepts: (shifts: Float64Array) => shard.shiftIntercepts(shifts),
     shiftedGradient: () => shard.shiftedGradient(),
     conjugate: (scale: number) => shard.conjugate(scale),

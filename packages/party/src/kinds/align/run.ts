@@ -7,7 +7,7 @@ import { alignRows, checkOverlap, meetPartners } from '../../job/matching.ts';
 import { rowsDigest } from '../../job/saved.ts';
 import { discloseAlignment } from './disclosure.ts';
 
-export interface AlignInput {
+interface AlignInput {
   kind: 'align';
   dataset: Dataset;
   consent: Partial<Conditions>;
@@ -17,7 +17,7 @@ export interface AlignInput {
   wanted: { csv?: boolean; ids?: boolean };
 }
 
-export interface AlignOutcome {
+interface AlignOutcome {
   kind: 'align';
   rows: number;
   /** How many IDs each party holds. */

@@ -21,7 +21,7 @@ import { confirmParts } from '../../scoring/parts.ts';
 import { fromTotal, largestPart, toSummand } from '../../scoring/range.ts';
 import { partnerShiftWarning } from '../../scoring/source.ts';
 
-export interface PredictInput {
+interface PredictInput {
   kind: 'predict';
   dataset: Dataset;
   model: Model;
@@ -33,7 +33,7 @@ export interface PredictInput {
   asCsv?: boolean;
 }
 
-export interface PredictOutcome {
+interface PredictOutcome {
   kind: 'predict';
   /** How many of this party's IDs some other party lacks. */
   unscored: number;

@@ -8,7 +8,7 @@ export const RESIDUE = BigInt(PLAIN_MODULUS);
 /** The step of a value in a masked sum. */
 const SCALE = 2 ** 36;
 
-export interface RowValues {
+interface RowValues {
   /** Lists from one source are the same quantity at different gradients. */
   source: string;
   modulus: bigint;

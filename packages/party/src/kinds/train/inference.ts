@@ -128,13 +128,9 @@ async function invertForAll(link: Link, heap: Heap, sizes: number[], own: Float6
     return factor.factor(size);
   };
   if (!JITTERS.some(factors)) {
-    throw new ColonnadeError(
-      'BAD_COMBINATION',
-      "The parties' columns repeat each other too closely for standard errors.",
-      {
-        remedy: 'Raise --l2, leave --no-standardize out, or drop the columns that repeat others.',
-      },
-    );
+    const reason = "The parties' columns repeat each other too closely for standard errors.";
+    const remedy = 'Raise --l2, leave --no-standardize out, or drop the columns that repeat others.';
+    throw new ColonnadeError('BAD_COMBINATION', reason, { remedy });
   }
   const row = heap.vector(size);
   const answers = firsts.map((first, party) => {

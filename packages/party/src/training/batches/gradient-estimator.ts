@@ -1,5 +1,4 @@
-import type { Design } from '@colonnade/numerics';
-import { slice, type Vector } from '@colonnade/numerics';
+import { type Design, slice, type Vector } from '@colonnade/numerics';
 
 export type EstimatorName = 'sgd' | 'svrg' | 'saga';
 

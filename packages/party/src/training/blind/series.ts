@@ -4,7 +4,7 @@
 import type { Random } from '@colonnade/numerics';
 import type { Factors } from '@colonnade/privacy';
 
-export interface Series {
+interface Series {
   period: number;
   /** How many odd k it has. */
   harmonics: number;
@@ -34,7 +34,7 @@ export function seriesFor(size: number, error: number): Series | undefined {
   return { period, harmonics };
 }
 
-export interface Wave {
+interface Wave {
   /** This side's share of each row's θ / P. */
   turns: Float64Array;
   /** For each odd k, this side's factor of the term's amplitude. */

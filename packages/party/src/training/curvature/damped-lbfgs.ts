@@ -1,7 +1,6 @@
 // Algorithm 1 of AsySQN (Zhang et al., KDD 2021). In its symbols, `y` is ȳ, `damped` is ŷ, `scale` is γ and
 // `minScale` is δ.
-import type { Heap, Vector } from '@colonnade/numerics';
-import { Pairs } from '@colonnade/numerics';
+import { type Heap, Pairs, type Vector } from '@colonnade/numerics';
 
 /** Equation 2 keeps s·ŷ at this share of σ or more. */
 const MIN_CURVATURE = 0.3;

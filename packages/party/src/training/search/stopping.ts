@@ -7,7 +7,7 @@ const GRACE = { epochs: 12, factor: 1e5 };
 /** Newton's steps end after so many, or so many in a row that each gain under a tenth of the target. */
 const NEWTON = { steps: 100, idle: 6 };
 
-export interface Progress {
+interface Progress {
   /** The objective at the epoch's start and at its end. */
   from: number;
   reached: number;

@@ -1,5 +1,4 @@
-import type { Derivatives, Loss } from '@colonnade/numerics';
-import { Cholesky, slice, type Vector } from '@colonnade/numerics';
+import { Cholesky, type Derivatives, type Loss, slice, type Vector } from '@colonnade/numerics';
 import { type PenaltyModel, packed, penaltyChange } from './penalty-model.ts';
 import { combineFirst, Span } from './span.ts';
 import { SpanHessian } from './span-hessian.ts';
