@@ -56,9 +56,13 @@ describe('weights agree with glum', () => {
     ['tweedie 1.2, both', 'claims', 1e-9, {}],
   ])('sealed labels: %s, with %s times %d', async (name, label, factor, more) => {
     const rows = ROWS.map((row) => ({ ...row, [label]: factor * row[label] }));
-    const { coefficients, models } = await federated({ ...CASES[name], rows, l2: 0, tol: 1e-10, ...more }, 'sealed');
+    const { coefficients, models, converged } = await federated(
+      { ...CASES[name], rows, l2: 0, tol: 1e-10, ...more },
+      'sealed',
+    );
     const { original } = coefficients.find(({ feature }) => feature === 'debt');
     expectNear(original / REFERENCES.cases[name].rows.debt[0], 1, 1e-4, 'weight');
+    expect(converged).toBe(more !== UNEXAMINED);
     expect(Math.max(...models.shop.weights[0].map(Math.abs))).toBeLessThan(2);
   });
 });
@@ -75,19 +79,14 @@ test("the parties' predictions include an offset and an exposure that only the l
   expectNear(means, REFERENCES.cases['tweedie 1.2, weighted'].predictions, 1e-3, 'predictions');
 });
 
-test.each([
-  [1e-6, true],
-  [1e-9, false],
-])(
-  "with no penalty, a product's rounding does not run away with a text column's weights: tol %d",
-  async (tol, ends) => {
-    const name = 'logistic, plain';
-    const result = await federated({ ...CASES[name], l2: 0, tol }, 'private');
-    expect(Math.max(...result.models.shop.weights[0].map(Math.abs))).toBeLessThan(2);
-    expect(result.converged).toBe(ends);
-    expectNear(result.objective, (await pooled({ ...CASES[name], l2: 0 })).objective, tol, 'objective');
-  },
-);
+test("with no penalty, a product's rounding does not run away with a text column's weights", async () => {
+  const name = 'logistic, plain';
+  // The rounding grows with the rows. On so few, it takes a fine tolerance to make it matter.
+  const result = await federated({ ...CASES[name], l2: 0, tol: 1e-9 }, 'private');
+  expect(result.converged).toBe(true);
+  expect(Math.max(...result.models.shop.weights[0].map(Math.abs))).toBeLessThan(2);
+  expectNear(result.objective, (await pooled({ ...CASES[name], l2: 0 })).objective, 1e-9, 'objective');
+});
 
 describe('standard errors agree with statsmodels', () => {
   const taskOf = (name, more = {}) => ({ ...CASES[name], l2: 0, tol: 1e-6, inference: true, ...more });

@@ -15,11 +15,9 @@ export interface BlockGroup {
   blocks: number;
   /**
    * Added to H, as a share of each column's typical curvature. It makes columns that agree to its square root count as
-   * equal, and must lie well above the square of the gradient's relative error.
+   * equal, and must lie well above the square of an exact gradient's relative error. A noisy one may need more.
    */
   flatness: number;
-  /** Whether some block's gradient comes by an encrypted product, which rounds. */
-  isNoisy: boolean;
   sum(own: Float64Array): Promise<Float64Array | undefined>;
   broadcast(values: Float64Array | undefined, length: number): Promise<Float64Array>;
   /** out = Xᵀv / n */
@@ -103,7 +101,7 @@ export class Newton {
     const norms = new RoundedNorms(point.penalty, point.w, slack / group.blocks);
 
     for (let solves = 0, leavesOut = 0; ; solves++) {
-      const doubt = this.#weigh(point, norms, curvature);
+      const doubt = this.#weigh(point, norms, curvature, slack / group.blocks);
       if (leavesOut) await group.transposed(rows?.slopeChange, r);
       else r.fill(0);
       heap.addScaled(r, 1, point.gradient);
@@ -130,22 +128,21 @@ export class Newton {
     const [target, change] = [point.target ?? 0, this.#change];
     const isNear = solved.decrement <= DECREMENT * target && rows.cost <= LEFT_OUT * target;
     const answer = (finding: Finding, length = 0): [number, number] => [FINDINGS.indexOf(finding), length];
-    const isLarge = solved.decrement > UNSOLVED * DECREMENT * target;
-    // Noise in the gradient promises a gain even where columns cancel exactly, and the step would run far along them.
-    // The slope that the scores give has no such noise.
-    const gain = -slope - this.#heap.dot(rows.derivatives.slope, change) / rows.loss.rows;
-    const isNoise = this.group.isNoisy && isLarge && gain < Math.min(DECREMENT * target, solved.decrement / 2);
     if (isNear && !(solved.decrement + solved.unsolved + doubt <= DECREMENT * target)) {
-      return isLarge && !isNoise ? answer('short', 1) : answer('unclear');
+      return solved.decrement > UNSOLVED * DECREMENT * target ? answer('short', 1) : answer('unclear');
     }
     const repeats = isNear ? rows.leaveOutFading(change) || widened > 0 : rows.restoreOpposed(change);
     if (isNear && !repeats) return answer(rows.leavesOut ? 'separable' : 'optimal');
     if (repeats && mayRepeat && rows.cost <= LEFT_OUT * target) return [AGAIN, Number(rows.leavesOut)];
-    return isNoise ? answer('unclear') : answer('short', point.quick ? 0 : rows.lineSearch(change, slope, bend));
+    return answer('short', point.quick ? 0 : rows.lineSearch(change, slope, bend));
   }
 
-  /** Sets a diagonal that H is at least. Returns what the gradient's noise could hide of the decrement. */
-  #weigh({ penalty, noise }: Point, norms: RoundedNorms, curvature: number): number {
+  /**
+   * Sets a diagonal that H is at least. Returns what the gradient's noise could hide of the decrement.
+   * Where columns cancel exactly, as one-hot columns and an intercept do, noise alone would promise a gain, and the step would
+   * run far along them. So the diagonal is also large enough that noise adds at most `slack`.
+   */
+  #weigh({ penalty, noise }: Point, norms: RoundedNorms, curvature: number, slack: number): number {
     const { ridge, least } = this.#vectors;
     norms.addDiagonal(penalty.spread(penalty.spec.l2, least), { edges: false });
     penalty.spread(penalty.spec.l2, ridge);
@@ -153,9 +150,11 @@ export class Newton {
     for (let j = 0; j < least.length; j++) {
       // An empty column has no gradient either, so any positive value will do.
       const typical = curvature * this.#typical[j % penalty.columns] || curvature;
-      doubt += (noise?.[j] ?? 0) ** 2 / (typical + least[j]);
-      ridge[j] += this.group.flatness * typical;
-      least[j] += this.group.flatness * typical;
+      const variance = (noise?.[j] ?? 0) ** 2;
+      doubt += variance / (typical + least[j]);
+      const added = Math.max(this.group.flatness * typical, (variance * least.length) / slack - least[j]);
+      ridge[j] += added;
+      least[j] += added;
     }
     return doubt;
   }

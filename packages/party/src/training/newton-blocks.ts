@@ -2,7 +2,7 @@ import type { BlockGroup } from '@colonnade/numerics';
 import type { BlockState } from './block-state.ts';
 import { type Exchange, ofLength, VAST } from './exchange.ts';
 
-/** Columns that agree to nine digits count as equal: a fine encrypted product has about thirteen. */
+/** Columns that agree to nine digits count as equal: a fine encrypted product on few rows has about thirteen. */
 const FLATNESS = 1e-18;
 
 /** The parties as the blocks of Newton's method, led by the label holder. */
@@ -14,7 +14,6 @@ export function blockGroupOf({ design, labels, parties }: BlockState, exchange: 
   return {
     blocks: parties,
     flatness: FLATNESS,
-    isNoisy: labels.noise !== undefined,
     sum: async (own) =>
       (await exchange.sum({ wide: own.map((value) => (Math.abs(value) < VAST ? value : VAST)) }))?.wide,
     broadcast,

@@ -35,7 +35,6 @@ export class Decrement {
     const alone: BlockGroup = {
       blocks: 1,
       flatness: FLATNESS,
-      isNoisy: false,
       sum: async (own) => own,
       broadcast: async (values = new Float64Array()) => values,
       transposed: async (v, out) => v && design.addTransposed(v, 1 / loss.rows, out.fill(0)),
