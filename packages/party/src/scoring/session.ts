@@ -20,7 +20,7 @@ interface OwnRows {
   rows: (RowScore | undefined)[];
 }
 
-interface Unscored {
+export interface Unscored {
   id: string;
   error: { code: ErrorCode; reason: string };
 }
