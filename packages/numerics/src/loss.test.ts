@@ -76,6 +76,13 @@ describe.each(Object.entries(PLAIN))('%s loss', (name, { label, value, outputs =
   });
 });
 
+test('softmax loss on a row with no label is the log of its partition, whose slopes are the probabilities', () => {
+  const loss = new Loss(heap, lossOf('softmax'), { outputs: 3, labels: heap.copy([-1]), weights: heap.copy([2]) });
+  const derivatives = loss.allocate();
+  const value = loss.evaluate(heap.copy([1, 2, 5].map(Math.log)), derivatives);
+  expectClose([value, ...derivatives.slope], [2 * Math.log(8), 2 / 8, 4 / 8, 10 / 8]);
+});
+
 test('logistic loss keeps its relative accuracy at extreme scores', () => {
   const scores = heap.copy([-5000, 5000, 30, -30, 600, 1e-9]);
   const loss = new Loss(heap, lossOf('logistic'), { outputs: 1, labels: heap.vector(6).fill(1) });

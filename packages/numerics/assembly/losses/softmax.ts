@@ -29,7 +29,11 @@ export function softmax(
       set(slope, k, weight * probability);
     }
     const label = i32(get(labels, i));
-    if (label < 0) continue;
+    if (label < 0) {
+      // A row with no label, as under private labels. The search on a sample needs the loss that goes with these slopes.
+      sum += weight * (Math.log(total) + top);
+      continue;
+    }
     const own = label * n + i;
     set(slope, own, get(slope, own) - weight);
     sum += weight * (Math.log(total) + top - get(scores, own));
