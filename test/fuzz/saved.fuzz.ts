@@ -1,6 +1,6 @@
 // What a party restores on resuming is what it saved, or else nothing, with a warning.
 import { expect } from 'vitest';
-import { restore } from '../../packages/party/src/job/saved.ts';
+import { restore, save } from '../../packages/party/src/job/saved.ts';
 import { dataset, people, play } from '../../packages/party/src/kinds/testing/play.ts';
 import { editedBytes, editedJson, fuzz } from './fuzz.ts';
 
@@ -9,13 +9,14 @@ const { eventsOf } = await play({ bank: party('a', 'b'), shop: party('c', 'd') }
 
 for (const kind of ['alignment', 'checkpoint']) {
   const { bytes } = eventsOf(0, kind)[0];
-  const saved = restore(kind, bytes, expect.unreachable);
+  const textOf = (content) => Buffer.from(save(kind, content)).toString();
+  const saved = textOf(restore(kind, bytes, expect.unreachable));
   const check = (edited: Buffer) => {
     const warnings = [];
     const restored = restore(kind, edited, (message) => warnings.push(message));
     expect(warnings).toHaveLength(restored ? 0 : 1);
     // With no checksum, it counts as saved by 0.1.0.
-    if (restored && 'sha256' in JSON.parse(new TextDecoder().decode(edited))) expect(restored).toEqual(saved);
+    if (restored && 'sha256' in JSON.parse(new TextDecoder().decode(edited))) expect(textOf(restored)).toBe(saved);
   };
   fuzz(`${kind}: bytes`, editedBytes([bytes], ['A', '/', '1', '-', 'e9', ' ', 'AAAA']), check);
   fuzz(`${kind}: values`, editedJson([JSON.parse(Buffer.from(bytes))]), (json) =>
