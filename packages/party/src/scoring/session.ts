@@ -14,7 +14,7 @@ interface ScoringInput extends Partner {
 }
 
 /** The label holder's own side of a request: its IDs as they are matched and as they were written, and its scores. */
-export interface OwnRows {
+interface OwnRows {
   ids: string[];
   written: string[];
   rows: (RowScore | undefined)[];
