@@ -48,6 +48,7 @@ export async function runPrediction(context: JobContext, input: PredictInput): P
   const { dataset, model, profile, consent = {} } = input;
   context.report({ type: 'phase', phase: 'reading' });
   const table = await readRowsToScore(dataset, model);
+  context.report({ type: 'read', rows: table.rows, absent: table.absent });
   const encoder = new Encoder(model.encoding, table);
   const { holder } = await confirmParts(link, model, { idIgnoreCase: table.ids?.ignoreCase });
   await meetPartners(context, table, consent, input.version);

@@ -32,7 +32,7 @@ export function disclose(
   const spread = spec.inference ? EXACT_SPREAD : SPREAD;
   const learns = [
     { who: 'Every party', what: everyone },
-    { who: title, what: [...HOLDER_SCORES[labels], "totals of the optimiser's scalars", LATER_SCORES] },
+    { who: title, what: [...HOLDER_SCORES[labels], 'totals of a few figures that steer the training, such as the penalty', LATER_SCORES] },
     { who: others, what: [...(shared ? [] : LEARNT_WITHOUT_LABELS[labels]), ...(amounts ? [spread] : []), ASKED_IDS] },
   ];
   if (!shared && !epsilon) learns[2].what.push(NEARLY_PERFECT);
@@ -129,11 +129,11 @@ const HOLDER_SCORES = {
   ],
 };
 
-const GRADIENTS = "the gradient for their own columns and the mean residual at each step, and the optimiser's scalars";
+const GRADIENTS = 'the gradient for their own columns and the mean residual at each step, and a few figures that steer the training';
 const LEARNT_WITHOUT_LABELS = {
   private: [SCORES, LABEL_SUMS],
   sealed: [GRADIENTS, LABEL_SUMS, 'no score'],
-  blind: [GRADIENTS, LABEL_SUMS, 'no score, but roughly the size of the largest'],
+  blind: [GRADIENTS, LABEL_SUMS, 'no score, but roughly the size of the largest, and of any row weights'],
 };
 
 const columnsLeak = (who: string) =>
@@ -141,7 +141,7 @@ const columnsLeak = (who: string) =>
 const EQUATIONS = 'Each gradient gives a party one more equation in the residuals for each of its columns.';
 
 const EXAMINATION =
-  "A weak penalty or awkward columns need Newton's examination. It adds steps, gives partners sums with twice the digits, " +
+  "A weak penalty or awkward columns need a further check of convergence, Newton's examination. It adds steps, gives partners sums with twice the digits, " +
   'and shows them the residuals, or their sums, of rows that are fitted almost perfectly.';
 
 const LEAKS = {
