@@ -98,25 +98,22 @@ describe('folders of 0.1.0, opened years after they were stored', () => {
     await approveWaitingJob(federation);
     await expectOptimum(federation, waiting);
   });
-});
 
-test("a model of 0.1.0 takes a source, and catches a partner's column that is 100 times as large", async () => {
-  const federation = new StoredFederation('0.1.0/services');
-  onTestFinished(() => federation.close());
-  await federation.start();
-  const { bank, shop } = federation.parties;
-  const [model, { id, score }] = [shown.job.id, shown.predictions.find(({ error }) => !error)];
-  const folder = federation.path('shop', 'datasets');
-  const csv = readFileSync(join(folder, readdirSync(folder)[0]), 'utf8');
-  await shop.putDataset('applicants', Buffer.from(csv), { id: 'id' });
-  await shop.setSource(model, { dataset: 'applicants' });
-  const before = await bank.score(model, { ids: [id] });
-  expect([before.predictions[0].score, before.warnings]).toEqual([near(score), undefined]);
+  test("the model takes a source, and catches a partner's column that is 100 times as large", async () => {
+    const { bank, shop } = parties;
+    const { id, score } = shown.predictions.find(({ error }) => !error);
+    const folder = federation.path('shop', 'datasets');
+    const csv = readFileSync(join(folder, readdirSync(folder)[0]), 'utf8');
+    await shop.putDataset('applicants', Buffer.from(csv), { id: 'id' });
+    await shop.setSource(model, { dataset: 'applicants' });
+    const before = await bank.score(model, { ids: [id] });
+    expect([before.predictions[0].score, before.warnings]).toEqual([near(score), undefined]);
 
-  const inCents = csv.replace(/^(\w+),([\d.]+)/gm, (_, customer, spend) => `${customer},${100 * spend}`);
-  const { warnings } = await shop.putDataset('applicants', Buffer.from(inCents), { id: 'id' });
-  expect(warnings).toEqual([expect.stringContaining('column "spend" has shifted')]);
-  expect((await bank.score(model, { ids: [id] })).warnings).toEqual([expect.stringContaining('shop has shifted')]);
+    const inCents = csv.replace(/^(\w+),([\d.]+)/gm, (_, customer, spend) => `${customer},${100 * spend}`);
+    const { warnings } = await shop.putDataset('applicants', Buffer.from(inCents), { id: 'id' });
+    expect(warnings).toEqual([expect.stringContaining('column "spend" has shifted')]);
+    expect((await bank.score(model, { ids: [id] })).warnings).toEqual([expect.stringContaining('shop has shifted')]);
+  });
 });
 
 test('a job of 0.1.0 that still awaits approval is approved and trained', async () => {

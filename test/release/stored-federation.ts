@@ -2,13 +2,12 @@ import { X509Certificate } from 'node:crypto';
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import Sqlite from 'libsql';
 import { expect } from 'vitest';
 import { CoordinatorClient, PartyClient } from '../../packages/colonnade/src/library.entry.ts';
 import { Daemon } from '../../packages/colonnade/src/services/testing/daemon.ts';
 import { until } from '../../packages/colonnade/src/services/testing/until.ts';
 import { start } from '../federation/command.ts';
-import { fixture } from './fixtures.ts';
+import { fixture, loadDump } from './fixtures.ts';
 
 export const PARTIES = ['bank', 'shop'];
 
@@ -45,10 +44,8 @@ export class StoredFederation {
     rmSync(this.#root, { recursive: true, force: true });
   }
 
-  async #serve(kind, name, settings, edit = (sql) => sql) {
-    const database = new Sqlite(this.path(name, `${kind}.db`));
-    database.exec(edit(readFileSync(this.path(name, `${kind}.sql`), 'utf8')));
-    database.close();
+  async #serve(kind, name, settings, edit?) {
+    loadDump(this.path(name), kind, edit);
     const daemon = new Daemon(kind, this.path(name), settings, true);
     this.#daemons.push(daemon);
     await daemon.start();

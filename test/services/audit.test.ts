@@ -127,11 +127,11 @@ test('verifying names the first broken entry, and finds a cut tail by a head tha
   const lines = await linesOf(rig.coordinator);
   const foreign = (await linesOf(rig.parties.bank))[2];
   const faults = [
-    [lines.with(2, lines[2].replace('"at":"2', '"at":"1')), /^Entry 3 does not match its hash/],
-    [lines.toSpliced(2, 1), /^Entry 3 is missing/],
-    [lines.slice(1), /^Entry 1 is missing/],
-    [lines.with(2, foreign), /^Entry 3 does not follow/],
-    [lines.with(2, lines[2].slice(0, -9)), /^Entry 3 is not in the form/],
+    [lines.with(2, lines[2].replace('"at":"2', '"at":"1')), /^Entry 3 of the log does not match its hash/],
+    [lines.toSpliced(2, 1), /^Entry 3 of the log is missing/],
+    [lines.slice(1), /^Entry 1 of the log is missing/],
+    [lines.with(2, foreign), /^Entry 3 of the log does not follow/],
+    [lines.with(2, lines[2].slice(0, -9)), /^Entry 3 of the log is not in the form/],
   ];
   for (const [broken, reason] of faults) await expect(verifyChain(broken)).rejects.toThrow(reason);
   const { hash } = JSON.parse(lines[5]);

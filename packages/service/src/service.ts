@@ -70,6 +70,7 @@ export class Service {
     try {
       // The lock is the last thing to go.
       service.#cleanUps.unshift(lockFolder(parts.folder.path));
+      parts.folder.database.checkWhole();
       service.onClose(() => service.refusals.recordAll());
       service.poll(() => service.refusals.recordDue());
       service.onClose(() => service.api.close());

@@ -137,6 +137,7 @@ export class CoordinatorFolder {
 
   /** Returns the files outside the folder that the settings name. */
   backUp(out: string): Promise<string[]> {
+    this.database.checkWhole();
     return store.backUp(this.database, out);
   }
 

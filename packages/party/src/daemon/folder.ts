@@ -28,6 +28,8 @@ import { Sources } from './records/sources.ts';
 import { StandingPolicy } from './records/standing-policy.ts';
 import { Usage } from './records/usage.ts';
 
+export { readCardFile } from './records/own-keys.ts';
+
 export const PartyConfig = store.ServiceConfig.extend({
   listen: store.address.default('127.0.0.1:7401'),
   coordinator: CoordinatorUrl,
@@ -129,10 +131,13 @@ export class PartyFolder {
     const invitation = join(this.path, FILES.invitation);
     const { coordinator: url, coordinatorTrust: trust, proxy, proxyPasswordFile: file } = this.config;
     const password = file && store.readText(resolve(this.path, file)).replace(/\r?\n$/, '');
+    const pem = join(this.path, FILES.certificate);
+    const certificate = trust === 'system' ? '' : store.readText(pem);
+    store.fromFile(pem, () => tlsOf({ trust, certificate }));
     return {
       url,
       trust,
-      certificate: trust === 'system' ? '' : store.readText(join(this.path, FILES.certificate)),
+      certificate,
       proxy: proxyFor(new URL(url), { proxy, password }),
       name: this.card.name,
       identity: this.#keys.identity(),
@@ -166,10 +171,10 @@ export class PartyFolder {
 
   /** Returns the files outside the folder that the settings name. */
   backUp(out: string): Promise<string[]> {
-    const files = () => this.database.all<{ file: string }>('SELECT file FROM datasets').map(({ file }) => file);
+    this.database.checkWhole();
     // Recorded first, so that the copy holds the entry too.
     this.audit.record(store.COMMAND_LINE, 'backup.started', this.card.name);
-    return store.backUp(this.database, out, { [FILES.datasets]: files });
+    return store.backUp(this.database, out, { [FILES.datasets]: () => this.datasets.files() });
   }
 
   /** Removes the invitation with this secret, once it has been used. A newer one stays. */
@@ -191,7 +196,11 @@ export class PartyFolder {
   }
 }
 
-export const readInvitation = (path: string): Invitation => store.readDocument(path, Invitation, 'invitation');
+export function readInvitation(path: string): Invitation {
+  const invitation = store.readDocument(path, Invitation, 'invitation');
+  store.fromFile(path, () => tlsOf(invitation));
+  return invitation;
+}
 
 function checkUsable({ expiresAt, ...way }: Invitation): void {
   tlsOf(way);

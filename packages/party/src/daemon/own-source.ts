@@ -15,7 +15,7 @@ import { misfitOf } from './records/sources.ts';
 /** Once edits have touched this share of its rows, a dataset is loaded and checked afresh. */
 const MOST_EDITED = 0.1;
 
-export interface Edit {
+interface Edit {
   dataset: string;
   /** The dataset's basis before it. */
   before: string | undefined;

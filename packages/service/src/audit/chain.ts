@@ -25,16 +25,20 @@ export const entryHash = (number: number, document: string, previous: string): s
 export const entryLine = (number: number, document: string, previous: string, hash: string): string =>
   `${opening(number, document, previous)},"hash":"${hash}"}`;
 
-export interface Verdict {
+interface Verdict {
   entries: number;
   /** The last entry's hash. */
   head: string;
 }
 
 /** Throws at the first entry that breaks the chain. `kept` is a head from earlier, which the chain must pass through. */
-export async function verifyChain(lines: Iterable<string> | AsyncIterable<string>, kept = ORIGIN): Promise<Verdict> {
+export async function verifyChain(
+  lines: Iterable<string> | AsyncIterable<string>,
+  kept = ORIGIN,
+  name = 'the log',
+): Promise<Verdict> {
   let [entries, head, found] = [0, ORIGIN, kept === ORIGIN];
-  const broken = (fault: string) => new ColonnadeError('AUDIT_BROKEN', `Entry ${entries + 1} ${fault}.`);
+  const broken = (fault: string) => new ColonnadeError('AUDIT_BROKEN', `Entry ${entries + 1} of ${name} ${fault}.`);
   for await (const line of lines) {
     if (line === '') continue;
     const [, start, number, previous, hash] = LINE.exec(line) ?? [];
@@ -45,6 +49,6 @@ export async function verifyChain(lines: Iterable<string> | AsyncIterable<string
     [entries, head, found] = [entries + 1, hash, found || hash === kept];
   }
   if (found) return { entries, head };
-  const reason = `None of the ${entries} entries has the given head, so the log was cut short or rewritten.`;
+  const reason = `None of the ${entries} entries has the given head, so ${name} was cut short or rewritten.`;
   throw new ColonnadeError('AUDIT_BROKEN', reason);
 }

@@ -16,7 +16,7 @@ const RETRY_MS = 5000;
 const UNKNOWN_CALLER = 'unknown-caller';
 const VARIOUS = 'various';
 
-export interface Refusal {
+interface Refusal {
   action: 'request.refused' | 'connection.refused';
   /** If the caller is known. */
   actor?: string;

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { ColonnadeError } from '@colonnade/protocol/errors';
@@ -20,16 +21,16 @@ interface Moment {
 }
 
 /**
- * Copies the folder of `database` to `out`, with those files of each subfolder that `contents` names. Returns the files
- * outside the folder that the settings name, which are not copied.
+ * Copies the folder of `database` to `out`, with those files of each subfolder that `contents` names, each checked against
+ * its digest. Returns the files outside the folder that the settings name, which are not copied.
  */
 export async function backUp(
   database: Database,
   out: string,
-  contents: Record<string, () => string[]> = {},
+  contents: Record<string, () => { file: string; sha256: string }[]> = {},
 ): Promise<string[]> {
   const subfolders = Object.keys(contents);
-  const named = () => subfolders.flatMap((name) => contents[name]().map((file) => join(name, file)));
+  const digests = new Map<string, string>();
   const folder = resolve(dirname(database.path));
   if (isInside(fs.realpathSync(folder), realPathOf(resolve(out)))) {
     throw new ColonnadeError('BAD_OPTION', `${out} is inside the folder that it would be a backup of.`, {
@@ -44,7 +45,11 @@ export async function backUp(
     // The draft comes first and gets its name last. Until then no command takes `out` for a service's folder.
     fs.writeFileSync(copy + DRAFT, '', { flag: 'wx', mode: SECRET });
     made.add(basename(copy) + DRAFT).add(CONFIG_FILE);
-    database.transaction(() => capture(moment, database, named()));
+    database.transaction(() => {
+      for (const name of subfolders)
+        for (const { file, sha256 } of contents[name]()) digests.set(join(name, file), sha256);
+      capture(moment, database, [...digests.keys()]);
+    });
     copyPages(moment.reader, copy + DRAFT);
     for (const name of subfolders) {
       made.add(name);
@@ -52,7 +57,11 @@ export async function backUp(
     }
     for (const [name, fd] of moment.files) {
       made.add(name.split(sep)[0]);
-      await copyFile(fd, join(out, name));
+      const sha256 = await copyFile(fd, join(out, name));
+      if (sha256 === (digests.get(name) ?? sha256)) continue;
+      throw new ColonnadeError('STORE_FAILED', `${join(folder, name)} is not as it was stored.`, {
+        remedy: 'Add its dataset again, or delete it.',
+      });
     }
     writeDurably(join(out, CONFIG_FILE), moment.config, SECRET);
     moveDurably(copy + DRAFT, copy);
@@ -103,12 +112,21 @@ function copyPages(reader: Sqlite.Database, path: string): void {
   }
 }
 
-async function copyFile(fd: number, path: string): Promise<void> {
+/** Returns the file's SHA-256. */
+async function copyFile(fd: number, path: string): Promise<string> {
   fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
   const source = fs.createReadStream('', { fd, autoClose: false });
+  const hash = createHash('sha256');
+  async function* hashed() {
+    for await (const chunk of source.iterator({ destroyOnReturn: false })) {
+      hash.update(chunk);
+      yield chunk;
+    }
+  }
   try {
-    await fs.promises.writeFile(path + DRAFT, source.iterator({ destroyOnReturn: false }), { mode: SECRET });
+    await fs.promises.writeFile(path + DRAFT, hashed(), { mode: SECRET });
     moveDurably(path + DRAFT, path);
+    return hash.digest('hex');
   } finally {
     fs.rmSync(path + DRAFT, { force: true });
   }

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -17,6 +18,12 @@ const SCRUB_WAIT_MS = 5000;
 const WRITES = /^\s*(INSERT|UPDATE|DELETE|REPLACE)\b/i;
 const ERASES = /^\s*(DELETE|(\w+ OR )?REPLACE)\b/i;
 const DELETES = /^\s*DELETE\b/i;
+
+const DAMAGE = /^SQLITE_(CORRUPT|NOTADB)/;
+const RESTORE = 'Keep the folder as it is, and put a backup in its place.';
+
+export const damagedStore = (path: string, fault: string): ColonnadeError =>
+  new ColonnadeError('STORE_FAILED', `${path} is damaged (${fault}).`, { remedy: RESTORE });
 
 /** One step of a store's format: SQL, or code where SQL cannot do it. */
 export type Migration = string | ((database: Database) => void);
@@ -51,7 +58,7 @@ export class Database {
     migrations: Migration[],
   ) {
     this.reserve = new Reserve(dirname(path));
-    this.#sqlite = this.#guard(() => openPrivately(path));
+    this.#sqlite = guarded(path, () => openPrivately(path));
     this.#exec(`PRAGMA busy_timeout = ${BUSY_MS}`);
     this.reserve.cover(() => {
       refuseNewer(path, this.pragma('user_version'), migrations.length);
@@ -105,7 +112,17 @@ export class Database {
 
   /** The rows of a query that selects one column of JSON, named `document`. */
   documents<T>(sql: string, ...values: Value[]): T[] {
-    return this.all<{ document: string }>(sql, ...values).map(({ document }) => JSON.parse(document));
+    return this.all<{ document: string }>(sql, ...values).map(({ document }) => this.parse(document));
+  }
+
+  /** The JSON of a stored cell. */
+  parse<T>(text: string): T {
+    try {
+      return JSON.parse(text);
+    } catch {
+      // The parser's own message quotes the cell.
+      throw damagedStore(this.path, 'a record is not JSON');
+    }
   }
 
   /** The rows of a query that selects one binary column, named `bytes`. */
@@ -118,7 +135,7 @@ export class Database {
     const sql = `${query} AND number < ? ORDER BY number DESC LIMIT ?`;
     const before = Number(cursor ?? Number.MAX_SAFE_INTEGER);
     const found = this.all<{ number: number; document: string }>(sql, ...values, before, limit + 1);
-    const rows = found.slice(0, limit).map(({ document }) => JSON.parse(document));
+    const rows = found.slice(0, limit).map(({ document }) => this.parse<T>(document));
     return { rows, next: found.length > limit ? String(found[limit - 1].number) : undefined };
   }
 
@@ -169,6 +186,22 @@ export class Database {
   async scrubbed(): Promise<void> {
     const deadline = Date.now() + SCRUB_WAIT_MS;
     while (!this.#closed && !this.#tryScrub() && Date.now() < deadline) await sleep(25);
+  }
+
+  /** Reads every page, and throws if the tables and indexes do not hold together. SQLite keeps no sums of what is in them. */
+  checkWhole(): void {
+    const verdict = this.get<{ integrity_check: string }>('PRAGMA integrity_check(1)')?.integrity_check;
+    if (verdict !== 'ok') throw damagedStore(this.path, "it fails SQLite's integrity check");
+    const columns =
+      "SELECT t.name AS owner, c.name FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table'";
+    // The library ends the process when it reads text that is not UTF-8.
+    for (const { owner, name } of this.all<{ owner: string; name: string }>(columns)) {
+      const sql = `SELECT CAST("${name}" AS BLOB) AS bytes FROM "${owner}" WHERE typeof("${name}") = 'text' AND "${name}" GLOB '*[^ -~]*'`;
+      for (const row of guarded(this.path, () => this.#sqlite.prepare(sql).iterate())) {
+        if (!isUtf8((row as { bytes: ArrayBuffer }).bytes))
+          throw damagedStore(this.path, `a row of ${owner} is not text`);
+      }
+    }
   }
 
   /** Whether another process has written since the last call. */
@@ -224,7 +257,7 @@ export class Database {
   }
 
   #execute<T>(sql: string, call: (statement: Sqlite.Statement) => T, changed: (result: T) => boolean): T {
-    const execute = () => this.#guard(() => call(this.#prepare(sql)));
+    const execute = () => guarded(this.path, () => call(this.#prepare(sql)));
     if (!WRITES.test(sql)) return execute();
     return this.transaction(() => {
       // Noted beforehand, since a large statement can itself run out of room.
@@ -237,7 +270,7 @@ export class Database {
   }
 
   #exec(sql: string): void {
-    this.#guard(() => this.#sqlite.exec(sql));
+    guarded(this.path, () => this.#sqlite.exec(sql));
   }
 
   #prepare(sql: string): Sqlite.Statement {
@@ -245,14 +278,15 @@ export class Database {
     this.#statements.set(sql, statement);
     return statement;
   }
+}
 
-  #guard<T>(action: () => T): T {
-    try {
-      return action();
-    } catch (error) {
-      const reason = `${this.path} cannot be used (${Object(error).message}).`;
-      throw Object.assign(new ColonnadeError(storeCodeOf(error), reason), { cause: error });
-    }
+function guarded<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    const { code, message } = Object(error);
+    const unusable = new ColonnadeError(storeCodeOf(error), `${path} cannot be used (${message}).`);
+    throw Object.assign(DAMAGE.test(code) ? damagedStore(path, message) : unusable, { cause: error });
   }
 }
 
@@ -264,12 +298,18 @@ function openPrivately(path: string): Sqlite.Database {
 
 /** Keeps a second service out of `folder`, until the returned function is called or the process ends in any way. */
 export function lockFolder(folder: string): () => void {
-  const lock = openPrivately(join(folder, 'lock'));
+  const path = join(folder, 'lock');
+  const lock = guarded(path, () => openPrivately(path));
   try {
     lock.exec('PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE');
-  } catch {
+  } catch (error) {
     lock.close();
-    throw new ColonnadeError('FOLDER_IN_USE', `Another process is already serving ${folder}.`);
+    const { code } = Object(error);
+    if (code === 'SQLITE_BUSY')
+      throw new ColonnadeError('FOLDER_IN_USE', `Another process is already serving ${folder}.`);
+    throw new ColonnadeError(storeCodeOf(error), `${path} cannot be locked (${code}).`, {
+      remedy: DAMAGE.test(code) ? 'Delete it. It holds nothing.' : undefined,
+    });
   }
   return () => {
     // Closing ends the transaction with no write, which a full disk would refuse.

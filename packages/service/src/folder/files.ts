@@ -13,8 +13,20 @@ export function createFolder(path: string): void {
     if (fs.existsSync(path) && fs.readdirSync(path).some((name) => name !== 'lost+found')) {
       throw new ColonnadeError('FOLDER_NOT_EMPTY', `${path} is not empty, and nothing in it was changed.`);
     }
-    if (fs.mkdirSync(path, { recursive: true })) fs.chmodSync(path, 0o700);
+    makeFolders(path, 0o700);
   });
+}
+
+/** Node's `recursive` never returns where a folder exists but takes no new one, as under /proc. */
+function makeFolders(path: string, mode?: number): void {
+  if (fs.existsSync(path)) return;
+  if (dirname(path) !== path) makeFolders(dirname(path));
+  try {
+    fs.mkdirSync(path, { mode });
+  } catch (error) {
+    // Another process may have made it since.
+    if (!fs.existsSync(path)) throw error;
+  }
 }
 
 /** Text as it is, anything else as JSON. After a crash the file is either whole or as it was. */
@@ -80,6 +92,16 @@ export function readJson(path: string): unknown {
   } catch {
     // The parser's own message quotes the file, which may hold a secret.
     throw new ColonnadeError('BAD_SERVICE_FILE', `${path} is not valid JSON.`);
+  }
+}
+
+/** Puts the file's name in what `read` says against its content, and keeps the code. */
+export function fromFile<T>(path: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof ColonnadeError) || error.reason.includes(path)) throw error;
+    throw new ColonnadeError(error.code, `${path}: ${error.reason}`, { remedy: error.remedy });
   }
 }
 

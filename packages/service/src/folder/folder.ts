@@ -1,10 +1,13 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { createSecureContext } from 'node:tls';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import type { TlsPair } from '../tls/certificate.ts';
-import { Database, type Migration } from './database.ts';
+import { Database, damagedStore, type Migration } from './database.ts';
 import { PUBLIC, readText, SECRET, writeDurably } from './files.ts';
+import { sizeOf } from './full-disk.ts';
+import { PAGE_BYTES } from './pages.ts';
 import type { Tokens } from './tokens.ts';
 
 export type ServiceKind = 'coordinator' | 'party';
@@ -19,7 +22,7 @@ export const ADMIN_TOKEN_FILE = 'admin.token';
 
 export const TLS_FILES = { tlsCert: 'cert.pem', tlsKey: 'key.pem' };
 
-export const databaseIn = (folder: string, kind: ServiceKind) => join(folder, `${kind}.db`);
+const databaseIn = (folder: string, kind: ServiceKind) => join(folder, `${kind}.db`);
 
 export const isFolderOf = (kind: ServiceKind, folder: string): boolean => existsSync(databaseIn(folder, kind));
 
@@ -28,10 +31,15 @@ export function createDatabase(folder: string, kind: ServiceKind, migrations: Mi
 }
 
 export function openDatabase(folder: string, kind: ServiceKind, migrations: Migration[]): Database {
-  if (isFolderOf(kind, folder)) return new Database(databaseIn(folder, kind), migrations);
-  throw new ColonnadeError('BAD_SERVICE_FILE', `${folder} is not the folder of a ${kind}.`, {
-    remedy: `Check the path, or make one with \`colonnade ${kind} init\`.`,
-  });
+  if (!isFolderOf(kind, folder)) {
+    throw new ColonnadeError('BAD_SERVICE_FILE', `${folder} is not the folder of a ${kind}.`, {
+      remedy: `Check the path, or make one with \`colonnade ${kind} init\`.`,
+    });
+  }
+  const path = databaseIn(folder, kind);
+  // SQLite would begin it anew, and a party would then remove its datasets' files as unused.
+  if (sizeOf(path) < PAGE_BYTES) throw damagedStore(path, 'it is cut short');
+  return new Database(path, migrations);
 }
 
 export function writeAdminToken(folder: string, tokens: Tokens): void {
@@ -59,8 +67,10 @@ function faultOf({ cert, key }: TlsPair): string | undefined {
   try {
     const certificate = new X509Certificate(cert);
     if (!certificate.checkPrivateKey(createPrivateKey(key))) return 'the key belongs to another certificate';
+    // This reads the rest of a chain too, and refuses a key that is too short.
+    createSecureContext({ cert, key });
     return Date.parse(certificate.validTo) < Date.now() ? 'the certificate has expired' : undefined;
   } catch {
-    return 'one of them cannot be parsed';
+    return 'one of them cannot be parsed, or is too weak';
   }
 }

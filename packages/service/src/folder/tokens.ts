@@ -25,14 +25,8 @@ interface Row extends Pick<Caller, 'name' | 'role'> {
 
 const COLUMNS = 'name, role, models, expiresAt';
 
-const callerIn = ({ name, role, models, expiresAt }: Row): Caller => ({
-  name,
-  role,
-  ...(models && { models: JSON.parse(models) }),
-  ...(expiresAt && { expiresAt }),
-});
-
-const hasExpired = ({ expiresAt }: Caller): boolean => expiresAt !== undefined && Date.parse(expiresAt) <= Date.now();
+/** A time that cannot be read has passed. */
+const hasExpired = ({ expiresAt }: Caller): boolean => expiresAt !== undefined && !(Date.parse(expiresAt) > Date.now());
 
 /** A service's API tokens. Only their hashes are stored. */
 export class Tokens {
@@ -50,7 +44,7 @@ export class Tokens {
     }
     const models = limits.models ? JSON.stringify([...new Set(limits.models)]) : null;
     const expiresAt = limits.expiresAt ? new Date(limits.expiresAt).toISOString() : null;
-    const caller = callerIn({ name, role, models, expiresAt });
+    const caller = this.#callerIn({ name, role, models, expiresAt });
     // The prefix lets secret scanners find a token that has leaked.
     const created = { ...caller, createdAt: new Date().toISOString(), token: `colonnade_${newSecret()}` };
     this.database.transaction(() => {
@@ -67,14 +61,14 @@ export class Tokens {
     this.database.transaction(() => {
       const row = this.database.get<Row>(`DELETE FROM tokens WHERE name = ? RETURNING ${COLUMNS}`, name);
       if (!row) throw new ColonnadeError('UNKNOWN_TOKEN');
-      this.#record(actor, 'token.revoked', callerIn(row));
+      this.#record(actor, 'token.revoked', this.#callerIn(row));
     });
   }
 
   list(): Token[] {
     const sql = `SELECT ${COLUMNS}, createdAt FROM tokens ORDER BY name`;
     return this.database.all<Row & { createdAt: string }>(sql).map((row) => {
-      const caller = callerIn(row);
+      const caller = this.#callerIn(row);
       return { ...caller, createdAt: row.createdAt, ...(caller.expiresAt && { expired: hasExpired(caller) }) };
     });
   }
@@ -90,8 +84,17 @@ export class Tokens {
     return this.database.often(`token ${authorization}`, () => {
       const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
       const row = token && this.database.get<Row>(`SELECT ${COLUMNS} FROM tokens WHERE hash = ?`, hashOf(token));
-      return row ? callerIn(row) : undefined;
+      return row ? this.#callerIn(row) : undefined;
     });
+  }
+
+  #callerIn({ name, role, models, expiresAt }: Row): Caller {
+    return {
+      name,
+      role,
+      ...(models && { models: this.database.parse<string[]>(models) }),
+      ...(expiresAt && { expiresAt }),
+    };
   }
 
   #record(actor: string, action: string, { name, ...details }: Caller): void {

@@ -31,6 +31,16 @@ interface Request {
   timeoutSeconds?: number;
 }
 
+export function checkedUrl(url: string): string {
+  if (URL.canParse(url) && /^https?:\/\//.test(url)) return url;
+  throw new ColonnadeError('BAD_OPTION', `${url} is not an http or https URL.`);
+}
+
+export function checkedToken(token: string): string {
+  if (/^\s*[!-~]+\s*$/.test(token ?? '')) return token;
+  throw new ColonnadeError('UNAUTHENTICATED', 'The API token is malformed.');
+}
+
 /** Calls the routes of one service, and turns every failure into a `ColonnadeError`. */
 export class Transport {
   readonly #base: URL;
@@ -38,11 +48,8 @@ export class Transport {
 
   constructor(private readonly options: ClientOptions) {
     const { url, token, certificate, authority, timeoutSeconds } = options;
-    if (!URL.canParse(url) || !/^https?:\/\//.test(url)) {
-      throw new ColonnadeError('BAD_OPTION', `${url} is not an http or https URL.`);
-    }
-    if (!/^\s*[!-~]+\s*$/.test(token ?? '')) throw new ColonnadeError('UNAUTHENTICATED', 'The API token is malformed.');
-    this.#base = new URL(url);
+    this.#base = new URL(checkedUrl(url));
+    checkedToken(token);
     const secure = this.#base.protocol === 'https:';
     const proxy = proxyFor(this.#base, { proxy: options.proxy });
     if (!secure && ![url, proxy?.origin ?? url].every((hop) => isLoopback(new URL(hop).hostname))) {
@@ -59,9 +66,17 @@ export class Transport {
 
   async json<R extends Route>(route: R, request: Request = {}): Promise<ResponseOf<R>> {
     const body = await this.text(route, request);
-    if (route.response && !body.startsWith('{')) throw this.#stranger();
-    // The service checked its answer against this route's schema, and a newer one may add to it.
-    return (route.response && JSON.parse(body)) as ResponseOf<R>;
+    return (route.response && this.parse(body)) as ResponseOf<R>;
+  }
+
+  /** The service checked the object against its schema, and a newer one may add to it. */
+  parse<T>(json: string, status?: number): T {
+    try {
+      if (json.startsWith('{')) return JSON.parse(json);
+    } catch {
+      // It is refused below.
+    }
+    throw this.#stranger(status);
   }
 
   async text(route: Route, request: Request = {}): Promise<string> {
@@ -75,7 +90,8 @@ export class Transport {
     const body = await this.#read(response);
     request.upload?.destroy();
     const problem =
-      response.headers['content-type']?.includes('problem+json') && Problem.safeParse(JSON.parse(body)).data;
+      response.headers['content-type']?.includes('problem+json') &&
+      Problem.safeParse(this.parse(body, response.statusCode)).data;
     throw problem ? errorOf({ ...problem, reason: problem.detail }) : this.#stranger(response.statusCode);
   }
 

@@ -1,4 +1,4 @@
-import { createReadStream, statSync } from 'node:fs';
+import { createReadStream, existsSync, statSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { pipeline } from 'node:stream/promises';
 import { ExportQuery } from '@colonnade/protocol/api';
@@ -28,11 +28,11 @@ export async function exportLog(kind: ServiceKind, path: string, flags: object):
 export async function verify(kind: ServiceKind, path: string, flags: { json?: boolean }): Promise<void> {
   const { head: kept } = parseOptions(VerifyFlags, flags);
   const check = async (lines: Iterable<string> | AsyncIterable<string>) => {
-    const { entries, head } = await verifyChain(lines, kept);
+    const { entries, head } = await verifyChain(lines, kept, path === '-' ? undefined : path);
     if (flags.json) print(JSON.stringify({ entries, head }));
     else print(`The chain is whole up to entry ${entries}. Its head is ${head}.`);
   };
-  const isFolder = path !== '-' && statSync(path, { throwIfNoEntry: false })?.isDirectory();
+  const isFolder = path !== '-' && existsSync(path) && statSync(path).isDirectory();
   await (isFolder ? using(await openFolder(kind, path), ({ audit }) => check(audit.lines())) : check(linesOf(path)));
 }
 

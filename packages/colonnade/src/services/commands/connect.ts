@@ -5,16 +5,18 @@ import { COMMON_ROUTES } from '@colonnade/protocol/api';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import {
   ADMIN_TOKEN_FILE,
+  fromFile,
   readConfigFile,
   readText,
   type ServiceKind,
   TLS_FILES,
   URL_FILE,
 } from '@colonnade/service/folder';
+import { authoritiesIn, pinned } from '@colonnade/service/pin';
 import { CoordinatorClient } from '../clients/coordinator-client.ts';
 import { PartyClient } from '../clients/party-client.ts';
 import { ServiceClient } from '../clients/service-client.ts';
-import { type ClientOptions, Transport } from '../clients/transport.ts';
+import { type ClientOptions, checkedToken, checkedUrl, Transport } from '../clients/transport.ts';
 import { print } from './output.ts';
 
 export interface Target {
@@ -52,7 +54,7 @@ export async function probe(route: 'health' | 'ready', dir: string, { wait = 0 }
   for (;;) {
     try {
       const [url, cert] = [urlIn(dir), certificateIn(dir)];
-      const certificate = cert && readText(cert);
+      const certificate = cert && readCertificate(cert, pinned);
       const transport = new Transport({ url, token: 'none', certificate, proxy: 'none', timeoutSeconds: 5 });
       await transport.json(COMMON_ROUTES[route]);
       return print(url);
@@ -75,9 +77,12 @@ function optionsOf({ dir, url, tokenFile, cert, authority, proxy }: Target): Cli
     cert || authority ? [cert, authority] : dir ? [certificateIn(dir)] : [COLONNADE_CERT, COLONNADE_AUTHORITY];
   const address = url ?? (dir ? urlIn(dir) : COLONNADE_URL);
   const file = tokenFile ?? (dir && join(dir, ADMIN_TOKEN_FILE));
-  const token = file ? readText(file) : COLONNADE_TOKEN;
+  const token = file ? fromFile(file, () => checkedToken(readText(file))) : COLONNADE_TOKEN;
   if (address && token) {
-    const [certificate, authority] = trusted.map((file) => (file ? readText(file) : undefined));
+    const [certificate, authority] = [pinned, authoritiesIn].map((check, k) => {
+      const file = trusted[k];
+      return file ? readCertificate(file, check) : undefined;
+    });
     // A folder's service is on this machine, whatever address it listens on.
     return { url: address, token, certificate, authority, proxy: proxy ?? (dir && !url ? 'none' : undefined) };
   }
@@ -86,8 +91,15 @@ function optionsOf({ dir, url, tokenFile, cert, authority, proxy }: Target): Cli
   });
 }
 
+function readCertificate(path: string, check: (pem: string) => unknown): string {
+  const pem = readText(path);
+  fromFile(path, () => check(pem));
+  return pem;
+}
+
 function urlIn(dir: string): string {
-  if (existsSync(join(dir, URL_FILE))) return readText(join(dir, URL_FILE)).trim();
+  const path = join(dir, URL_FILE);
+  if (existsSync(path)) return fromFile(path, () => checkedUrl(readText(path).trim()));
   throw new ColonnadeError('UNREACHABLE', `No service is running in ${dir}.`, { remedy: 'Start it.' });
 }
 

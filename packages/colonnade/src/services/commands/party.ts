@@ -1,20 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type InputFlags, inputOptionsOf, isDatabaseUrl, snapshotCsv, writeModel } from '@colonnade/data';
-import { PartyFolder, readInvitation } from '@colonnade/party/folder';
-import { readCard } from '@colonnade/privacy';
+import { PartyFolder, readCardFile, readInvitation } from '@colonnade/party/folder';
 import { ColonnadeError, DatasetOptions, Name } from '@colonnade/protocol';
 import { Policy } from '@colonnade/protocol/api';
 import { accountText, flipsText } from '@colonnade/protocol/flips';
 import { fingerprint } from '@colonnade/protocol/identity';
-import {
-  ADMIN_TOKEN_FILE,
-  COMMAND_LINE,
-  firstIssue,
-  isFolderOf,
-  readDocument,
-  readJson,
-} from '@colonnade/service/folder';
+import { ADMIN_TOKEN_FILE, COMMAND_LINE, firstIssue, isFolderOf, readDocument } from '@colonnade/service/folder';
 import { parseOptions } from '../../options.ts';
 import { Status } from '../../terminal/status.ts';
 import { counted } from '../../terminal/text.ts';
@@ -50,7 +42,7 @@ export function rekey(path: string, invite: string): Promise<void> {
 }
 
 export function trust(path: string, files: string[], replace?: boolean): Promise<void> {
-  const cards = files.map((file) => readCard(readJson(file)));
+  const cards = files.map(readCardFile);
   return using(new PartyFolder(path), ({ partners, card: own }) => {
     for (const card of cards) {
       const { name, fingerprint } = partners.trust(card, COMMAND_LINE, replace);

@@ -151,7 +151,7 @@ export class Datasets {
   }
 
   get(name: string): Dataset {
-    return this.#withAccount(JSON.parse(this.#row(name).document));
+    return this.#withAccount(this.database.parse(this.#row(name).document));
   }
 
   find(name: string): Dataset | undefined {
@@ -173,7 +173,15 @@ export class Datasets {
   /** The dataset as a job reads it. Its `source` is new each time that it is replaced. */
   forJob(name: string): StoredFile {
     const { file, document } = this.#row(name);
-    return asRead(join(this.folder, file), JSON.parse(document));
+    const [path, dataset] = [join(this.folder, file), this.database.parse<Dataset>(document)];
+    if (statSync(path, { throwIfNoEntry: false })?.size === dataset.bytes) return asRead(path, dataset);
+    throw new ColonnadeError(
+      'STORE_FAILED',
+      `The file of dataset ${name}, ${file}, is missing or not as it was stored.`,
+      {
+        remedy: 'Add the dataset again.',
+      },
+    );
   }
 
   /** The same, with the key of its flips. One transaction, so that no other version gets that key. */
@@ -202,12 +210,16 @@ export class Datasets {
     this.database.run('REPLACE INTO alignments VALUES (?, ?, ?)', name, JSON.stringify(parties), Buffer.from(bytes));
   }
 
+  files(): { file: string; sha256: string }[] {
+    return this.database.all("SELECT file, document ->> 'sha256' AS sha256 FROM datasets");
+  }
+
   /** Removes the files of replaced and deleted datasets, but for those that a run may still be reading. */
   sweep(byJobs: string[]): void {
     const inUse = [...byJobs, ...Array.from(this.#held, ({ source }) => source)];
     // In a transaction, so that a file that a command has just moved here is not taken for an old one.
     this.database.transaction(() => {
-      const current = this.database.all<{ file: string }>('SELECT file FROM datasets').map(({ file }) => file);
+      const current = this.files().map(({ file }) => file);
       for (const file of readdirSync(this.folder)) {
         const path = join(this.folder, file);
         const age = Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());

@@ -80,7 +80,7 @@ export class Models {
   }
 
   part(id: string): Model {
-    return parseModel(this.#column('part', id));
+    return parseModel(this.#column('part', id), `Model ${id} in party.db`);
   }
 
   /** The part, for use outside the service. */
@@ -106,7 +106,7 @@ export class Models {
   }
 
   result(id: string): PartyResult {
-    return withDefaults(JSON.parse(this.#column('result', id)));
+    return withDefaults(this.database.parse<PartyResult>(this.#column('result', id)));
   }
 
   /** From now on the model follows no rule. */
@@ -122,7 +122,7 @@ export class Models {
   followRules(quotaOf: (rule: string, model: ModelListing) => number): void {
     const sql = 'SELECT id, rule, quota, document FROM models WHERE rule IS NOT NULL';
     for (const row of this.database.all<{ id: string; rule: string; quota: number; document: string }>(sql)) {
-      const quota = quotaOf(row.rule, withDefaults(JSON.parse(row.document)));
+      const quota = quotaOf(row.rule, withDefaults(this.database.parse<ModelListing>(row.document)));
       if (quota !== row.quota) this.database.run('UPDATE models SET quota = ? WHERE id = ?', quota, row.id);
     }
   }

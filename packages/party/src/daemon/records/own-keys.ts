@@ -1,8 +1,11 @@
 import { join } from 'node:path';
 import { type Card, Identity, readCard } from '@colonnade/privacy';
+import { ColonnadeError } from '@colonnade/protocol';
 import { fingerprint } from '@colonnade/protocol/identity';
-import { COMMAND_LINE, PUBLIC, readJson, SECRET, writeDurably } from '@colonnade/service/folder';
+import { COMMAND_LINE, fromFile, PUBLIC, readJson, SECRET, writeDurably } from '@colonnade/service/folder';
 import type { Audit } from './audit.ts';
+
+export const readCardFile = (path: string): Card => fromFile(path, () => readCard(readJson(path)));
 
 /** A party's identity key and its card. The keys that it has replaced are kept, only to repeat their label flips. */
 export class OwnKeys {
@@ -23,11 +26,12 @@ export class OwnKeys {
   /** Oldest first. The last is the party's identity. */
   all(): Identity[] {
     const stored = readJson(this.#identityFile);
-    return [Object(stored).former ?? [], stored].flat().map(Identity.fromJSON);
+    return fromFile(this.#identityFile, () => [Object(stored).former ?? [], [stored]].flat().map(Identity.fromJSON));
   }
 
   identity(): Identity {
-    return Identity.fromJSON(readJson(this.#identityFile));
+    const all = this.all();
+    return all[all.length - 1];
   }
 
   /** One write replaces the key and keeps the old one. `card` does the rest, now or after a crash. */
@@ -36,10 +40,18 @@ export class OwnKeys {
   }
 
   card(audit: Audit): Card {
-    const card = readCard(readJson(this.#cardFile));
-    const former = this.all().slice(0, -1);
-    if (!former.some(({ publicKey }) => publicKey === card.publicKey)) return card;
+    const card = readCardFile(this.#cardFile);
     const renewed = this.identity().card(card.name);
+    if (renewed.publicKey === card.publicKey) return card;
+    if (!this.all().some(({ publicKey }) => publicKey === card.publicKey)) {
+      throw new ColonnadeError(
+        'BAD_IDENTITY',
+        `${this.#cardFile} is not the card of the key in ${this.#identityFile}.`,
+        {
+          remedy: 'Take both from a backup.',
+        },
+      );
+    }
     const keys = { fingerprint: fingerprint(renewed.publicKey), replaced: fingerprint(card.publicKey) };
     audit.record(COMMAND_LINE, 'key.replaced', card.name, keys);
     writeDurably(this.#cardFile, renewed, PUBLIC);
