@@ -1,6 +1,6 @@
 // Live look-ups in real databases, with every party behind a forward proxy and the coordinator behind nginx.
 import { afterAll, describe, expect } from 'vitest';
-import { predict } from '../../packages/colonnade/src/library.entry.ts';
+import { PartyClient, predict } from '../../packages/colonnade/src/library.entry.ts';
 import { Customers, PARTIES } from '../../packages/colonnade/src/services/testing/customers.ts';
 import { Deployment } from '../../packages/colonnade/src/services/testing/deployment.ts';
 import { until } from '../../packages/colonnade/src/services/testing/until.ts';
@@ -71,6 +71,21 @@ test('a row that is repeated or unreadable fails alone, and its party is told wh
   await ask([spoilt]);
   expect((await rig.parties.shop.getSource(model)).warnings).toEqual([expect.stringMatching(/"shop3".*"lots"/)]);
   expect((await rig.parties.telco.getSource(model)).recent.fault.code).toBe('ID_REPEATED');
+});
+
+test("a token of the role score is not told what the label holder's own database holds", async () => {
+  const { bank } = rig.parties;
+  const { id } = applicants[1];
+  await bank.setSource(model, {
+    connection: 'shop',
+    query: "SELECT id, 'withheld' AS bank0, 1 AS bank1, 1 AS bank2, 1 AS bank3 FROM people",
+  });
+  const { token } = await bank.createToken('kiosk', 'score', { models: [model] });
+  const errorFor = async (client) => (await client.predict(model, [id]))[0].error;
+  expect((await errorFor(bank)).reason).toContain('withheld');
+  const told = await errorFor(new PartyClient({ ...rig.access('bank'), token }));
+  expect(told).toMatchObject({ code: 'STRAY_VALUE', reason: expect.not.stringContaining('withheld') });
+  await bank.resetSource(model);
 });
 
 test('a column that changes its unit in the database is caught', async () => {

@@ -277,6 +277,23 @@ describe('aliases', () => {
     const causes = ['risk', retrained, model, 'absent'].map((name) => causeOf(branch.predict(name, ids)));
     expect(await Promise.all(causes)).toEqual(['none', 'none', 'FORBIDDEN', 'FORBIDDEN']);
   });
+
+  test("nor is it told the label holder's cell that cannot be read", async () => {
+    const { token } = await bank.createToken('kiosk', 'score', { models: ['risk'] });
+    const kiosk = new PartyClient({ ...rig.access('bank'), token });
+    const rows = rowsOf('bank', applicants);
+    await put(
+      'bank',
+      rows.map((row) => ({ ...row, bank1: 'withheld' })),
+    );
+    await expect(bank.predict('risk', ids)).rejects.toThrow('withheld');
+    await expect(kiosk.predict('risk', ids)).rejects.toMatchObject({
+      code: 'STRAY_VALUE',
+      reason: expect.not.stringContaining('withheld'),
+    });
+    await expect(kiosk.score('risk', { rows: [{ ...rows[0], bank1: 'sent' }] })).rejects.toThrow('"sent"');
+    await put('bank', rows);
+  });
 });
 
 describe('a batch', () => {

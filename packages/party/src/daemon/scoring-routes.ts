@@ -1,5 +1,5 @@
-import { ColonnadeError } from '@colonnade/protocol';
-import type { Caller, ModelSource, PARTY_ROUTES } from '@colonnade/protocol/api';
+import { ColonnadeError, ERRORS } from '@colonnade/protocol';
+import type { Caller, ModelSource, PARTY_ROUTES, Scores } from '@colonnade/protocol/api';
 import type { Handlers } from '@colonnade/service';
 import type { Party } from './party.ts';
 import { checkWarnings } from './records/sources.ts';
@@ -34,7 +34,8 @@ export function scoringHandlers(party: Party) {
       // An open model needs no other look at the store.
       const named = sessions.open.has(params.id) ? params.id : aliases.resolve(params.id);
       const id = sessions.open.has(named) ? named : await party.modelNamed(params.id);
-      const scores = await predictor.predict(id, body, actor);
+      const scoring = predictor.predict(id, body, actor);
+      const scores = await (caller.role === 'score' && body.ids ? withoutCells(scoring) : scoring);
       // The answer has nothing to strip, and checking it against its schema would take a tenth of the request's time.
       reply.type('application/json; charset=utf-8').serializer(JSON.stringify);
       return scores;
@@ -65,4 +66,13 @@ export function scoringHandlers(party: Party) {
     },
     deleteAlias: ({ params, actor }) => aliases.delete(params.name, actor),
   } satisfies Partial<Handlers<typeof PARTY_ROUTES>>;
+}
+
+/** For a caller that may not read this party's data. An error about a row that was looked up may quote it. */
+async function withoutCells(scoring: Promise<Scores>): Promise<Scores> {
+  const scores = await scoring.catch((error) => Promise.reject(ColonnadeError.from(error).redacted()));
+  for (const one of scores.predictions) {
+    if ('error' in one && one.error.code !== 'ID_NOT_SHARED') one.error.reason = ERRORS[one.error.code].summary;
+  }
+  return scores;
 }
