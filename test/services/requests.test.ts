@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
-import { request } from 'node:http';
+import { createServer, request } from 'node:http';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { CoordinatorClient } from '../../packages/colonnade/src/services/index.ts';
 import { Deployment } from '../../packages/colonnade/src/services/testing/deployment.ts';
 import { until } from '../../packages/colonnade/src/services/testing/until.ts';
@@ -66,6 +66,25 @@ test.each([
   ["/v1/jobs?cursor=1'--", 'BAD_REQUEST'],
 ])('GET %s is answered with %s', async (path, code) => {
   expect((await atCoordinator('GET', path)).json.code).toBe(code);
+});
+
+test('a wrong method is named as the cause, whatever its body', async () => {
+  const { status, json } = await atBank('POST', '/v1/datasets/people', { body: TABLE });
+  expect([status, json.code]).toEqual([404, 'NO_SUCH_ROUTE']);
+  expect((await atBank('GET', '/docs/static/absent.js')).json.code).toBe('NO_SUCH_ROUTE');
+});
+
+test.each([
+  ['getJob', 200, 'application/json', '{"id":'],
+  ['getJob', 502, 'application/problem+json', 'Bad gateway'],
+  ['waitForJob', 200, 'text/html', '<p>Please log in.</p>'],
+  ['waitForJob', 200, 'text/event-stream', 'event: job\ndata: null\n\n'],
+])('%s fails with a code if a gateway answers %i, %s, %j', async (method, status, type, body) => {
+  const gateway = createServer((_, response) => response.writeHead(status, { 'content-type': type }).end(body));
+  await once(gateway.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void gateway.close());
+  const client = new CoordinatorClient({ url: `http://127.0.0.1:${gateway.address().port}`, token: 'any' });
+  await expect(client[method]('any')).rejects.toMatchObject({ code: 'UNREACHABLE' });
 });
 
 test("a job's name may be in any script, with the joiners that its spelling needs", async () => {

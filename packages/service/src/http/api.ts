@@ -87,7 +87,9 @@ export class Api {
     this.#app.setNotFoundHandler((_, reply) => sendProblem(reply, new ColonnadeError('NO_SUCH_ROUTE')));
     this.#app.addHook('onRequest', (request, reply, done) => {
       reply.headers(HEADERS);
-      done(options.ownHostOnly && !isOwnHost(request) ? new ColonnadeError('WRONG_HOST') : undefined);
+      if (options.ownHostOnly && !isOwnHost(request)) done(new ColonnadeError('WRONG_HOST'));
+      // Fastify would read and parse the body, with no token, before it called that handler.
+      else done(request.is404 ? new ColonnadeError('NO_SUCH_ROUTE') : undefined);
     });
     this.#app.addHook('onResponse', (request, reply, done) => {
       this.#record(request, reply);

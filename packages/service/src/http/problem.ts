@@ -28,6 +28,7 @@ export function codedError(error: FastifyError, maxBodyBytes: number): Colonnade
     return new ColonnadeError('BODY_TOO_LARGE', `The body is over maxBodyBytes, which is ${maxBodyBytes}.`);
   }
   if (error.code === 'FST_ERR_CTP_INVALID_JSON_BODY') return new ColonnadeError('BAD_REQUEST', 'The body is not JSON.');
-  if (error.statusCode && error.statusCode < 500) return new ColonnadeError('BAD_REQUEST', `${error.message}.`);
+  if (error.statusCode && error.statusCode < 500)
+    return new ColonnadeError('BAD_REQUEST', error.message.replace(/\.?$/, '.'));
   return ColonnadeError.from(error);
 }

@@ -1,3 +1,4 @@
+import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer, get } from 'node:https';
@@ -22,6 +23,8 @@ test.each([
   ['https://hub.bank.test', ' , ', false],
   ['https://10.1.2.3:7400', '10.0.0.0/8', true],
   ['https://10.1.2.3:7400', '10.1.2.3:7400', true],
+  ['https://10.1.2.3:7400', '2.3, .3', false],
+  ['https://10.1.2.3:7400', '*', true],
   ['https://11.1.2.3:7400', '10.0.0.0/8,10.0.0.0/99', false],
   ['https://[fd00::1]:7400', 'fd00::/8', true],
   ['https://[fd00::1]:7400', '[fd00::1]:7400', true],
@@ -94,4 +97,9 @@ test('the pin holds inside a tunnel, and the password goes to the proxy alone', 
 test('a proxy that says nothing is given up on', async () => {
   const { cert } = await makeCertificate();
   await expect(fetchThrough(() => {}, cert, 0.05)).rejects.toMatchObject({ code: 'PROXY_UNREACHABLE' });
+});
+
+test('a certificate is for an IPv6 address that ends in an IPv4 one', async () => {
+  const { cert } = await makeCertificate(['64:ff9b::192.0.2.1']);
+  expect(new X509Certificate(cert).checkIP('64:ff9b::c000:201')).toBeDefined();
 });

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { unescape as decode } from 'node:querystring';
 import { ColonnadeError } from '@colonnade/protocol/errors';
 import { isLoopback } from '../tls/pin.ts';
@@ -11,7 +12,7 @@ export interface ForwardProxy {
   authorization?: string;
 }
 
-export interface ProxySettings {
+interface ProxySettings {
   /** A proxy's URL, or `none`. Either wins over the environment. */
   proxy?: string;
   /** Wins over a password in the URL. */
@@ -45,9 +46,11 @@ export const hostOf = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g
 function covers(entry: string, target: URL): boolean {
   const [, name = entry, port] = isRange(entry) ? [] : (/^\[?(.*?)\]?(?::(\d+))?$/.exec(entry) ?? []);
   if (name === '' || (port && port !== (target.port || '443'))) return false;
-  if (isRange(name)) return within([name])(hostOf(target));
+  if (name === '*') return true;
+  // An address has no domain, so 2.3 does not cover 10.1.2.3.
+  if (isIP(hostOf(target))) return isRange(name) && within([name])(hostOf(target));
   const domain = (host: string) => `.${host.replace(/^\*?\.|\.$/g, '')}`;
-  return name === '*' || domain(target.hostname).endsWith(domain(name));
+  return domain(target.hostname).endsWith(domain(name));
 }
 
 /** Its errors never quote `text`, which may hold a password. */

@@ -71,6 +71,8 @@ export class CoordinatorClient extends ServiceClient {
           if (job) yield job;
           if (job && hasEnded(job.state)) return;
         }
+        // Whatever answers with no event, such as a gateway's own page, must not be asked for ever.
+        throw this.transport.unreachable({ code: 'END_OF_STREAM' });
       } catch (thrown) {
         const error = this.transport.unreachable(signal?.aborted ? { name: 'AbortError' } : thrown);
         if (!AWAY.includes(error.code) || Date.now() - heardAt > patienceSeconds * 1000) throw error;
@@ -88,15 +90,18 @@ export class CoordinatorClient extends ServiceClient {
     return this.getJob(id);
   }
 
-  /** Yields nothing for a comment, which only keeps the stream alive. */
+  /** Yields nothing for a comment or another kind of event, which only show that the stream is alive. */
   async *#events(id: string, signal?: AbortSignal): AsyncGenerator<Job | undefined> {
     const request = { params: { id }, signal, timeoutSeconds: STREAM_SILENCE_SECONDS };
     const response = await this.transport.open(ROUTES.watchJob, request);
     const heard: (string | undefined)[] = [];
-    const parser = createParser({ onEvent: ({ data }) => heard.push(data), onComment: () => heard.push(undefined) });
+    const parser = createParser({
+      onEvent: ({ event, data }) => heard.push(event === 'job' ? data : undefined),
+      onComment: () => heard.push(undefined),
+    });
     for await (const chunk of response.setEncoding('utf8')) {
       parser.feed(chunk);
-      for (const data of heard.splice(0)) yield data && JSON.parse(data);
+      for (const data of heard.splice(0)) yield data === undefined ? data : this.transport.parse<Job>(data);
     }
   }
 }

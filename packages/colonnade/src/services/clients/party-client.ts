@@ -136,7 +136,7 @@ export class PartyClient extends ServiceClient {
 
   /** This party's part of the model, as the library's `predict` takes it. */
   async getModelPart(id: string): Promise<Model> {
-    return JSON.parse(await this.transport.text(ROUTES.getModelPart, { params: { id } }));
+    return this.transport.parse(await this.transport.text(ROUTES.getModelPart, { params: { id } }));
   }
 
   setQuota(id: string, predictionsPerDay: number): Promise<api.ModelListing> {
