@@ -12,7 +12,8 @@ spec:
   # Both must equal --workers, since no row is read until all have joined.
   completions: 4
   parallelism: 4
-  backoffLimit: 20
+  # Evictions and restarts count towards this for as long as the Job lasts, so it is as high as it can be.
+  backoffLimit: 2147483647
   template:
     metadata:
       labels: { app: colonnade-workers }

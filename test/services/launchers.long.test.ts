@@ -49,13 +49,15 @@ afterAll(() => deployment.close());
 /** Gives the lines that the command has printed so far. It has a process group of its own, which ends with the test. */
 function start([command, ...args], variables) {
   const env = { ...ENVIRONMENT, PATH: `${path('bin')}:${process.env.PATH}`, ...variables };
-  const child = spawn(command, args, { env, detached: true, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(command, args, { env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
+  child.stderr.pipe(process.stderr);
   const closed = once(child, 'close');
   let printed = '';
   child.stdout.on('data', (text) => {
     printed += text;
   });
   onTestFinished(async () => {
+    child.stderr.unpipe().resume();
     if (child.exitCode === null) process.kill(-child.pid, 'SIGTERM');
     await closed;
   });

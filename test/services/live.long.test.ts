@@ -109,10 +109,9 @@ describe.each([
 
   test('a slow or lost database fails that request with its cause, and the next one works', async () => {
     const party = rig.parties[name];
-    await party.setSource(model, {
-      connection: `hasty-${name}`,
-      query: `SELECT people.*, ${sleep} AS nap FROM people`,
-    });
+    const slow = { connection: `hasty-${name}`, query: `SELECT people.*, ${sleep} AS nap FROM people` };
+    // On a busy machine, even the trial of the query can take too long.
+    await until(() => party.setSource(model, slow));
     expect(await failure()).toBe(`504 DATABASE_TIMEOUT at ${name}`);
     await party.setSource(model, { connection: name, query });
     const before = (await party.getModel(model)).predictions.today;

@@ -109,7 +109,7 @@ test('workers may bring their own rows on standard input, or none, and a job fai
   expect(Math.abs((await rig.train(spec)).summary.objective - objective)).toBeLessThan(1e-9);
 
   own[0].child.kill('SIGTERM');
-  expect(await own[0].ended).toMatchObject({ status: 0 });
+  expect(await own[0].ended).toMatchObject({ status: 1, stderr: expect.stringContaining('CANCELLED') });
   await restart('shop', { workerWaitSeconds: 0.2 });
   await expect(rig.train(spec)).rejects.toMatchObject({ code: 'WORKERS_MISSING', party: 'shop' });
   await restart('shop', { workerWaitSeconds: 600 });

@@ -21,7 +21,7 @@ const Flags = z.object({
 
 const setup = (reason: string, remedy: string) => new ColonnadeError('CLUSTER_SETUP', reason, { remedy });
 
-export function worker(
+export async function worker(
   source: string,
   given: InputFlags & Pick<DatasetOptions, 'labelEpsilon'> & { query?: unknown },
 ): Promise<void> {
@@ -53,10 +53,12 @@ export function worker(
     joinSeconds,
     address: { ...parseEndpoint(party, '--party'), token },
   };
-  return interruptible((signal) => offerRows(offer, signal, () => print('ready'))).catch((error) => {
+  await interruptible((signal) => offerRows(offer, signal, () => print('ready'))).catch((error) => {
     if (error.code !== 'CLUSTER_REFUSED') throw error;
     throw new ColonnadeError('WORKER_REFUSED', `${party} does not take this token, or runs another release.`, {
       remedy: "Give --party the party's workerListen, and the token in its worker.token.",
     });
   });
+  // Kubernetes takes status 0 for a rank's completion, and would never replace a pod that it had evicted.
+  throw new ColonnadeError('CANCELLED', 'The worker was stopped.', { remedy: 'Start it again to offer its rows.' });
 }
