@@ -15,6 +15,7 @@ const SERVICES = process.env.COLONNADE_FUZZ_SERVICES?.split(',') ?? ['bank', 'sh
 const timeout = SERVICES.length * (3000 * Number(SECONDS) + 600_000);
 const namespace = () => readlinkSync('/proc/self/ns/net');
 
+/** All others are on. */
 const CHECKS_OFF = [
   // A request that fits the schema may still name no column, or settings that cannot work together.
   'positive_data_acceptance',
@@ -43,6 +44,7 @@ function settingsWith(ids) {
   const each = (line) => Object.entries(words).map(([key, values], k) => line(key, JSON.stringify(values), `d${k}`));
   return [
     'hooks = "hooks.py"',
+    ...CHECKS_OFF.map((check) => `checks.${check}.enabled = false`),
     ...each((_, values, name) => `dictionaries.${name}.values = ${values}`),
     ...each((key, _, name) => `parameters."${key}" = { dictionary = "${name}", probability = 0.8 }`),
     '[[operations]]\ninclude-operation-id = "watchJob"',
@@ -111,7 +113,7 @@ async function fuzzApi(name) {
   const { url, token, certificate } = rig.access(name);
   const run = [
     ...['schemathesis', 'run', `${url}/openapi.json`, '--header', `Authorization: Bearer ${token}`],
-    ...['--checks', 'all', '--exclude-checks', CHECKS_OFF.join(), '--continue-on-failure', '--no-shrink'],
+    ...['--continue-on-failure', '--no-shrink'],
     ...['--max-time', SECONDS, '--seed', SEED, '--request-timeout', '60', '--suppress-health-check', 'all'],
     ...(certificate ? ['--tls-verify', join(rig.root, name, 'cert.pem')] : []),
   ];

@@ -55,7 +55,11 @@ const read = (file) => readFileSync(whole(file));
 /** SQLite keeps no sums, so damage within a row's text can pass, or show as a fault of what the row names. */
 const overwritten = (bytes) =>
   fc
-    .tuple(fc.nat(bytes.length / 4096 - 1), fc.nat(120), fc.uint8Array({ minLength: 1, maxLength: 4 }))
+    .tuple(
+      fc.nat(bytes.length / 4096 - 1),
+      fc.oneof(fc.nat(120), fc.noBias(fc.nat(4090))),
+      fc.uint8Array({ minLength: 1, maxLength: 4 }),
+    )
     .map(([page, at, piece]) => Buffer.from(bytes).fill(piece, 4096 * page + at, 4096 * page + at + piece.length));
 
 const DAMAGE = {

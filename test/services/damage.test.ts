@@ -44,6 +44,7 @@ test.each(
     ['a start', 'party.db', 'has a torn page', torn, 'STORE_FAILED'],
     ['a backup', 'party.db', 'has a torn page', torn, 'STORE_FAILED'],
     ['a start', 'party.db', 'holds bytes that are no text', swap('"createdAt"', '"cr\xffatedAt"'), 'STORE_FAILED'],
+    ['a backup', 'party.db', 'names a column with such bytes', swap('trustedAt', 'trus\xffedAt'), 'STORE_FAILED'],
     ['a listing', 'party.db', 'holds a record that is no JSON', swap('"addedAt":', '"addedAt";'), 'STORE_FAILED'],
     ['a start', 'lock', 'holds text', () => 'locked '.repeat(100), 'STORE_FAILED'],
     ['a start', 'identity.json', 'lacks its key', swap('secretKey', 'secret'), 'BAD_IDENTITY'],

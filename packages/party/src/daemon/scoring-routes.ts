@@ -1,4 +1,4 @@
-import { ColonnadeError, ERRORS } from '@colonnade/protocol';
+import { ColonnadeError, errorOf } from '@colonnade/protocol';
 import type { Caller, ModelSource, PARTY_ROUTES, Scores } from '@colonnade/protocol/api';
 import type { Handlers } from '@colonnade/service';
 import type { Party } from './party.ts';
@@ -72,7 +72,8 @@ export function scoringHandlers(party: Party) {
 async function withoutCells(scoring: Promise<Scores>): Promise<Scores> {
   const scores = await scoring.catch((error) => Promise.reject(ColonnadeError.from(error).redacted()));
   for (const one of scores.predictions) {
-    if ('error' in one && one.error.code !== 'ID_NOT_SHARED') one.error.reason = ERRORS[one.error.code].summary;
+    if ('error' in one && one.error.code !== 'ID_NOT_SHARED')
+      one.error.reason = errorOf({ code: one.error.code }).reason;
   }
   return scores;
 }

@@ -190,18 +190,12 @@ export class Database {
 
   /** Reads every page, and throws if the tables and indexes do not hold together. SQLite keeps no sums of what is in them. */
   checkWhole(): void {
+    this.#checkText('sqlite_schema', 'sql');
     const verdict = this.get<{ integrity_check: string }>('PRAGMA integrity_check(1)')?.integrity_check;
     if (verdict !== 'ok') throw damagedStore(this.path, "it fails SQLite's integrity check");
-    const columns =
+    const sql =
       "SELECT t.name AS owner, c.name FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table'";
-    // The library ends the process when it reads text that is not UTF-8.
-    for (const { owner, name } of this.all<{ owner: string; name: string }>(columns)) {
-      const sql = `SELECT CAST("${name}" AS BLOB) AS bytes FROM "${owner}" WHERE typeof("${name}") = 'text' AND "${name}" GLOB '*[^ -~]*'`;
-      for (const row of guarded(this.path, () => this.#sqlite.prepare(sql).iterate())) {
-        if (!isUtf8((row as { bytes: ArrayBuffer }).bytes))
-          throw damagedStore(this.path, `a row of ${owner} is not text`);
-      }
-    }
+    for (const { owner, name } of this.all<{ owner: string; name: string }>(sql)) this.#checkText(owner, name);
   }
 
   /** Whether another process has written since the last call. */
@@ -217,6 +211,18 @@ export class Database {
     this.#closed = true;
     this.#statements.clear();
     this.#sqlite.close();
+  }
+
+  /** The library ends the process when it reads text that is not UTF-8. */
+  #checkText(table: string, column: string): void {
+    const notAscii = `typeof("${column}") = 'text' AND "${column}" GLOB '*[^ -~]*'`;
+    const sql = `SELECT CAST("${column}" AS BLOB) AS bytes FROM "${table}" WHERE ${notAscii}`;
+    const isText = () => {
+      for (const row of this.#sqlite.prepare(sql).iterate())
+        if (!isUtf8((row as { bytes: ArrayBuffer }).bytes)) return false;
+      return true;
+    };
+    if (!guarded(this.path, isText)) throw damagedStore(this.path, `a row of ${table} is not text`);
   }
 
   #commit<T>(action: () => T): T {

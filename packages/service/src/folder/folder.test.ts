@@ -50,6 +50,12 @@ test('a store is brought up to date whole or not at all, and a newer one is refu
   expect(() => open(FIRST)).toThrow(/format version 2.*Upgrade/);
 });
 
+test('a store with text in any script is whole', () => {
+  const database = open(FIRST);
+  database.run('INSERT INTO notes VALUES (?)', 'Crédit 信用 👩\u200d💻 \ud800\n');
+  expect(() => database.checkWhole()).not.toThrow();
+});
+
 test('a damaged store is refused by name', () => {
   writeFileSync(join(folder, 'test.db'), 'not a database '.repeat(100));
   expect(() => open(FIRST)).toThrow(expect.objectContaining({ code: 'STORE_FAILED' }));
