@@ -71,8 +71,6 @@ export class CoordinatorClient extends ServiceClient {
           if (job) yield job;
           if (job && hasEnded(job.state)) return;
         }
-        // Whatever answers with no event, such as a gateway's own page, must not be asked for ever.
-        throw this.transport.unreachable({ code: 'END_OF_STREAM' });
       } catch (thrown) {
         const error = this.transport.unreachable(signal?.aborted ? { name: 'AbortError' } : thrown);
         if (!AWAY.includes(error.code) || Date.now() - heardAt > patienceSeconds * 1000) throw error;
@@ -95,13 +93,17 @@ export class CoordinatorClient extends ServiceClient {
     const request = { params: { id }, signal, timeoutSeconds: STREAM_SILENCE_SECONDS };
     const response = await this.transport.open(ROUTES.watchJob, request);
     const heard: (string | undefined)[] = [];
+    let silent = true;
     const parser = createParser({
       onEvent: ({ event, data }) => heard.push(event === 'job' ? data : undefined),
       onComment: () => heard.push(undefined),
     });
     for await (const chunk of response.setEncoding('utf8')) {
       parser.feed(chunk);
+      silent &&= heard.length === 0;
       for (const data of heard.splice(0)) yield data === undefined ? data : this.transport.parse<Job>(data);
     }
+    // Whatever answers with no event, such as a gateway's own page, must not be asked for ever.
+    if (silent) throw this.transport.unreachable({ code: 'END_OF_STREAM' });
   }
 }
