@@ -88,15 +88,22 @@ export class CoordinatorClient extends ServiceClient {
     return this.getJob(id);
   }
 
-  /** Yields nothing for a comment, which only keeps the stream alive. */
+  /** Yields nothing for a comment or another kind of event, which only show that the stream is alive. */
   async *#events(id: string, signal?: AbortSignal): AsyncGenerator<Job | undefined> {
     const request = { params: { id }, signal, timeoutSeconds: STREAM_SILENCE_SECONDS };
     const response = await this.transport.open(ROUTES.watchJob, request);
     const heard: (string | undefined)[] = [];
-    const parser = createParser({ onEvent: ({ data }) => heard.push(data), onComment: () => heard.push(undefined) });
+    let silent = true;
+    const parser = createParser({
+      onEvent: ({ event, data }) => heard.push(event === 'job' ? data : undefined),
+      onComment: () => heard.push(undefined),
+    });
     for await (const chunk of response.setEncoding('utf8')) {
       parser.feed(chunk);
-      for (const data of heard.splice(0)) yield data && JSON.parse(data);
+      silent &&= heard.length === 0;
+      for (const data of heard.splice(0)) yield data === undefined ? data : this.transport.parse<Job>(data);
     }
+    // Whatever answers with no event, such as a gateway's own page, must not be asked for ever.
+    if (silent) throw this.transport.unreachable({ code: 'END_OF_STREAM' });
   }
 }
