@@ -13,9 +13,9 @@ afterAll(() => rig.close());
 describe.each(['coordinator', 'party'])('the %s', (service) => {
   const released = readFixture(`0.1.0/openapi/${service}.json`);
 
-  test('serves a document that keeps every route and field of 0.1.0', async () => {
+  test.each(['0.1.0', '0.2.0'])('serves a document that keeps every route and field of %s', async (release) => {
     const { json } = await call(rig.access(service), 'GET', '/openapi.json');
-    expect(breaks(released, json)).toEqual([]);
+    expect(breaks(readFixture(`${release}/openapi/${service}.json`), json)).toEqual([]);
   });
 
   // A document gives the role only in prose, which may be reworded, so the routes themselves are asked.

@@ -132,6 +132,7 @@ test('verifying names the first broken entry, and finds a cut tail by a head tha
     [lines.slice(1), /^Entry 1 of the log is missing/],
     [lines.with(2, foreign), /^Entry 3 of the log does not follow/],
     [lines.with(2, lines[2].slice(0, -9)), /^Entry 3 of the log is not in the form/],
+    [lines.with(2, lines[2].replace('"version":1', '"version":2')), /^Entry 3 of the log is from a newer release/],
   ];
   for (const [broken, reason] of faults) await expect(verifyChain(broken)).rejects.toThrow(reason);
   const { hash } = JSON.parse(lines[5]);

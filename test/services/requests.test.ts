@@ -63,6 +63,7 @@ test.each([
   ['/v1/jobs/absent/events', 'UNKNOWN_JOB'],
   ['/v1/jobs/%E0%A4%A', 'BAD_REQUEST'],
   ['/v1/jobs?limit=0', 'BAD_REQUEST'],
+  ['/v1/audit/export?after=', 'BAD_REQUEST'],
   ["/v1/jobs?cursor=1'--", 'BAD_REQUEST'],
 ])('GET %s is answered with %s', async (path, code) => {
   expect((await atCoordinator('GET', path)).json.code).toBe(code);

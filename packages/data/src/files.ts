@@ -1,14 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
+import { open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { makeFolders } from '@colonnade/protocol/folders';
 
 /** A crash leaves the old file or the new one, never a part. Makes the folder if need be. */
 export async function writeAtomically(path: string, content: string | Uint8Array | Iterable<string>): Promise<void> {
   const draft = `${path}.${randomUUID()}.tmp`;
   try {
-    await mkdir(dirname(path), { recursive: true });
+    makeFolders(dirname(path));
     await writeFile(draft, content, { flush: true });
     await rename(draft, path);
     await syncFolder(dirname(path));

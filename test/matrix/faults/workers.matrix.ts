@@ -52,7 +52,7 @@ victims.worker = {
     const { child, ended } = workers[1];
     if (LINK_FAULTS.includes(fault)) cables[1][fault]();
     else child.kill({ kill: 'SIGKILL', freeze: 'SIGSTOP', terminate: 'SIGTERM' }[fault]);
-    if (fault === 'terminate') expect((await ended).status).toBe(0);
+    if (fault === 'terminate') expect((await ended).stderr).toContain('CANCELLED');
     await connected(1);
   },
   async heal(fault) {

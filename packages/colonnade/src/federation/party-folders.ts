@@ -1,7 +1,8 @@
-import { mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises';
+import { mkdtemp, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileError, removeOptionalTables, writeModel } from '@colonnade/data';
 import type { TrainOutcome } from '@colonnade/party';
+import { makeFolders } from '@colonnade/protocol/folders';
 import { ownReport, writeResult } from '../output.ts';
 
 /** All that one party gets. Its outcome holds only what it may know. */
@@ -20,7 +21,7 @@ export async function writePartyFolders(
 ): Promise<void> {
   let drafts: string | undefined;
   try {
-    await mkdir(out, { recursive: true });
+    makeFolders(out);
     const aside = await mkdtemp(join(out, '.draft-'));
     drafts = aside;
     const written = await Promise.allSettled(names.map((name, party) => write(join(aside, name), party)));
@@ -35,7 +36,7 @@ export async function writePartyFolders(
 
 /** File by file, since the user may keep others in the folder. */
 async function moveFiles(from: string, to: string): Promise<void> {
-  await mkdir(to, { recursive: true });
+  makeFolders(to);
   const files = await readdir(from);
   if (files.includes('model.json')) await removeOptionalTables(to);
   for (const file of files) await rename(join(from, file), join(to, file));

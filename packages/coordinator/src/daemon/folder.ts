@@ -138,6 +138,7 @@ export class CoordinatorFolder {
   /** Returns the files outside the folder that the settings name. */
   backUp(out: string): Promise<string[]> {
     this.database.checkWhole();
+    this.audit.record(store.COMMAND_LINE, 'backup.started', 'coordinator');
     return store.backUp(this.database, out);
   }
 

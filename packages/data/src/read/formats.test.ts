@@ -36,6 +36,7 @@ describe('JSON Lines', () => {
     ['Infinity', '{"id":1,"x":1}\n{"id":2,"x":-Infinity}', 'VALUE_NOT_FINITE', 'line 2 of f'],
     ['a comment', '// today\n{"id":1}', 'LINE_MALFORMED', 'Line 1 of f is not one whole JSON'],
     ['an array', '[{"id":1}]', 'FORMAT_UNKNOWN', 'not JSON Lines'],
+    ['an array of arrays', '[[1,2],[3,4]]', 'FORMAT_UNKNOWN', 'not JSON Lines'],
     ['an indented object', '{\n "id": 1\n}', 'FORMAT_UNKNOWN', 'not JSON Lines'],
   ])('%s is refused', (_, content, code, message) => expectRefusal(read(content, ID), code, message));
 });

@@ -56,7 +56,7 @@ const lengthOf = (value: unknown) => (isObject(value) && 'length' in value ? Num
 
 /** The types are checked again, for callers in JavaScript. */
 function cellsOf(input: InMemory, name: string, label: string): Cells {
-  if (Array.isArray(input) && input.every((row) => isObject(row) && lengthOf(row) !== Object.keys(row).length)) {
+  if (Array.isArray(input) && input.every((row) => isObject(row) && !Array.isArray(row) && !ArrayBuffer.isView(row))) {
     return objectCells(input);
   }
   if (isObject(input) && 'columns' in input && isObject(input.columns)) return columnCells(input.columns, name);

@@ -184,3 +184,7 @@ describe('any bytes give a usable table or a coded error', () => {
     expect(tables).toBeGreaterThan(0);
   });
 });
+
+test('a row in memory may have a column named length', async () => {
+  expect((await readTable([{ length: 2, width: 5 }])).rows).toBe(1);
+});

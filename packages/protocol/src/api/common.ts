@@ -71,7 +71,11 @@ export const AuditEntry = z.object({
 export type AuditEntry = z.infer<typeof AuditEntry>;
 
 export const ExportQuery = z.strictObject({
-  after: z.coerce.number<number>().int().min(0).default(0).describe('Leave out the entries up to this number'),
+  // Coercion would take an empty value for 0.
+  after: z
+    .preprocess((given) => (/^\d+$/.test(String(given)) ? Number(given) : given), z.int().min(0))
+    .default(0)
+    .describe('Leave out the entries up to this number'),
 });
 
 export const ByName = z.object({ name: Name });

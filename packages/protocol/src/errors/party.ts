@@ -18,7 +18,7 @@ export const partyErrors = {
   ),
   WORKERS_MISSING: failure(
     "Not all of a dataset's workers joined their party in time.",
-    'Start them, and resume the job. The party waits for workerWaitSeconds.',
+    'Start them, and resume the job or ask again. The party waits for workerWaitSeconds.',
     503,
   ),
   WORKER_REFUSED: failure(

@@ -14,8 +14,8 @@ export const privacyErrors = {
     'Compare card fingerprints with that partner, which may have replaced its key. If they agree, stop using this coordinator.',
   ),
   SPEC_MISMATCH: failure(
-    'The parties were shown different jobs.',
-    'Compare the job with your partners, and do not use this coordinator until its operator explains.',
+    'The parties were shown different jobs, or trust different cards.',
+    'If a party has replaced its key, the others must run party trust --replace. Otherwise compare the job with your partners, and do not use this coordinator until its operator explains.',
   ),
   BAD_IDENTITY: badInput(
     'An identity key or a card is damaged, or comes from a newer release.',

@@ -5,6 +5,10 @@ import { ColonnadeError } from '@colonnade/protocol/errors';
 /** What the first entry follows. */
 export const ORIGIN = '0'.repeat(64);
 
+/** Of a line's form and of how it is hashed. Each line has it, since exports are joined. */
+const VERSION = 1;
+
+const START = /^\{"number":\d+,"version":(\d+),/;
 const LINE = /^(\{"number":(\d+),.*,"previous":"([\da-f]{64})"),"hash":"([\da-f]{64})"\}$/s;
 /** JSON allows these in a string, and some readers of lines would break it there. */
 const BREAKS = /[\u0085\u2028\u2029]/g;
@@ -16,7 +20,7 @@ function opening(number: number, document: string, previous: string): string {
   const fields = document
     .slice(1, -1)
     .replace(BREAKS, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`);
-  return `{"number":${number},${fields},"previous":"${previous}"`;
+  return `{"number":${number},"version":${VERSION},${fields},"previous":"${previous}"`;
 }
 
 export const entryHash = (number: number, document: string, previous: string): string =>
@@ -41,6 +45,7 @@ export async function verifyChain(
   const broken = (fault: string) => new ColonnadeError('AUDIT_BROKEN', `Entry ${entries + 1} of ${name} ${fault}.`);
   for await (const line of lines) {
     if (line === '') continue;
+    if (Number(START.exec(line)?.[1]) > VERSION) throw broken('is from a newer release, which alone can verify it');
     const [, start, number, previous, hash] = LINE.exec(line) ?? [];
     if (!start) throw broken('is not in the form in which it was written');
     if (Number(number) !== entries + 1) throw broken(`is missing or out of order: entry ${number} is in its place`);

@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { ColonnadeError } from '@colonnade/protocol/errors';
+import { makeFolders } from '@colonnade/protocol/folders';
 import type * as z from 'zod';
 
 export const SECRET = 0o600;
@@ -15,18 +16,6 @@ export function createFolder(path: string): void {
     }
     makeFolders(path, 0o700);
   });
-}
-
-/** Node's `recursive` never returns where a folder exists but takes no new one, as under /proc. */
-function makeFolders(path: string, mode?: number): void {
-  if (fs.existsSync(path)) return;
-  if (dirname(path) !== path) makeFolders(dirname(path));
-  try {
-    fs.mkdirSync(path, { mode });
-  } catch (error) {
-    // Another process may have made it since.
-    if (!fs.existsSync(path)) throw error;
-  }
 }
 
 /** Text as it is, anything else as JSON. After a crash the file is either whole or as it was. */

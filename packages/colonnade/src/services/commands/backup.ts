@@ -8,6 +8,8 @@ export async function backup(kind: ServiceKind, path: string, out: string): Prom
     for (const file of await folder.backUp(out)) {
       new Status().warn(`config.json names ${file}, which is outside the folder and not in the backup.`);
     }
-    note(`Backed ${path} up to ${out}, which holds its secrets. To restore it: colonnade ${kind} start ${out}`);
+    note(
+      `Backed ${path} up to ${out}, which holds its secrets. To restore it, stop the ${kind} and replace ${path} by a copy of it.`,
+    );
   });
 }

@@ -11,7 +11,9 @@ test('says what the parties without labels learn in each mode', () => {
   expect(learntBy('shop, telco', disclose(specOf(), 'private', 'bank'))).toMatch(/joint score.*Xᵀy/);
   expect(learntBy('shop, telco', disclose(specOf(), 'sealed', 'bank'))).not.toMatch(/joint score/);
   expect(learntBy('The other parties', disclose(specOf(), 'sealed'))).toMatch(/gradient.*mean residual/);
-  expect(learntBy('bank', disclose(specOf(), 'sealed', 'bank'))).toMatch(/totals of a few figures that steer the training/);
+  expect(learntBy('bank', disclose(specOf(), 'sealed', 'bank'))).toMatch(
+    /totals of a few figures that steer the training/,
+  );
   expect(learntBy('Every party', disclose(specOf(), 'shared'))).toMatch(/joint score/);
 });
 

@@ -32,7 +32,14 @@ export function disclose(
   const spread = spec.inference ? EXACT_SPREAD : SPREAD;
   const learns = [
     { who: 'Every party', what: everyone },
-    { who: title, what: [...HOLDER_SCORES[labels], 'totals of a few figures that steer the training, such as the penalty', LATER_SCORES] },
+    {
+      who: title,
+      what: [
+        ...HOLDER_SCORES[labels],
+        'totals of a few figures that steer the training, such as the penalty',
+        LATER_SCORES,
+      ],
+    },
     { who: others, what: [...(shared ? [] : LEARNT_WITHOUT_LABELS[labels]), ...(amounts ? [spread] : []), ASKED_IDS] },
   ];
   if (!shared && !epsilon) learns[2].what.push(NEARLY_PERFECT);
@@ -129,7 +136,8 @@ const HOLDER_SCORES = {
   ],
 };
 
-const GRADIENTS = 'the gradient for their own columns and the mean residual at each step, and a few figures that steer the training';
+const GRADIENTS =
+  'the gradient for their own columns and the mean residual at each step, and a few figures that steer the training';
 const LEARNT_WITHOUT_LABELS = {
   private: [SCORES, LABEL_SUMS],
   sealed: [GRADIENTS, LABEL_SUMS, 'no score'],
