@@ -1,3 +1,5 @@
+import { readFileSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
 import { PARTY_ROUTES } from '@colonnade/protocol/api';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { CoordinatorClient, PartyClient } from '../../packages/colonnade/src/services/index.ts';
@@ -75,4 +77,16 @@ test('the command makes and lists a limited token', async () => {
   expect((await new PartyClient({ ...rig.access('shop'), token: stdout }).me()).models).toEqual(['risk', MODEL]);
   const list = await run('party token list', folder);
   expect(list.stdout).toMatch(new RegExp(`desk +score .* 2999-01-01T00:00:00.000Z +risk,${MODEL}`));
+});
+
+test('once admin.token is moved out of the folder, the command takes the token from the environment', async () => {
+  const { folder } = rig.daemons.shop;
+  const [kept, moved] = [join(folder, 'admin.token'), join(rig.root, 'moved.token')];
+  renameSync(kept, moved);
+  onTestFinished(() => renameSync(moved, kept));
+  const without = run('jobs list --dir', folder);
+  vi.stubEnv('COLONNADE_TOKEN', readFileSync(moved, 'utf8').trim());
+  const given = run('jobs list --dir', folder);
+  vi.unstubAllEnvs();
+  expect([(await without).stderr, (await given).status]).toEqual([expect.stringContaining(kept), 0]);
 });

@@ -1,7 +1,7 @@
 // The shop's rows are with workers that a launcher would start, and the bank's with workers that it starts itself.
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { predict } from '../../packages/colonnade/src/library.entry.ts';
 import { Customers, idOf, PARTIES } from '../../packages/colonnade/src/services/testing/customers.ts';
 import { Deployment } from '../../packages/colonnade/src/services/testing/deployment.ts';
@@ -122,6 +122,13 @@ test('a wrong token is refused, and no token is logged', async () => {
   expect((await rig.parties.shop.listDatasets()).map(({ name }) => name)).not.toContain('other');
   const token = readFileSync(join(rig.daemons.shop.folder, 'worker.token'), 'utf8').trim();
   expect(rig.daemons.shop.log).not.toContain(token);
+});
+
+test('a launcher that starts more workers than a party takes is told so', async () => {
+  vi.stubEnv('OMPI_COMM_WORLD_RANK', '0').stubEnv('OMPI_COMM_WORLD_SIZE', '1025');
+  const { ended } = start(`party worker parts --party ${address} --dataset other --id id`);
+  vi.unstubAllEnvs();
+  expect((await ended).stderr).toMatch(/CLUSTER_SETUP.*at most 1024/);
 });
 
 test('rows that cannot be read end every worker with the cause, and leave the dataset as it was', async () => {

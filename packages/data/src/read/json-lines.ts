@@ -16,7 +16,7 @@ const NOT_FINITE: Record<string, string> = { NaN: 'null', Infinity: '1e999', '-I
 
 /** An array, or objects below a comment, count too, so that they are refused as what they are. */
 export const isJson = ({ head }: Text): boolean =>
-  /^\s*((# |\/\/|```).*[\r\n]+)?((\[\s*)?\{\s*"|\{\}[\r\n]|\[\s*\[)/.test(head.toString('latin1', 0, 512));
+  /^\s*((# |\/\/|```).*[\r\n]+)?((\[\s*)?\{\s*"|\{\}[\r\n]|\[\s*\[\s*[\d"-])/.test(head.toString('latin1', 0, 512));
 
 /** A first pass finds the keys, since any line may bring a new one. */
 export async function openJsonLines(text: Text): Promise<Grid> {

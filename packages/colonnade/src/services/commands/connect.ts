@@ -77,7 +77,8 @@ function optionsOf({ dir, url, tokenFile, cert, authority, proxy }: Target): Cli
     cert || authority ? [cert, authority] : dir ? [certificateIn(dir)] : [COLONNADE_CERT, COLONNADE_AUTHORITY];
   const address = url ?? (dir ? urlIn(dir) : COLONNADE_URL);
   // An operator may have moved the admin token out of the folder.
-  const file = tokenFile ?? (dir && [join(dir, ADMIN_TOKEN_FILE)].find(existsSync));
+  const inFolder = dir && join(dir, ADMIN_TOKEN_FILE);
+  const file = tokenFile ?? (inFolder && (!COLONNADE_TOKEN || existsSync(inFolder)) && inFolder);
   const token = file ? fromFile(file, () => checkedToken(readText(file))) : COLONNADE_TOKEN;
   if (address && token) {
     const [certificate, authority] = [pinned, authoritiesIn].map((check, k) => {
@@ -88,7 +89,7 @@ function optionsOf({ dir, url, tokenFile, cert, authority, proxy }: Target): Cli
     return { url: address, token, certificate, authority, proxy: proxy ?? (dir && !url ? 'none' : undefined) };
   }
   throw new ColonnadeError('BAD_OPTION', `No ${address ? 'token' : 'service'} is given.`, {
-    remedy: 'Give --dir with its admin.token, or --url and --token-file, or set COLONNADE_URL and COLONNADE_TOKEN.',
+    remedy: 'Give --dir, or --url and --token-file, or set COLONNADE_URL and COLONNADE_TOKEN.',
   });
 }
 
