@@ -6,3 +6,7 @@ import { checkClaims } from './claims.ts';
 test.each(['private', 'sealed'])('under %s labels, awkward problems converge only at their optimum', async (labels) => {
   expect((await checkClaims(20, 6, { labels })).length).toBeLessThan(3);
 });
+
+test("damping a product's rounding hides no gain along a near copy of a column", async () => {
+  expect(await checkClaims(1040, 1, { labels: 'sealed' })).toEqual([]);
+});

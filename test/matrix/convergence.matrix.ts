@@ -12,9 +12,9 @@ test.for([
   [150, { labels: 'shared', algorithm: 'asysqn-svrg' }],
   [60, { labels: 'private', algorithm: 'asysqn-svrg' }],
   [60, { labels: 'sealed' }],
-])('claims of convergence on %d problems with %o', { timeout: HOUR }, async ([count, how], { annotate }) => {
+])('claims of convergence on %d problems with %o', { timeout: HOUR }, async ([count, how]) => {
   const short = await checkClaims(1000, count, how);
-  await annotate([`${short.length} stopped short`, ...short].join('\n'));
+  console.log([`${short.length} stopped short`, ...short].join('\n'));
   expect(short.length).toBeLessThan(count / (how.labels === 'sealed' ? 4 : 20));
 });
 

@@ -44,7 +44,8 @@ interface Point {
 /** `separable` is optimal but for rows that could be fitted ever better. `unclear` is as near as can be seen. */
 const FINDINGS = ['optimal', 'separable', 'short', 'unclear'] as const;
 export type Finding = (typeof FINDINGS)[number];
-const AGAIN = FINDINGS.length;
+/** Both call for another solve, and `CONFIRM` for one that is not damped against noise. */
+const [AGAIN, CONFIRM] = [FINDINGS.length, FINDINGS.length + 1];
 
 const MAX_ITERATIONS = 2000;
 const MAX_SOLVES = 30;
@@ -100,31 +101,34 @@ export class Newton {
     const [curvature, slack] = await group.broadcast(scales, 2);
     const norms = new RoundedNorms(point.penalty, point.w, slack / group.blocks);
 
-    for (let solves = 0, leavesOut = 0; ; solves++) {
-      const doubt = this.#weigh(point, norms, curvature, slack / group.blocks);
+    for (let solves = 0, leavesOut = 0, confirms = false; ; solves++) {
+      const { doubt, damps } = this.#weigh(point, norms, curvature, confirms ? Infinity : slack / group.blocks);
       if (leavesOut) await group.transposed(rows?.slopeChange, r);
       else r.fill(0);
       heap.addScaled(r, 1, point.gradient);
       heap.addScaled(r, 1, this.#penaltyTimes(point, norms, point.w));
-      const solved = await this.#solve(point, norms, limit);
+      const solved = await this.#solve(point, norms, limit, confirms);
       if (solves === 0) this.firstStep.set(this.step);
 
       const slope = heap.dot(this.#penaltyTimes(point, norms, point.w), this.step);
       const bend = heap.dot(this.#penaltyTimes(point, norms, this.step), this.step);
       heap.combine(pull, 1, point.w, 1, this.step);
-      const totals = await group.sum(Float64Array.of(slope, bend, doubt, Number(norms.widenTo(pull))).map(capped));
+      const widens = Number(norms.widenTo(pull));
+      const totals = await group.sum(Float64Array.of(slope, bend, doubt, widens, Number(damps)).map(capped));
+      if (totals && confirms) solved.decrement += totals[1];
       const answer = rows && totals && this.#judge(rows, point, solved, totals, solves + 1 < MAX_SOLVES);
       const [finding, value] = await group.broadcast(answer && Float64Array.from(answer), 2);
       leavesOut = value;
-      if (finding === AGAIN && solves + 1 < MAX_SOLVES) continue;
+      confirms ||= finding === CONFIRM;
+      if ((finding === AGAIN || finding === CONFIRM) && solves + 1 < MAX_SOLVES) continue;
       heap.scale(this.step, value);
       return FINDINGS[finding] ?? 'unclear';
     }
   }
 
-  /** A finding and the step's length, or else `AGAIN` and whether any row is left out. */
+  /** A finding and the step's length, or else `AGAIN` or `CONFIRM` and whether any row is left out. */
   #judge(rows: RowModel, point: Point, solved: Solved, totals: Float64Array, mayRepeat: boolean): [number, number] {
-    const [slope, bend, doubt, widened] = totals;
+    const [slope, bend, doubt, widened, damped] = totals;
     const [target, change] = [point.target ?? 0, this.#change];
     const isNear = solved.decrement <= DECREMENT * target && rows.cost <= LEFT_OUT * target;
     const answer = (finding: Finding, length = 0): [number, number] => [FINDINGS.indexOf(finding), length];
@@ -132,31 +136,33 @@ export class Newton {
       return solved.decrement > UNSOLVED * DECREMENT * target ? answer('short', 1) : answer('unclear');
     }
     const repeats = isNear ? rows.leaveOutFading(change) || widened > 0 : rows.restoreOpposed(change);
+    if (isNear && !repeats && damped > 0) return mayRepeat ? [CONFIRM, Number(rows.leavesOut)] : answer('unclear');
     if (isNear && !repeats) return answer(rows.leavesOut ? 'separable' : 'optimal');
     if (repeats && mayRepeat && rows.cost <= LEFT_OUT * target) return [AGAIN, Number(rows.leavesOut)];
     return answer('short', point.quick ? 0 : rows.lineSearch(change, slope, bend));
   }
 
   /**
-   * Sets a diagonal that H is at least. Returns what the gradient's noise could hide of the decrement.
+   * Sets a diagonal that H is at least. `doubt` is what the gradient's noise could hide of the decrement.
    * Where columns cancel exactly, as one-hot columns and an intercept do, noise alone would promise a gain, and the step would
-   * run far along them. So the diagonal is also large enough that noise adds at most `slack`.
+   * run far along them. So the diagonal `damps` noise, until it adds at most `slack`. That can hide a true gain, so proves nothing.
    */
-  #weigh({ penalty, noise }: Point, norms: RoundedNorms, curvature: number, slack: number): number {
+  #weigh({ penalty, noise }: Point, norms: RoundedNorms, curvature: number, slack: number) {
     const { ridge, least } = this.#vectors;
     norms.addDiagonal(penalty.spread(penalty.spec.l2, least), { edges: false });
     penalty.spread(penalty.spec.l2, ridge);
-    let doubt = 0;
+    let [doubt, damps] = [0, false];
     for (let j = 0; j < least.length; j++) {
       // An empty column has no gradient either, so any positive value will do.
       const typical = curvature * this.#typical[j % penalty.columns] || curvature;
       const variance = (noise?.[j] ?? 0) ** 2;
       doubt += variance / (typical + least[j]);
       const added = Math.max(this.group.flatness * typical, (variance * least.length) / slack - least[j]);
+      damps ||= added > this.group.flatness * typical;
       ridge[j] += added;
       least[j] += added;
     }
-    return doubt;
+    return { doubt, damps };
   }
 
   /** The Hessian of the penalty's model times v, which is also its gradient at v. */
@@ -167,8 +173,11 @@ export class Newton {
     return pull;
   }
 
-  /** Solves H · step = −r. The decrement grows toward its value, and rᵀH⁻¹r bounds what it still lacks. */
-  async #solve(point: Point, norms: RoundedNorms, limit: number): Promise<Solved> {
+  /**
+   * Solves H · step = −r. The decrement grows toward its value, and rᵀH⁻¹r bounds what it still lacks.
+   * `byScores` counts only the loss's part of stepᵀH · step, to which columns that cancel exactly add nothing.
+   */
+  async #solve(point: Point, norms: RoundedNorms, limit: number, byScores: boolean): Promise<Solved> {
     const { group, design, step } = this;
     const [heap, rows, scores] = [this.#heap, this.#rows, this.#scores];
     const { ridge, least, r, z, p, product, pull } = this.#vectors;
@@ -208,7 +217,7 @@ export class Newton {
       if (rows && total) {
         scores.set(total.subarray(0, scores.length));
         length = this.#advance(rows, size, total[scores.length] * unit);
-        decrement += length * size;
+        decrement = byScores ? this.#bendOf(rows, this.#change) : decrement + length * size;
       }
       [length] = await group.broadcast(rows && Float64Array.of(length), 1);
       if (length === 0) return { decrement, unsolved };
@@ -221,13 +230,18 @@ export class Newton {
 
   /** Takes the direction's joint scores, leaves D times them in their place, and returns how far to go. */
   #advance(rows: RowModel, size: number, penaltyBend: number): number {
-    const [heap, scores, curved] = [this.#heap, this.#scores, rows.scratch];
-    rows.loss.applyCurvature(rows.derivatives.curve, scores, curved);
-    const length = size / (heap.dot(scores, curved) / rows.loss.rows + penaltyBend);
+    const [heap, scores] = [this.#heap, this.#scores];
+    const length = size / (this.#bendOf(rows, scores) + penaltyBend);
     if (!(length > 0 && Number.isFinite(length))) return 0;
     heap.addScaled(this.#change, -length, scores);
-    scores.set(curved);
+    scores.set(rows.scratch);
     return length;
+  }
+
+  /** vᵀDv / n, which leaves Dv in the rows' scratch. */
+  #bendOf(rows: RowModel, v: Vector): number {
+    rows.loss.applyCurvature(rows.derivatives.curve, v, rows.scratch);
+    return this.#heap.dot(v, rows.scratch) / rows.loss.rows;
   }
 }
 
