@@ -120,6 +120,7 @@ describe('numbers', () => {
     ['9.999', ['0,5', '1.000', '2.000', '9.999'], [0.5, 1000, 2000, null]],
     ['9.999', ['0.5', '9999', '9.999'], [0.5, 9999, null]],
     ['-999.9', ['1', String(Math.fround(-999.9))], [1, null]],
+    ['9', [...'12345679ab'], [...'1234567', null, ...'ab']],
     ['99999999', ['99999999', '100000000'], [null, 1e8]],
   ])('--missing %s is a gap among %j', async (word, cells, values) => {
     expect(await valuesOf(cells, { missing: [word] }, ';')).toEqual(values);

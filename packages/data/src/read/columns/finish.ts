@@ -23,7 +23,10 @@ export function clearNumericGaps(sink: ColumnSink): void {
   // Among dates, −999 is a day in 1967.
   if (counts.number === 0 || !values) return;
   for (const gap of new Set(reading.missing.flatMap((word) => numbersIn(word.trim(), sink)))) {
-    for (let i = 0; i < values.length; i++) if (values[i] === gap) values[i] = Number.NaN;
+    for (let i = values.indexOf(gap); i >= 0; i = values.indexOf(gap, i)) {
+      values[i] = Number.NaN;
+      counts.number--;
+    }
   }
 }
 
