@@ -36,7 +36,7 @@ describe("a model of the parties' own files", () => {
     expect(stdout.trimEnd().split(/\r?\n/)).toEqual(['id,score,prediction,probability', ...lines]);
     expect({ status, stderr }).toEqual({
       status: 0,
-      stderr: expect.stringMatching(/bank has 200, shop has 197.*3 IDs of bank could not be scored/s),
+      stderr: expect.stringMatching(/shop has 197, bank has 200.*3 IDs of bank could not be scored/s),
     });
   });
 
